@@ -1,0 +1,68 @@
+//! What a specification may say about a file and its columns.
+
+/// Overrides for the guesses made when a file is read.
+#[derive(Clone, Debug, Default, PartialEq, Eq)]
+pub struct ReadOptions {
+    /// `format`: otherwise taken from the file's first bytes and its extension.
+    pub format: Option<Format>,
+    /// `encoding`: a WHATWG label such as `windows-1252`.
+    pub encoding: Option<String>,
+    /// `delimiter`: an ASCII character.
+    pub delimiter: Option<u8>,
+    /// `quote`: an ASCII character, or `Some(None)` when nothing quotes.
+    pub quote: Option<Option<u8>>,
+    /// `header`: the line of the header, from 1.
+    pub header: Option<usize>,
+    /// `sheet`: the sheet of a workbook.
+    pub sheet: Option<String>,
+    /// `table`: the table or view of a database.
+    pub table: Option<String>,
+    /// `missing`: texts that stand for a missing cell.
+    pub missing: Vec<String>,
+}
+
+/// A kind of file.
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub enum Format {
+    /// `csv`: any delimited text.
+    Csv,
+    /// `parquet`.
+    Parquet,
+    /// `xlsx`.
+    Xlsx,
+    /// `jsonl`: one JSON object a line.
+    JsonLines,
+    /// `sqlite`.
+    Sqlite,
+}
+
+/// Which spellings in a column are the same value.
+#[derive(Clone, Copy, Debug, Default, PartialEq, Eq, Hash)]
+pub enum ValueType {
+    /// Only equal texts, once trimmed and in NFC.
+    #[default]
+    Text,
+    /// `folded`: texts that differ only in case and accents.
+    Folded,
+    /// `number`, `number(point)` or `number(comma)`.
+    Number {
+        /// The decimal mark, `.` or `,`; otherwise the column's cells must show it.
+        decimal: Option<char>,
+    },
+    /// `date`, `date(dmy)`, `date(mdy)` or `date(ymd)`.
+    Date {
+        /// The order of the parts; otherwise the column's cells must show it.
+        order: Option<DateOrder>,
+    },
+}
+
+/// The order of day, month and year in a date written in digits.
+#[derive(Clone, Copy, Debug, PartialEq, Eq, Hash)]
+pub enum DateOrder {
+    /// Day, month, year.
+    Dmy,
+    /// Month, day, year.
+    Mdy,
+    /// Year, month, day.
+    Ymd,
+}

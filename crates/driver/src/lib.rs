@@ -1,0 +1,1 @@
+//! Internal to `laceplus`: the one crate that links clingo.

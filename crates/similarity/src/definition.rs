@@ -1,0 +1,90 @@
+//! What a computed similarity says, apart from any data.
+
+/// A symmetric relation on texts.
+#[derive(Clone, Debug, PartialEq)]
+pub enum Definition {
+    /// One comparison.
+    Test(Test),
+    /// `and`: every part holds for the same two texts.
+    All(Vec<Definition>),
+    /// `or`: some part holds.
+    Any(Vec<Definition>),
+}
+
+/// One measure on two texts that are cleaned alike. It fails when cleaning leaves either one empty.
+#[derive(Clone, Debug, PartialEq)]
+pub struct Test {
+    /// How the cleaned texts are compared.
+    pub measure: Measure,
+    /// Applied in this order, so innermost first.
+    pub cleaners: Vec<Cleaner>,
+    /// The least score, or the greatest distance, that passes, within 1e-9. Yes-or-no measures have 1.
+    pub threshold: f64,
+}
+
+/// A symmetric comparison of two texts.
+#[derive(Clone, Copy, Debug, PartialEq, Eq, Hash)]
+pub enum Measure {
+    /// `a = b`: yes or no.
+    Equal,
+    /// `same_name`: personal names that agree when initials stand for words; yes or no.
+    SameName,
+    /// `jaro`: a score.
+    Jaro,
+    /// `jaro_winkler`: a score.
+    JaroWinkler,
+    /// `levenshtein`: a score, one minus the edit distance over the longer length.
+    Levenshtein,
+    /// `damerau`: the same score, with a swap of neighbours as one edit.
+    Damerau,
+    /// `jaccard`: a score over the sets of tokens.
+    Jaccard,
+    /// `trigram`: the Jaccard score over the sets of character trigrams.
+    Trigram,
+    /// `tfidf`: the cosine of the tokens' TF-IDF weights.
+    TfIdf,
+    /// `containment`: the share of the smaller token set that the larger one holds.
+    Containment,
+    /// `edit_distance`: a number of edits.
+    EditDistance,
+    /// `damerau_distance`: a number of edits, with a swap of neighbours as one.
+    DamerauDistance,
+    /// `number_distance`: the absolute difference.
+    NumberDistance,
+    /// `date_distance`: days.
+    DateDistance,
+    /// `geo_distance`: kilometres between two "latitude, longitude" points.
+    GeoDistance,
+}
+
+/// A function from text to text.
+#[derive(Clone, Debug, PartialEq, Eq, Hash)]
+pub enum Cleaner {
+    /// `lower`: Unicode lower-casing.
+    Lower,
+    /// `unaccent`: drops accents, and keeps other scripts whole.
+    Unaccent,
+    /// `unpunct`: turns punctuation into single spaces.
+    Unpunct,
+    /// `fold`: all three of the above.
+    Fold,
+    /// `sort_tokens`.
+    SortTokens,
+    /// `digits`: keeps only the digits.
+    Digits,
+    /// `unhtml`: decodes HTML entities.
+    Unhtml,
+    /// `soundex`: the Soundex code of each word.
+    Soundex,
+    /// `metaphone`: the primary Double Metaphone code of each word.
+    Metaphone,
+    /// `prefix(a, n)`: the first `n` characters.
+    Prefix(usize),
+    /// `replace(a, "regex", "text")`: replaces every match.
+    Replace {
+        /// A pattern in the syntax of the `regex` crate.
+        pattern: String,
+        /// The replacement, in which `$1` is a group.
+        with: String,
+    },
+}

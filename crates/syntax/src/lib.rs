@@ -1,0 +1,5 @@
+//! Internal to `laceplus`, with no stable API: parses and checks specifications.
+
+mod model;
+
+pub use model::*;

@@ -1,0 +1,1 @@
+//! A brute-force LACE+ reasoner and a random case generator, for tests.
