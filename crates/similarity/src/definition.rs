@@ -88,3 +88,62 @@ pub enum Cleaner {
         with: String,
     },
 }
+
+impl Measure {
+    /// Every measure.
+    pub const ALL: [Measure; 15] = [
+        Measure::Equal,
+        Measure::SameName,
+        Measure::Jaro,
+        Measure::JaroWinkler,
+        Measure::Levenshtein,
+        Measure::Damerau,
+        Measure::Jaccard,
+        Measure::Trigram,
+        Measure::TfIdf,
+        Measure::Containment,
+        Measure::EditDistance,
+        Measure::DamerauDistance,
+        Measure::NumberDistance,
+        Measure::DateDistance,
+        Measure::GeoDistance,
+    ];
+
+    /// The name in a specification. Equality, which is written `=`, is called `equal`.
+    pub fn name(self) -> &'static str {
+        match self {
+            Measure::Equal => "equal",
+            Measure::SameName => "same_name",
+            Measure::Jaro => "jaro",
+            Measure::JaroWinkler => "jaro_winkler",
+            Measure::Levenshtein => "levenshtein",
+            Measure::Damerau => "damerau",
+            Measure::Jaccard => "jaccard",
+            Measure::Trigram => "trigram",
+            Measure::TfIdf => "tfidf",
+            Measure::Containment => "containment",
+            Measure::EditDistance => "edit_distance",
+            Measure::DamerauDistance => "damerau_distance",
+            Measure::NumberDistance => "number_distance",
+            Measure::DateDistance => "date_distance",
+            Measure::GeoDistance => "geo_distance",
+        }
+    }
+
+    /// The measure with this [`name`](Self::name).
+    pub fn from_name(name: &str) -> Option<Measure> {
+        Measure::ALL.into_iter().find(|measure| measure.name() == name)
+    }
+
+    /// Whether the threshold is a greatest distance rather than a least score.
+    pub fn is_distance(self) -> bool {
+        matches!(
+            self,
+            Measure::EditDistance
+                | Measure::DamerauDistance
+                | Measure::NumberDistance
+                | Measure::DateDistance
+                | Measure::GeoDistance
+        )
+    }
+}

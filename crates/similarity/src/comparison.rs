@@ -1,0 +1,194 @@
+//! What every measure provides. Texts are named by *slots*: their places in the list given to `Prepared::new`.
+
+use std::sync::Arc;
+
+use crate::{Measure, Test};
+
+/// Says whether to give up. Long work asks it regularly, from any thread.
+pub type Stop<'a> = &'a (dyn Fn() -> bool + Sync);
+
+/// A value this close to the threshold meets it.
+const TOLERANCE: f64 = 1e-9;
+
+/// Filters are loosened by this much, so that their rounding never rejects what the exact test accepts.
+pub(crate) const SLACK: f64 = 1e-10;
+
+/// How a join finds its pairs, best first.
+#[derive(Clone, Copy, Debug, PartialEq, Eq, PartialOrd, Ord)]
+pub enum Access {
+    /// An index proposes far fewer than all pairs.
+    Indexed,
+    /// A cheap vectorised filter passes over all pairs of fitting lengths.
+    Scanned,
+    /// Every pair is scored.
+    AllPairs,
+}
+
+/// What one test says about two values.
+#[derive(Clone, Debug, PartialEq)]
+pub struct Reading {
+    /// The measure's name.
+    pub measure: &'static str,
+    /// The score or distance; none when a text is empty after cleaning, or unreadable.
+    pub value: Option<f64>,
+    /// The least score or greatest distance that passes.
+    pub threshold: f64,
+    /// Whether the value is a distance.
+    pub distance: bool,
+    /// Whether the test holds.
+    pub passed: bool,
+}
+
+/// Rough nanoseconds, for planning only.
+#[derive(Clone, Copy)]
+pub(crate) struct Cost {
+    /// To decide one pair.
+    pub holds: f64,
+    /// To index or look up one value.
+    pub per_value: f64,
+    /// Of a join, for each pair in the cross product.
+    pub per_pair: f64,
+}
+
+/// A symmetric relation on slots.
+pub(crate) trait Comparison: Send + Sync {
+    fn holds(&self, a: u32, b: u32) -> bool;
+    /// As `holds`, but the answer is arbitrary once `stop` has said yes.
+    fn holds_until(&self, a: u32, b: u32, _stop: Stop) -> bool {
+        self.holds(a, b)
+    }
+    fn strength(&self, a: u32, b: u32) -> f64;
+    fn read(&self, a: u32, b: u32, out: &mut Vec<Reading>);
+    /// `slots` is strictly increasing.
+    fn finder(&self, slots: &[u32]) -> Box<dyn Finder>;
+    fn access(&self) -> Access;
+    fn cost(&self) -> Cost;
+}
+
+/// A lossless index over some slots.
+pub(crate) trait Finder: Send + Sync {
+    /// Appends, once each, indexed slots that include every partner of `slot`.
+    fn candidates(&self, slot: u32, out: &mut Vec<u32>);
+
+    /// For self-joins: only the candidates at or after the indexed `slot`, in a total order of the finder's choice.
+    fn later_candidates(&self, slot: u32, out: &mut Vec<u32>) {
+        let from = out.len();
+        self.candidates(slot, out);
+        retain_from(out, from, |other| other >= slot);
+    }
+}
+
+/// The finder that rules nothing out.
+pub(crate) struct Everything(pub Vec<u32>);
+
+impl Finder for Everything {
+    fn candidates(&self, _slot: u32, out: &mut Vec<u32>) {
+        out.extend_from_slice(&self.0);
+    }
+}
+
+/// Filters `list[from..]`.
+pub(crate) fn retain_from(list: &mut Vec<u32>, from: usize, mut keep: impl FnMut(u32) -> bool) {
+    let mut kept = from;
+    for at in from..list.len() {
+        let slot = list[at];
+        list[kept] = slot;
+        kept += usize::from(keep(slot));
+    }
+    list.truncate(kept);
+}
+
+/// Sorts `list[from..]` and drops its repeats.
+pub(crate) fn dedup_from(list: &mut Vec<u32>, from: usize) {
+    list[from..].sort_unstable();
+    let mut last = None;
+    retain_from(list, from, |slot| last.replace(slot) != Some(slot));
+}
+
+/// The threshold with its tolerance: exactly the least score or greatest distance that passes.
+pub(crate) fn bound(test: &Test) -> f64 {
+    if test.measure.is_distance() { test.threshold + TOLERANCE } else { test.threshold - TOLERANCE }
+}
+
+/// One measure over cleaned texts.
+pub(crate) trait Scorer: Send + Sync + 'static {
+    /// The score or distance, unless a text is empty or unreadable.
+    fn value(&self, a: u32, b: u32) -> Option<f64>;
+    /// Whether `value` is within the test's [`bound`], often without computing it.
+    fn passes(&self, a: u32, b: u32, stop: Stop) -> bool;
+    /// Not called when a score of zero passes.
+    fn finder(self: Arc<Self>, slots: &[u32]) -> Box<dyn Finder>;
+    fn access(&self) -> Access {
+        Access::Indexed
+    }
+    fn cost(&self) -> Cost;
+}
+
+/// A scorer with its threshold.
+pub(crate) struct Leaf<S> {
+    scorer: Arc<S>,
+    measure: Measure,
+    threshold: f64,
+    zero_passes: bool,
+}
+
+impl<S: Scorer> Leaf<S> {
+    pub fn boxed(test: &Test, scorer: S) -> Box<dyn Comparison> {
+        let zero_passes = !test.measure.is_distance() && bound(test) <= SLACK;
+        Box::new(Leaf {
+            scorer: Arc::new(scorer),
+            measure: test.measure,
+            threshold: test.threshold,
+            zero_passes,
+        })
+    }
+}
+
+impl<S: Scorer> Comparison for Leaf<S> {
+    fn holds(&self, a: u32, b: u32) -> bool {
+        self.scorer.passes(a, b, &|| false)
+    }
+
+    fn holds_until(&self, a: u32, b: u32, stop: Stop) -> bool {
+        self.scorer.passes(a, b, stop)
+    }
+
+    fn strength(&self, a: u32, b: u32) -> f64 {
+        match self.scorer.value(a, b) {
+            None => 0.0,
+            // Scaled by the threshold, so that days, edits and kilometres rank alike: one half at the limit.
+            Some(distance) if self.measure.is_distance() => {
+                let scale = if self.threshold > 0.0 { self.threshold.min(f64::MAX) } else { 0.5 };
+                1.0 / (1.0 + distance / scale)
+            }
+            Some(score) => score.clamp(0.0, 1.0),
+        }
+    }
+
+    fn read(&self, a: u32, b: u32, out: &mut Vec<Reading>) {
+        out.push(Reading {
+            measure: self.measure.name(),
+            value: self.scorer.value(a, b),
+            threshold: self.threshold,
+            distance: self.measure.is_distance(),
+            passed: self.holds(a, b),
+        });
+    }
+
+    fn finder(&self, slots: &[u32]) -> Box<dyn Finder> {
+        if self.zero_passes {
+            Box::new(Everything(slots.to_vec()))
+        } else {
+            Arc::clone(&self.scorer).finder(slots)
+        }
+    }
+
+    fn access(&self) -> Access {
+        if self.zero_passes { Access::AllPairs } else { self.scorer.access() }
+    }
+
+    fn cost(&self) -> Cost {
+        let cost = self.scorer.cost();
+        if self.zero_passes { Cost { per_pair: cost.holds, ..cost } } else { cost }
+    }
+}

@@ -1,0 +1,96 @@
+//! Great-circle distance. Points are unit vectors in a cubic grid, so poles and the date line are not special.
+
+use std::f64::consts::PI;
+use std::sync::Arc;
+
+use crate::comparison::{Cost, Finder, SLACK, Scorer, Stop, dedup_from};
+use crate::line::read_number;
+use crate::postings::{Entry, Postings};
+use crate::texts::Texts;
+
+/// The Earth's mean radius.
+const RADIUS_KM: f64 = 6371.0088;
+
+type Vector = [f64; 3];
+
+pub(crate) struct Points {
+    /// NaN where the text is unreadable.
+    vectors: Vec<Vector>,
+    greatest: f64,
+    /// Partners are at most this far apart in a straight line.
+    reach: f64,
+}
+
+impl Points {
+    pub fn new(texts: &Texts, greatest: f64) -> Points {
+        let reach = 2.0 * ((greatest / RADIUS_KM).clamp(0.0, PI) / 2.0).sin() + SLACK;
+        Points { vectors: texts.map(|text| read_point(text).unwrap_or([f64::NAN; 3])), greatest, reach }
+    }
+
+    fn vector(&self, slot: u32) -> Option<Vector> {
+        Some(self.vectors[slot as usize]).filter(|vector| !vector[0].is_nan())
+    }
+
+    /// Cells are twice the reach wide, so a point's partners lie in at most two along each axis.
+    fn cell(&self, coordinate: f64) -> i64 {
+        (coordinate / (2.0 * self.reach)).floor() as i64
+    }
+}
+
+fn read_point(text: &str) -> Option<Vector> {
+    let text = text.trim();
+    let inside = |(open, close)| text.strip_prefix(open)?.strip_suffix(close);
+    let bare = [('(', ')'), ('[', ']')].into_iter().find_map(inside).unwrap_or(text);
+    let (latitude, longitude) = bare.split_once(',')?;
+    let angle = |text, limit| read_number(text).filter(|degrees| degrees.abs() <= limit).map(f64::to_radians);
+    let (latitude, longitude) = (angle(latitude, 90.0)?, angle(longitude, 180.0)?);
+    Some([latitude.cos() * longitude.cos(), latitude.cos() * longitude.sin(), latitude.sin()])
+}
+
+/// The length of `a + sign * b`.
+fn length(a: Vector, sign: f64, b: Vector) -> f64 {
+    a.iter().zip(b).map(|(a, b)| (a + sign * b) * (a + sign * b)).sum::<f64>().sqrt()
+}
+
+impl Scorer for Points {
+    fn value(&self, a: u32, b: u32) -> Option<f64> {
+        let (a, b) = (self.vector(a)?, self.vector(b)?);
+        Some(2.0 * RADIUS_KM * length(a, -1.0, b).atan2(length(a, 1.0, b)))
+    }
+
+    fn passes(&self, a: u32, b: u32, _stop: Stop) -> bool {
+        length(self.vectors[a as usize], -1.0, self.vectors[b as usize]) <= self.reach
+            && self.value(a, b).is_some_and(|distance| distance <= self.greatest)
+    }
+
+    fn finder(self: Arc<Self>, slots: &[u32]) -> Box<dyn Finder> {
+        let entry = |&slot: &u32| Some(Entry::new(self.vector(slot)?.map(|axis| self.cell(axis)), slot));
+        let cells = Postings::new(slots.iter().filter_map(entry).collect());
+        Box::new(Grid { points: self, cells })
+    }
+
+    fn cost(&self) -> Cost {
+        Cost { holds: 8.0, per_value: 200.0, per_pair: 0.02 }
+    }
+}
+
+struct Grid {
+    points: Arc<Points>,
+    cells: Postings,
+}
+
+impl Finder for Grid {
+    fn candidates(&self, slot: u32, out: &mut Vec<u32>) {
+        let points = &self.points;
+        let Some(vector) = points.vector(slot) else { return };
+        let [xs, ys, zs] =
+            vector.map(|axis| points.cell(axis - points.reach)..=points.cell(axis + points.reach));
+        let from = out.len();
+        for x in xs {
+            for y in ys.clone() {
+                zs.clone().for_each(|z| out.extend(self.cells.slots([x, y, z])));
+            }
+        }
+        dedup_from(out, from);
+    }
+}

@@ -1,0 +1,184 @@
+//! A similarity made ready for a fixed set of values.
+
+use rayon::slice::ParallelSliceMut;
+
+use crate::combined::{All, Any};
+use crate::comparison::{Access, Comparison, Everything, Finder, Leaf, Reading, Stop, bound, retain_from};
+use crate::equal::Equal;
+use crate::geo::Points;
+use crate::join::{Join, JoinError};
+use crate::line::{Line, read_date, read_number};
+use crate::listed::Listed;
+use crate::names::Names;
+use crate::sets::Sets;
+use crate::spelling::Spelling;
+use crate::texts::Texts;
+use crate::{Definition, Measure};
+
+/// The slot of a value that was not given.
+const ABSENT: u32 = u32::MAX;
+
+/// Indexes of at most this many values are plain lists.
+const FEW: usize = 8;
+
+/// A symmetric relation on value ids. An id that it was not given is similar to nothing.
+pub struct Prepared {
+    comparison: Box<dyn Comparison>,
+    slot_of_id: Vec<u32>,
+    id_of_slot: Vec<u32>,
+    /// The bytes of the longest text.
+    longest: usize,
+}
+
+/// Values arranged for [`Prepared::probe`]. It is only meaningful to the similarity that built it.
+pub struct Index(Box<dyn Finder>);
+
+impl Prepared {
+    /// Cleans each text once. `values` holds every distinct value that will be asked about, with ids below
+    /// `universe`; its texts are also TF-IDF's corpus. No result depends on their order or ids.
+    ///
+    /// # Errors
+    /// When a `replace` pattern is not a regular expression.
+    pub fn new(definition: &Definition, universe: usize, values: &[(u32, &str)]) -> Result<Prepared, String> {
+        let id_of_slot: Vec<u32> = values.iter().map(|&(id, _)| id).collect();
+        let longest = values.iter().map(|(_, text)| text.len()).max().unwrap_or(0);
+        Ok(Prepared::assemble(compile(definition, values)?, universe, id_of_slot, longest))
+    }
+
+    /// The symmetric and reflexive relation that holds these pairs.
+    pub fn listed(universe: usize, pairs: &[(u32, u32)]) -> Prepared {
+        Prepared::assemble(Box::new(Listed::new(pairs)), universe, (0..=u32::MAX).take(universe).collect(), 0)
+    }
+
+    fn assemble(
+        comparison: Box<dyn Comparison>,
+        universe: usize,
+        id_of_slot: Vec<u32>,
+        longest: usize,
+    ) -> Prepared {
+        // Ids above the greatest one given need no entry.
+        let used = id_of_slot.iter().max().map_or(0, |&id| id as usize + 1);
+        debug_assert!(used <= universe, "a value id is outside the universe");
+        let mut slot_of_id = vec![ABSENT; used];
+        for (&id, slot) in id_of_slot.iter().zip(0..) {
+            slot_of_id[id as usize] = slot;
+        }
+        Prepared { comparison, slot_of_id, id_of_slot, longest }
+    }
+
+    #[inline]
+    fn slot(&self, id: u32) -> Option<u32> {
+        self.slot_of_id.get(id as usize).copied().filter(|&slot| slot != ABSENT)
+    }
+
+    fn sorted_slots(&self, ids: &[u32]) -> Vec<u32> {
+        let mut slots: Vec<u32> = ids.iter().filter_map(|&id| self.slot(id)).collect();
+        slots.par_sort_unstable();
+        slots.dedup();
+        slots
+    }
+
+    /// Whether the two values are similar.
+    #[inline]
+    pub fn holds(&self, a: u32, b: u32) -> bool {
+        self.slot(a).zip(self.slot(b)).is_some_and(|(a, b)| self.comparison.holds(a, b))
+    }
+
+    /// Evidence in `0..=1` for ranking, whether or not the similarity holds. It is the score, or for a distance
+    /// a falling function that is 1 at zero and one half at the threshold. `and` takes the mean, `or` the best.
+    pub fn strength(&self, a: u32, b: u32) -> f64 {
+        self.slot(a).zip(self.slot(b)).map_or(0.0, |(a, b)| self.comparison.strength(a, b))
+    }
+
+    /// What each test says, in the order written. A listed similarity has no tests.
+    pub fn readings(&self, a: u32, b: u32) -> Vec<Reading> {
+        let mut readings = Vec::new();
+        if let Some((a, b)) = self.slot(a).zip(self.slot(b)) {
+            self.comparison.read(a, b, &mut readings);
+        }
+        readings
+    }
+
+    /// All similar pairs `(l, r)`, sorted, found on all rayon threads. Without `right` it is the self-join of
+    /// `left`: each unordered pair once, as `l <= r`, with `(v, v)` when that holds.
+    ///
+    /// # Errors
+    /// When `stop` says so, or there are more than `max_pairs` pairs.
+    pub fn join(
+        &self,
+        left: &[u32],
+        right: Option<&[u32]>,
+        max_pairs: usize,
+        stop: Stop,
+    ) -> Result<Vec<(u32, u32)>, JoinError> {
+        let join = Join::new(self.comparison.as_ref(), self.longest, max_pairs, stop);
+        let left = self.sorted_slots(left);
+        let mut pairs = match right {
+            None => join.within(&left)?,
+            Some(right) => join.between(&left, &self.sorted_slots(right))?,
+        };
+        for pair in &mut pairs {
+            let (l, r) = (self.id_of_slot[pair.0 as usize], self.id_of_slot[pair.1 as usize]);
+            *pair = if right.is_none() { (l.min(r), l.max(r)) } else { (l, r) };
+        }
+        pairs.par_sort_unstable_by_key(|&(l, r)| u64::from(l) << 32 | u64::from(r));
+        Ok(pairs)
+    }
+
+    /// A lossless index over these values.
+    pub fn index(&self, values: &[u32]) -> Index {
+        let slots = self.sorted_slots(values);
+        Index(if slots.len() <= FEW { Box::new(Everything(slots)) } else { self.comparison.finder(&slots) })
+    }
+
+    /// Appends each indexed value that is similar to `value`, once, in order of id. `value` need not be indexed.
+    pub fn probe(&self, index: &Index, value: u32, out: &mut Vec<u32>) {
+        let Some(slot) = self.slot(value) else { return };
+        let from = out.len();
+        index.0.candidates(slot, out);
+        retain_from(out, from, |other| self.comparison.holds(slot, other));
+        for found in &mut out[from..] {
+            *found = self.id_of_slot[*found as usize];
+        }
+        out[from..].sort_unstable();
+    }
+
+    /// How a join finds its pairs.
+    pub fn access(&self) -> Access {
+        self.comparison.access()
+    }
+
+    /// Rough nanoseconds of CPU time for a join of so many values.
+    pub fn join_cost(&self, left: usize, right: usize) -> f64 {
+        let (cost, left, right) = (self.comparison.cost(), left as f64, right as f64);
+        cost.per_value * (left + right) + cost.per_pair * left * right
+    }
+}
+
+fn compile(definition: &Definition, values: &[(u32, &str)]) -> Result<Box<dyn Comparison>, String> {
+    let each =
+        |parts: &[Definition]| parts.iter().map(|part| compile(part, values)).collect::<Result<_, _>>();
+    let test = match definition {
+        Definition::All(parts) => return Ok(Box::new(All::new(each(parts)?))),
+        Definition::Any(parts) => return Ok(Box::new(Any(each(parts)?))),
+        Definition::Test(test) => test,
+    };
+    let texts = Texts::cleaned(values, &test.cleaners)?;
+    let bound = bound(test);
+    Ok(match test.measure {
+        Measure::Equal => Leaf::boxed(test, Equal::new(&texts, bound)),
+        Measure::SameName => Leaf::boxed(test, Names::new(&texts, bound)),
+        Measure::Jaro
+        | Measure::JaroWinkler
+        | Measure::Levenshtein
+        | Measure::Damerau
+        | Measure::EditDistance
+        | Measure::DamerauDistance => Leaf::boxed(test, Spelling::new(&texts, test.measure, bound)),
+        Measure::Jaccard | Measure::Trigram | Measure::TfIdf | Measure::Containment => {
+            Leaf::boxed(test, Sets::new(&texts, test.measure, bound))
+        }
+        Measure::NumberDistance => Leaf::boxed(test, Line::new(&texts, read_number, bound)),
+        Measure::DateDistance => Leaf::boxed(test, Line::new(&texts, read_date, bound)),
+        Measure::GeoDistance => Leaf::boxed(test, Points::new(&texts, bound)),
+    })
+}

@@ -1,0 +1,248 @@
+//! Scores over sets of tokens or trigrams, indexed by prefix filtering.
+//!
+//! Every set lists its members rarest first. A set's *prefix* is long enough that the remaining members cannot
+//! reach the threshold alone, so the first member that two partners share lies in the prefix.
+
+use std::hash::Hash;
+use std::ops::Range;
+use std::sync::Arc;
+
+use rayon::prelude::*;
+use rustc_hash::FxHashMap;
+
+use crate::Measure;
+use crate::comparison::{Cost, Finder, SLACK, Scorer, Stop, dedup_from};
+use crate::postings::{Entry, Postings};
+use crate::texts::Texts;
+
+pub(crate) struct Sets {
+    measure: Measure,
+    least: f64,
+    /// The members of all sets. They are numbered by frequency and then by text, never by the input's order,
+    /// so that sums of weights always round alike.
+    members: Vec<u32>,
+    /// For TF-IDF, each member's weight in its unit vector.
+    weights: Vec<f64>,
+    heads: Vec<Head>,
+}
+
+#[derive(Clone, Copy)]
+struct Head {
+    start: usize,
+    size: usize,
+    /// One hashed bit for each member. A bit that only one of two sets has proves an unshared member.
+    bits: u128,
+}
+
+impl Head {
+    fn range(&self) -> Range<usize> {
+        self.start..self.start + self.size
+    }
+}
+
+/// The text's windows of three characters, with a mark that is no character before and after it.
+fn trigrams(text: &str) -> impl Iterator<Item = u64> {
+    const EDGE: u64 = (1 << 21) - 1;
+    let windows = text.chars().map(u64::from).chain([EDGE]).scan(EDGE, |window, c| {
+        *window = (*window << 21 | c) & (u64::MAX >> 1);
+        Some(*window)
+    });
+    windows.skip(1)
+}
+
+/// Each text's members with repeats, as ranks; the bounds between texts; and how many texts hold each rank.
+fn ranked<'a, T: Copy + Ord + Hash + Send, I: Iterator<Item = T>>(
+    texts: &'a Texts,
+    split: impl Fn(&'a str) -> I,
+) -> (Vec<u32>, Vec<usize>, Vec<u32>) {
+    let mut numbers: FxHashMap<T, u32> = FxHashMap::default();
+    // For each member: the texts that hold it, itself, its number, and the last such text.
+    let mut seen: Vec<(u32, T, u32, usize)> = Vec::new();
+    let (mut members, mut bounds) = (Vec::new(), vec![0]);
+    for (slot, text) in texts.iter().enumerate() {
+        for member in split(text) {
+            let number = *numbers.entry(member).or_insert_with(|| {
+                let number = seen.len() as u32;
+                seen.push((1, member, number, slot));
+                number
+            });
+            let (holders, _, _, last) = &mut seen[number as usize];
+            *holders += u32::from(std::mem::replace(last, slot) != slot);
+            members.push(number);
+        }
+        bounds.push(members.len());
+    }
+    seen.par_sort_unstable();
+    let mut ranks = vec![0; seen.len()];
+    for (&(_, _, number, _), rank) in seen.iter().zip(0..) {
+        ranks[number as usize] = rank;
+    }
+    members.iter_mut().for_each(|member| *member = ranks[*member as usize]);
+    (members, bounds, seen.iter().map(|entry| entry.0).collect())
+}
+
+impl Sets {
+    pub fn new(texts: &Texts, measure: Measure, least: f64) -> Sets {
+        let (mut members, bounds, holders) = if measure == Measure::Trigram {
+            ranked(texts, trigrams)
+        } else {
+            ranked(texts, str::split_whitespace)
+        };
+        let corpus = bounds.windows(2).filter(|ends| ends[0] < ends[1]).count() as f64;
+        let (mut weights, mut heads) = (Vec::new(), Vec::with_capacity(texts.len()));
+        let mut kept = 0;
+        let mut own = Vec::new();
+        for ends in bounds.windows(2) {
+            own.clear();
+            own.extend_from_slice(&members[ends[0]..ends[1]]);
+            own.sort_unstable();
+            let (start, mut bits) = (kept, 0);
+            for repeats in own.chunk_by(u32::eq) {
+                let member = repeats[0];
+                members[kept] = member;
+                kept += 1;
+                bits |= 1 << (member % 128);
+                if measure == Measure::TfIdf {
+                    let rarity = ((1.0 + corpus) / (1.0 + f64::from(holders[member as usize]))).ln() + 1.0;
+                    weights.push(repeats.len() as f64 * rarity);
+                }
+            }
+            if let Some(vector) = weights.get_mut(start..) {
+                let norm = vector.iter().map(|weight| weight * weight).sum::<f64>().sqrt();
+                vector.iter_mut().for_each(|weight| *weight /= norm);
+            }
+            heads.push(Head { start, size: kept - start, bits });
+        }
+        members.truncate(kept);
+        members.shrink_to_fit();
+        weights.shrink_to_fit();
+        Sets { measure, least, members, weights, heads }
+    }
+
+    fn all(&self, slot: u32) -> &[u32] {
+        &self.members[self.heads[slot as usize].range()]
+    }
+
+    fn prefix(&self, slot: u32) -> &[u32] {
+        let (head, least) = (&self.heads[slot as usize], self.least - SLACK);
+        let rest = if self.measure == Measure::TfIdf {
+            // By Cauchy-Schwarz, members add at most their norm to a cosine.
+            let mut squares = 0.0;
+            let too_light = |weight: &&f64| {
+                squares += **weight * **weight;
+                squares < least * least
+            };
+            self.weights[head.range()].iter().rev().take_while(too_light).count()
+        } else {
+            ((least * head.size as f64).ceil() as usize).saturating_sub(1)
+        };
+        &self.all(slot)[..head.size.saturating_sub(rest)]
+    }
+
+    fn share(&self, shared: usize, a: &Head, b: &Head) -> f64 {
+        let whole =
+            if self.measure == Measure::Containment { a.size.min(b.size) } else { a.size + b.size - shared };
+        shared as f64 / whole as f64
+    }
+
+    /// False only if the two cannot pass.
+    fn may_pass(&self, a: u32, b: u32) -> bool {
+        let (a, b) = (&self.heads[a as usize], &self.heads[b as usize]);
+        if a.bits & b.bits == 0 {
+            return self.least <= 0.0;
+        }
+        let at_most = |own: &Head, other: &Head| own.size - (own.bits & !other.bits).count_ones() as usize;
+        self.measure == Measure::TfIdf || self.share(at_most(a, b).min(at_most(b, a)), a, b) >= self.least
+    }
+
+    /// Calls `visit` with the two places of each shared member.
+    fn for_shared(&self, a: &Head, b: &Head, mut visit: impl FnMut(usize, usize)) {
+        let (mut a, mut b) = (a.range(), b.range());
+        while a.start < a.end && b.start < b.end {
+            let (x, y) = (self.members[a.start], self.members[b.start]);
+            if x == y {
+                visit(a.start, b.start);
+            }
+            a.start += usize::from(x <= y);
+            b.start += usize::from(y <= x);
+        }
+    }
+}
+
+impl Scorer for Sets {
+    fn value(&self, a: u32, b: u32) -> Option<f64> {
+        let (a, b) = (&self.heads[a as usize], &self.heads[b as usize]);
+        if a.size == 0 || b.size == 0 {
+            return None;
+        }
+        if self.measure == Measure::TfIdf {
+            let mut cosine = 0.0;
+            self.for_shared(a, b, |i, j| cosine += self.weights[i] * self.weights[j]);
+            return Some(cosine.min(1.0));
+        }
+        let mut shared = 0;
+        self.for_shared(a, b, |_, _| shared += 1);
+        Some(self.share(shared, a, b))
+    }
+
+    fn passes(&self, a: u32, b: u32, _stop: Stop) -> bool {
+        self.may_pass(a, b) && self.value(a, b).is_some_and(|score| score >= self.least)
+    }
+
+    fn finder(self: Arc<Self>, slots: &[u32]) -> Box<dyn Finder> {
+        let file = |part: fn(&Sets, u32) -> &[u32]| {
+            let entries = |&slot| part(&self, slot).iter().map(move |&member| Entry::new(member, slot));
+            Postings::new(slots.iter().flat_map(entries).collect())
+        };
+        let (prefixes, wholes) =
+            (file(Sets::prefix), (self.measure == Measure::Containment).then(|| file(Sets::all)));
+        Box::new(Prefixes { sets: self, prefixes, wholes })
+    }
+
+    fn cost(&self) -> Cost {
+        let size = self.members.len() as f64 / self.heads.len().max(1) as f64;
+        let prefix = 1.0 + size * (1.0 - self.least).clamp(0.0, 1.0);
+        Cost { holds: 8.0 + size, per_value: 60.0 * prefix, per_pair: 0.005 * prefix * prefix.min(20.0) }
+    }
+}
+
+struct Prefixes {
+    sets: Arc<Sets>,
+    prefixes: Postings,
+    /// For containment, where only the smaller set's prefix is sure to hold a shared member.
+    wholes: Option<Postings>,
+}
+
+impl Prefixes {
+    /// The candidates from slot `first` on.
+    fn gather(&self, slot: u32, first: u32, out: &mut Vec<u32>) {
+        let (sets, from) = (&self.sets, out.len());
+        let mut look_up = |postings: &Postings, members: &[u32], sizes: Range<usize>| {
+            for &member in members {
+                let later = postings.entries(member).iter().rev().map(|entry| entry.slot());
+                let fits = |&other: &u32| {
+                    sizes.contains(&sets.heads[other as usize].size) && sets.may_pass(slot, other)
+                };
+                out.extend(later.take_while(|&other| other >= first).filter(fits));
+            }
+        };
+        if let Some(wholes) = &self.wholes {
+            let size = sets.heads[slot as usize].size;
+            look_up(&self.prefixes, sets.all(slot), 0..size);
+            look_up(wholes, sets.prefix(slot), size..usize::MAX);
+        } else {
+            look_up(&self.prefixes, sets.prefix(slot), 0..usize::MAX);
+        }
+        dedup_from(out, from);
+    }
+}
+
+impl Finder for Prefixes {
+    fn candidates(&self, slot: u32, out: &mut Vec<u32>) {
+        self.gather(slot, 0, out);
+    }
+
+    fn later_candidates(&self, slot: u32, out: &mut Vec<u32>) {
+        self.gather(slot, slot, out);
+    }
+}
