@@ -1,5 +1,24 @@
 //! Internal to `laceplus`, with no stable API: reads and writes tables.
 
+mod builder;
+mod clean;
+mod decode;
+mod delimited;
+mod error;
+mod header_row;
+mod headers;
+mod json_lines;
+mod legacy;
 mod options;
+mod read;
+mod sheet;
+mod texts;
+mod values;
 
+pub use builder::{MAX_CELL_BYTES, MAX_COLUMNS, MAX_ROWS};
+pub use error::{DataError, Notice, visible};
 pub use options::{DateOrder, Format, ReadOptions, ValueType};
+pub use read::{read, read_text};
+pub use sheet::{Column, Keep, Sheet};
+pub use texts::{Interner, Texts};
+pub use values::{Values, canonical};

@@ -1,0 +1,63 @@
+//! Removes the differences between texts that nobody can see, and those that `folded` ignores.
+
+use std::borrow::Cow;
+
+use unicode_normalization::{IsNormalized, UnicodeNormalization, is_nfc_quick};
+
+/// Removes white space, zero-width spaces and stray byte-order marks from both ends.
+pub(crate) fn trim(text: &str) -> &str {
+    text.trim_matches(|c: char| c.is_whitespace() || matches!(c, '\u{200b}' | '\u{feff}'))
+}
+
+pub(crate) fn is_blank(text: &str) -> bool {
+    !text.as_bytes().first().is_some_and(u8::is_ascii_graphic) && trim(text).is_empty()
+}
+
+/// Turns CRLF and CR into LF.
+pub(crate) fn unify_line_ends(text: &str) -> String {
+    text.replace("\r\n", "\n").replace('\r', "\n")
+}
+
+/// Trimmed, in NFC, and with one kind of line end.
+pub(crate) fn clean(text: &str) -> Cow<'_, str> {
+    let text = trim(text);
+    if text.bytes().all(|byte| byte.is_ascii() && byte != b'\r') {
+        Cow::Borrowed(text)
+    } else if text.contains('\r') {
+        Cow::Owned(unify_line_ends(text).nfc().collect())
+    } else if is_nfc_quick(text.chars()) == IsNormalized::Yes {
+        Cow::Borrowed(text)
+    } else {
+        Cow::Owned(text.nfc().collect())
+    }
+}
+
+/// Lower case without accents. Marks go only from Latin and Greek letters and from `ё`: in other scripts
+/// they make a different letter or are its vowel.
+pub(crate) fn fold(text: &str) -> String {
+    if text.is_ascii() {
+        return text.to_ascii_lowercase();
+    }
+    let mut folded = String::with_capacity(text.len());
+    let mut drops_marks = false;
+    for c in text.nfd().flat_map(char::to_lowercase) {
+        if matches!(c, '\u{300}'..='\u{36f}') {
+            if !drops_marks {
+                folded.push(c);
+            }
+            continue;
+        }
+        drops_marks = c.is_alphabetic() && (c < '\u{400}' || c == 'е');
+        match c {
+            'ß' => folded.push_str("ss"),
+            'ς' => folded.push('σ'),
+            'ø' => folded.push('o'),
+            'ł' => folded.push('l'),
+            'đ' => folded.push('d'),
+            'ħ' => folded.push('h'),
+            'ı' => folded.push('i'),
+            _ => folded.push(c),
+        }
+    }
+    folded.nfc().collect()
+}

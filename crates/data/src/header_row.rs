@@ -1,0 +1,89 @@
+//! Tells the header from the titles above it.
+
+use crate::builder::Unit;
+use crate::clean::{is_blank, trim};
+use crate::error::{Notice, excerpt};
+use crate::headers::loose;
+
+/// How many filled rows from the top are looked at.
+pub(crate) const SAMPLE_ROWS: usize = 100;
+
+/// A row near the top of a file, with at least one filled cell.
+pub(crate) struct Row {
+    pub(crate) line: usize,
+    pub(crate) cells: Vec<String>,
+}
+
+impl Row {
+    /// The number of cells up to the last filled one.
+    pub(crate) fn extent(&self) -> usize {
+        self.cells.iter().rposition(|cell| !is_blank(cell)).map_or(0, |last| last + 1)
+    }
+
+    fn filled(&self) -> impl Iterator<Item = &str> {
+        self.cells.iter().map(|cell| trim(cell)).filter(|cell| !cell.is_empty())
+    }
+
+    /// How many of the wanted names, already made loose, are in the row.
+    pub(crate) fn matches(&self, wanted: &[String]) -> usize {
+        if wanted.is_empty() {
+            return 0;
+        }
+        let names: Vec<String> = self.filled().map(loose).collect();
+        wanted.iter().filter(|name| names.contains(name)).count()
+    }
+
+    /// Headers are words, while `Smith, John` and `1,5` are single cells that a comma cut in two.
+    fn looks_like_header(&self) -> bool {
+        self.filled().all(|cell| cell.contains(char::is_alphabetic))
+            && !self.cells.iter().any(|cell| cell.starts_with(' '))
+    }
+}
+
+/// The index of the header among the top rows: the first with the most wanted names, or else by shape.
+pub(crate) fn find(rows: &[Row], wanted: &[String]) -> usize {
+    let shaped = by_shape(rows);
+    let matches: Vec<usize> = rows.iter().map(|row| row.matches(wanted)).collect();
+    let most = matches.iter().copied().max().unwrap_or(0);
+    let named = matches.iter().position(|&count| count == most).unwrap_or(0);
+    if most != 1 {
+        return if most == 0 { shaped } else { named };
+    }
+    // One name is weak evidence: it may be a title, or a cell under the real header.
+    let is_title = named < shaped && matches[shaped] == 1;
+    let is_cell = named > shaped
+        && rows[shaped].filled().count() >= rows[named].filled().count()
+        && (shaped..named).all(|row| rows[row].line + 1 == rows[row + 1].line)
+        && (rows[named].extent() > 1 || named > shaped + 1);
+    if is_title || is_cell { shaped } else { named }
+}
+
+/// The first row as wide as most rows, if the narrower ones above it can be titles.
+fn by_shape(rows: &[Row]) -> usize {
+    let extents: Vec<usize> = rows.iter().map(Row::extent).collect();
+    let frequency = |extent: &usize| (extents.iter().filter(|other| *other == extent).count(), *extent);
+    let Some(usual) = extents.iter().copied().filter(|&extent| extent > 1).max_by_key(frequency) else {
+        return 0;
+    };
+    let wide = (0..rows.len()).find(|&row| extents[row] >= usual && rows[row].filled().count() > 1);
+    let Some(wide @ 1..) = wide else { return 0 };
+    let (above, header, below) = (&rows[wide - 1], &rows[wide], &rows[wide + 1..]);
+    let lone = above.filled().count() == 1;
+    let set_apart = above.line + 1 < header.line || (lone && above.cells.len() >= usual);
+    let sentence = lone && above.filled().all(|cell| cell.contains(' ')) && !header.cells[1].starts_with(' ');
+    let table =
+        !below.is_empty() && below.iter().filter(|row| row.cells.len() > 1).count() * 10 >= below.len() * 8;
+    if table && (header.looks_like_header() || (lone && set_apart) || sentence) { wide } else { 0 }
+}
+
+/// Says that rows above the header were left out, in case they were data.
+pub(crate) fn skipped(unit: Unit, origin: &str, first: &str, header: usize) -> Notice {
+    Notice::new(
+        format!(
+            "{}: this is taken as the header, skipping the text above it from {}",
+            unit.place(origin, header),
+            excerpt(trim(first))
+        ),
+        format!("confirm or correct the guess: `with (header = {header})`"),
+    )
+}
