@@ -1,0 +1,197 @@
+//! A specification with its files, and what tests ask of it.
+
+use std::collections::{BTreeMap, BTreeSet};
+use std::path::{Path, PathBuf};
+use std::{fmt, fs, io};
+
+use crate::answers::{Answers, Pairs};
+use crate::matching::Induced;
+use crate::model::Model;
+use crate::random::Dice;
+use crate::read::{self, Files, Grid};
+use crate::state::State;
+
+/// A small specification and its data.
+#[derive(Clone)]
+pub struct Case {
+    spec: String,
+    files: Files,
+    pub(crate) model: Model,
+}
+
+impl Case {
+    /// Reads a valid specification, given the name and CSV text of each of its files, all in Unicode NFC.
+    ///
+    /// # Errors
+    ///
+    /// When the case has more than 128 values and objects, or uses language that no [`Shape`](crate::Shape)
+    /// does. The reader is no checker: it accepts some specifications that the product must refuse.
+    pub fn parse(spec: &str, files: &[(String, String)]) -> io::Result<Self> {
+        let grids = files.iter().map(|(name, text)| Ok((name.clone(), read::grid(text)?)));
+        Self::new(spec.to_owned(), grids.collect::<io::Result<_>>()?)
+    }
+
+    /// Reads `dir/case.lace` and the CSV files beside it.
+    ///
+    /// # Errors
+    ///
+    /// As [`Case::parse`], and when a file cannot be read.
+    pub fn read(dir: &Path) -> io::Result<Self> {
+        let mut files = vec![];
+        for entry in fs::read_dir(dir)? {
+            let entry = entry?;
+            if entry.path().extension().is_some_and(|extension| extension == "csv") {
+                files.push((entry.file_name().to_string_lossy().into(), fs::read_to_string(entry.path())?));
+            }
+        }
+        Self::parse(&fs::read_to_string(dir.join("case.lace"))?, &files)
+    }
+
+    fn new(spec: String, files: Files) -> io::Result<Self> {
+        let model = read::model(&spec, &files).map_err(io::Error::other)?;
+        Ok(Self { spec, files, model })
+    }
+
+    #[expect(clippy::panic, reason = "skipping a case that this crate wrote wrongly would hide the fault")]
+    pub(crate) fn generated(spec: &str, files: Files) -> Self {
+        Self::new(spec.to_owned(), files).unwrap_or_else(|error| panic!("{error} in\n{spec}"))
+    }
+
+    /// The `.lace` text. That of a random case has one query, `ask`.
+    pub fn spec(&self) -> String {
+        self.spec.clone()
+    }
+
+    /// The name and CSV text of each file.
+    pub fn files(&self) -> Vec<(String, String)> {
+        self.files.iter().map(|(name, grid)| (name.clone(), csv_text(grid))).collect()
+    }
+
+    /// Writes `dir/case.lace` and its files, and returns the former's path.
+    ///
+    /// # Errors
+    ///
+    /// When the folder or a file cannot be written.
+    pub fn write(&self, dir: &Path) -> io::Result<PathBuf> {
+        fs::create_dir_all(dir)?;
+        for (name, text) in self.files() {
+            fs::write(dir.join(name), text)?;
+        }
+        let path = dir.join("case.lace");
+        fs::write(&path, &self.spec)?;
+        Ok(path)
+    }
+
+    /// The same rows in another order. Rows and cells get new names, and decisions follow their cells.
+    pub fn shuffled(&self, seed: u64) -> Self {
+        self.shuffled_with_names(seed).0
+    }
+
+    /// [`Case::shuffled`], with a map from the name of each row and cell here to its name there.
+    pub fn shuffled_with_names(&self, seed: u64) -> (Self, BTreeMap<String, String>) {
+        let mut dice = Dice::new(seed);
+        let mut files = self.files.clone();
+        let mut names = BTreeMap::new();
+        for (file, grid) in &mut files {
+            let order = dice.shuffled((1..grid.len()).collect());
+            for (new, &old) in (1..).zip(&order) {
+                grid[new] = self.files[file][old].clone();
+                for table in self.model.tables.iter().filter(|table| table.file == *file) {
+                    let (old, new) = (format!("{}#{old}", table.name), format!("{}#{new}", table.name));
+                    for (column, _) in table.columns.iter().filter(|(_, entity)| entity.is_none()) {
+                        names.insert(format!("{old}.{column}"), format!("{new}.{column}"));
+                    }
+                    names.insert(old, new);
+                }
+            }
+        }
+        let decisions = self.model.decisions_file.as_ref().and_then(|file| files.get_mut(file));
+        for field in decisions.into_iter().flatten().flatten() {
+            if let Some(name) = names.get(field) {
+                field.clone_from(name);
+            }
+        }
+        (Self::generated(&self.spec, files), names)
+    }
+
+    /// The answer to every task.
+    pub fn answers(&self) -> Answers {
+        self.model.answers(&BTreeSet::new())
+    }
+
+    /// The same when each match of a denial that holds with no merges is exempt in every state. A match is
+    /// a tuple of rows with one expanded body.
+    pub fn answers_tolerating(&self) -> Answers {
+        self.model.answers(&self.model.violations(&State::unmerged(&self.model)))
+    }
+
+    /// Whether `rule` matches on exactly these rows, in the order of its table atoms, in the state that
+    /// `merged` generates, with `pair` (either way round) as an answer. An unknown name makes it false.
+    pub fn derives(&self, merged: &Pairs, rule: &str, rows: &[String], pair: (&str, &str)) -> bool {
+        let derives = || {
+            let rule = self.model.rules.iter().find(|known| known.name == rule)?;
+            let tuple = self.tuple(&rule.tuples, rows)?;
+            let (a, b) = (self.model.thing(pair.0)?, self.model.thing(pair.1)?);
+            Some(
+                self.induced(merged)?
+                    .pairs(rule, std::slice::from_ref(tuple))
+                    .contains(&(a.min(b), a.max(b))),
+            )
+        };
+        derives() == Some(true)
+    }
+
+    /// Whether `denial` matches on exactly these rows in the state that `merged` generates. A short form
+    /// takes two rows. An unknown name makes it false.
+    pub fn violates(&self, merged: &Pairs, denial: &str, rows: &[String]) -> bool {
+        let ways = || {
+            let denial = self.model.denials.iter().find(|known| known.name == denial)?;
+            Some(self.induced(merged)?.violations(denial, self.tuple(&denial.tuples, rows)?))
+        };
+        ways().is_some_and(|ways| !ways.is_empty())
+    }
+
+    /// All objects, and all value cells, each sorted.
+    pub fn names(&self) -> (Vec<String>, Vec<String>) {
+        let sorted = |object: bool| {
+            let things = self.model.things.iter().filter(|thing| thing.object == object);
+            Vec::from_iter(things.map(|thing| thing.name.clone()).collect::<BTreeSet<_>>())
+        };
+        (sorted(true), sorted(false))
+    }
+
+    /// The accepted pairs, and the rejected ones.
+    pub fn decisions(&self) -> (Pairs, Pairs) {
+        (self.model.named(self.model.accepted.clone()), self.model.named(self.model.rejected.clone()))
+    }
+
+    fn induced(&self, merged: &Pairs) -> Option<Induced<'_>> {
+        let state = merged.iter().try_fold(State::unmerged(&self.model), |state, (a, b)| {
+            Some(state.with((self.model.thing(a)?, self.model.thing(b)?)))
+        })?;
+        Some(Induced::new(&self.model, &state))
+    }
+
+    fn tuple<'a>(&self, tuples: &'a [Vec<usize>], names: &[String]) -> Option<&'a Vec<usize>> {
+        tuples.iter().find(|rows| rows.iter().map(|&row| &self.model.rows[row].name).eq(names))
+    }
+}
+
+/// The specification and its files as they are written, so that a failed test shows how to repeat it.
+impl fmt::Debug for Case {
+    fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
+        write!(f, "--- case.lace\n{}", self.spec)?;
+        self.files().iter().try_for_each(|(name, text)| write!(f, "--- {name}\n{text}"))
+    }
+}
+
+fn csv_text(grid: &Grid) -> String {
+    let field = |text: &String| {
+        if text.contains([',', '"', '\n', '\r']) {
+            format!("\"{}\"", text.replace('"', "\"\""))
+        } else {
+            text.clone()
+        }
+    };
+    grid.iter().map(|row| row.iter().map(field).collect::<Vec<_>>().join(",") + "\n").collect()
+}

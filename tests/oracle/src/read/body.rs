@@ -1,0 +1,148 @@
+//! Reads a body. A table atom must come before the literals that use its variables.
+
+use super::tokens::{Statement, Token};
+use super::{Reader, Result, comparison, find};
+use crate::model::{Atom, Body, Literal, MAX_VARIABLES, Term};
+
+/// The names that a body's atoms bind.
+#[derive(Default)]
+pub struct Scope {
+    /// Each variable, with the entity of its first place when that holds objects.
+    variables: Vec<(String, Option<String>)>,
+    /// The name after each atom's `as`, or an empty one.
+    rows: Vec<String>,
+}
+
+impl Scope {
+    pub fn variable(&self, name: &str) -> Result<usize> {
+        find("variable", self.variables.iter().map(|(name, _)| name), name)
+    }
+
+    pub fn row(&self, name: &str) -> Result<usize> {
+        find("row", &self.rows, name)
+    }
+
+    fn entity(&self, token: &Token) -> Option<&str> {
+        let Token::Bare(name) = token else { return None };
+        self.variables[self.variable(name).ok()?].1.as_deref()
+    }
+}
+
+impl Reader<'_> {
+    pub(super) fn body(&mut self, s: &mut Statement) -> Result<(Body, Scope)> {
+        let mut body = Body { atoms: vec![], choices: vec![vec![]] };
+        let mut scope = Scope::default();
+        s.separated(",", |s| {
+            if self.model.tables.iter().any(|table| table.name == s.peek(0)) {
+                body.atoms.push(self.atom(s, &mut scope)?);
+                return Ok(());
+            }
+            let options = if s.eat("at") {
+                s.require("least")?;
+                let size = s.number()?;
+                s.require("of")?;
+                subsets(&s.bracketed(|s| self.literal(s, &scope))?, size)
+            } else {
+                vec![vec![self.literal(s, &scope)?]]
+            };
+            let choices = body.choices.iter();
+            body.choices =
+                choices.flat_map(|old| options.iter().map(|new| [&old[..], new].concat())).collect();
+            Ok(())
+        })?;
+        if scope.variables.len() > MAX_VARIABLES {
+            return Err(format!("more than {MAX_VARIABLES} variables in a body"));
+        }
+        Ok((body, scope))
+    }
+
+    pub(super) fn tuples(&self, body: &Body) -> Vec<Vec<usize>> {
+        self.model.tuples(&body.atoms.iter().map(|atom| atom.table).collect::<Vec<_>>())
+    }
+
+    fn atom(&mut self, s: &mut Statement, scope: &mut Scope) -> Result<Atom> {
+        let table = self.table_named(s)?;
+        let written = s.bracketed(|s| {
+            let column = (s.peek(1) == ":").then(|| self.column_named(s, table)).transpose()?;
+            s.eat(":");
+            Ok((column, s.token()?))
+        })?;
+        let mut terms = vec![];
+        for (position, (column, token)) in written.into_iter().enumerate() {
+            let column = column.unwrap_or(position);
+            let entity = self.model.tables[table].columns.get(column).ok_or("too many terms")?.1.clone();
+            match &token {
+                Token::Bare(name) if name == "_" => continue,
+                Token::Bare(name) if scope.variable(name).is_err() => {
+                    scope.variables.push((name.clone(), entity.clone()));
+                }
+                _ => {}
+            }
+            terms.push((column, self.term(&token, entity.as_deref(), scope)?));
+        }
+        scope.rows.push(if s.eat("as") { s.word()? } else { String::new() });
+        Ok(Atom { table, terms })
+    }
+
+    fn term(&mut self, token: &Token, entity: Option<&str>, scope: &Scope) -> Result<Term> {
+        match token {
+            Token::Bare(name) => scope.variable(name).map(Term::Variable),
+            Token::Quoted(text) => self.symbol(entity, text.trim()).map(Term::Constant),
+        }
+    }
+
+    fn literal(&mut self, s: &mut Statement, scope: &Scope) -> Result<Literal> {
+        if s.peek(1) == "=" {
+            let left = scope.variable(&s.word()?)?;
+            s.require("=")?;
+            return Ok(Literal::Equal(left, scope.variable(&s.word()?)?));
+        }
+        if s.peek(1) == "!=" {
+            return self.difference(s, scope);
+        }
+        if s.eat("present") {
+            s.require("(")?;
+            let variable = scope.variable(&s.word()?)?;
+            s.require(")")?;
+            return Ok(Literal::Present(Term::Variable(variable)));
+        }
+        let literal = if s.eat("not") { Literal::Dissimilar } else { Literal::Similar };
+        let (similarity, u, v) = match self.similarities.iter().position(|(name, _)| name == s.peek(0)) {
+            Some(named) => {
+                s.word()?;
+                let [u, v] = s.bracketed(Statement::token)?.try_into().map_err(|_| "expected two terms")?;
+                (named, u, v)
+            }
+            None => {
+                let (inline, u, v) = comparison::test(s)?;
+                self.similarities.push((String::new(), inline));
+                (self.similarities.len() - 1, u, v)
+            }
+        };
+        Ok(literal(similarity, self.term(&u, None, scope)?, self.term(&v, None, scope)?))
+    }
+
+    fn difference(&mut self, s: &mut Statement, scope: &Scope) -> Result<Literal> {
+        let u = s.token()?;
+        s.require("!=")?;
+        let v = s.token()?;
+        if let (Token::Bare(u), Token::Bare(v)) = (&u, &v)
+            && let (Ok(u), Ok(v)) = (scope.row(u), scope.row(v))
+        {
+            return Ok(Literal::DifferentRows(u, v));
+        }
+        let entity = scope.entity(&u).or(scope.entity(&v));
+        Ok(Literal::Different(self.term(&u, entity, scope)?, self.term(&v, entity, scope)?))
+    }
+}
+
+fn subsets(literals: &[Literal], size: usize) -> Vec<Vec<Literal>> {
+    match literals.split_last() {
+        _ if size == 0 => vec![vec![]],
+        None => vec![],
+        Some((&last, rest)) => {
+            let with_last = subsets(rest, size - 1).into_iter().map(|subset| [&subset[..], &[last]].concat());
+            subsets(rest, size).into_iter().chain(with_last).collect()
+        }
+    }
+}

@@ -1,0 +1,235 @@
+//! Reads the part of the language that the cases use.
+
+mod body;
+mod comparison;
+mod tokens;
+
+use std::collections::BTreeMap;
+use std::io;
+
+use crate::model::{Denial, Forbidden, Head, Model, Output, Query, Row, Rule, Set, Table, Thing};
+use crate::similarity::Similarity;
+use tokens::Statement;
+
+/// A CSV file's header, then its rows.
+pub type Grid = Vec<Vec<String>>;
+pub type Files = BTreeMap<String, Grid>;
+type Result<T> = std::result::Result<T, String>;
+
+pub fn grid(text: &str) -> io::Result<Grid> {
+    let reader = csv::ReaderBuilder::new().has_headers(false).from_reader(text.as_bytes());
+    let mut grid = Grid::new();
+    for record in reader.into_records() {
+        grid.push(record?.iter().map(|field| field.trim().to_owned()).collect());
+    }
+    grid.retain(|row| row.iter().any(|field| !field.is_empty()));
+    Ok(grid)
+}
+
+pub fn model(spec: &str, files: &Files) -> Result<Model> {
+    let mut reader = Reader { files, model: Model::default(), similarities: vec![], objects: 0 };
+    let mut statements = tokens::statements(spec);
+    statements.sort_by_key(|statement| !["table", "similarity"].contains(&statement.peek(0)));
+    for mut statement in statements {
+        reader.statement(&mut statement)?;
+        statement.end()?;
+    }
+    let Reader { mut model, similarities, objects, .. } = reader;
+    let values = || model.symbols.iter().enumerate().filter(|(index, _)| objects >> index & 1 == 0);
+    for (_, similarity) in similarities {
+        let mut similar = vec![0; model.symbols.len()];
+        for (index, a) in values() {
+            similar[index] = values().filter(|(_, b)| similarity.holds(a, b)).map(|(bit, _)| 1 << bit).sum();
+        }
+        model.similar.push(similar);
+    }
+    Ok(model)
+}
+
+struct Reader<'a> {
+    files: &'a Files,
+    model: Model,
+    /// An inline one has an empty name.
+    similarities: Vec<(String, Similarity)>,
+    /// The symbols that name objects.
+    objects: Set,
+}
+
+impl<'a> Reader<'a> {
+    fn statement(&mut self, s: &mut Statement) -> Result<()> {
+        match s.word()?.as_str() {
+            "entity" => s.separated(",", Statement::word).map(drop),
+            "table" => self.table(s),
+            "similarity" => self.similarity(s),
+            "hard" => self.rule(s, true),
+            "soft" => self.rule(s, false),
+            "deny" => self.denial(s),
+            "query" => self.query(s),
+            "decisions" => self.decisions(s.source()?),
+            other => Err(format!("unknown statement `{other}`")),
+        }
+    }
+
+    /// The set of one value or, given an entity, of the object with that id.
+    fn symbol(&mut self, entity: Option<&str>, text: &str) -> Result<Set> {
+        let name = entity.map_or_else(|| text.to_owned(), |entity| format!("{entity}:{text}"));
+        let symbols = &mut self.model.symbols;
+        let known = (0..symbols.len())
+            .find(|&i| symbols[i] == name && (self.objects >> i & 1 == 1) == entity.is_some());
+        let index = known.unwrap_or(symbols.len());
+        if index >= Set::BITS as usize {
+            return Err(format!("more than {} values and objects", Set::BITS));
+        }
+        if known.is_none() {
+            symbols.push(name);
+            self.objects |= Set::from(entity.is_some()) << index;
+        }
+        Ok(1 << index)
+    }
+
+    /// The header and rows of a file that has at least `width` columns.
+    fn records(&self, file: &str, width: usize) -> Result<(&'a [String], &'a [Vec<String>])> {
+        match self.files.get(file).and_then(|grid| grid.split_first()) {
+            Some((header, rows)) if header.len() >= width => Ok((header, rows)),
+            _ => Err(format!("no file `{file}` with {width} columns")),
+        }
+    }
+
+    fn table(&mut self, s: &mut Statement) -> Result<()> {
+        let name = s.word()?;
+        let columns = s.bracketed(|s| Ok((s.word()?, s.eat(":").then(|| s.word()).transpose()?)))?;
+        let file = s.source()?;
+        let (header, records) = self.records(&file, columns.len())?;
+        for (number, record) in (1..).zip(records) {
+            let row = format!("{name}#{number}");
+            let mut things = vec![];
+            for (column, entity) in &columns {
+                let text = &record[find("column", header, column)?];
+                let content = if text.is_empty() { 0 } else { self.symbol(entity.as_deref(), text)? };
+                things.push(match entity {
+                    None => Some(self.thing(format!("{row}.{column}"), false, content)),
+                    Some(_) if text.is_empty() => None,
+                    Some(entity) => Some(self.thing(format!("{entity}:{text}"), true, content)),
+                });
+            }
+            self.model.rows.push(Row { name: row, table: self.model.tables.len(), things });
+        }
+        self.model.tables.push(Table { name, file, columns });
+        Ok(())
+    }
+
+    fn thing(&mut self, name: String, object: bool, content: Set) -> usize {
+        self.model.thing(&name).unwrap_or_else(|| {
+            self.model.things.push(Thing { name, object, content });
+            self.model.things.len() - 1
+        })
+    }
+
+    fn table_named(&self, s: &mut Statement) -> Result<usize> {
+        find("table", self.model.tables.iter().map(|table| &table.name), &s.word()?)
+    }
+
+    fn column_named(&self, s: &mut Statement, table: usize) -> Result<usize> {
+        find("column", self.model.tables[table].columns.iter().map(|(name, _)| name), &s.word()?)
+    }
+
+    fn similarity(&mut self, s: &mut Statement) -> Result<()> {
+        let name = s.word()?;
+        let similarity = if s.peek(0) == "from" {
+            let (_, records) = self.records(&s.source()?, 2)?;
+            Similarity::Listed(records.iter().map(|pair| (pair[0].clone(), pair[1].clone())).collect())
+        } else {
+            s.bracketed(Statement::word)?;
+            s.require("=")?;
+            comparison::definition(s)?
+        };
+        self.similarities.push((name, similarity));
+        Ok(())
+    }
+
+    fn rule(&mut self, s: &mut Statement, hard: bool) -> Result<()> {
+        let name = s.word()?;
+        if s.eat("priority") {
+            s.eat("-");
+            s.number::<u32>()?;
+        }
+        s.require(":")?;
+        let (body, scope) = self.body(s)?;
+        s.require("=>")?;
+        let head = if s.peek(1) == "." {
+            let cell = |s: &mut Statement| -> Result<_> {
+                let atom = scope.row(&s.word()?)?;
+                s.require(".")?;
+                Ok((atom, self.column_named(s, body.atoms[atom].table)?))
+            };
+            let left = cell(s)?;
+            s.require("=")?;
+            Head::Cells(left, cell(s)?)
+        } else {
+            let left = scope.variable(&s.word()?)?;
+            s.require("=")?;
+            Head::Objects(left, scope.variable(&s.word()?)?)
+        };
+        self.model.rules.push(Rule { name, hard, tuples: self.tuples(&body), body, head });
+        Ok(())
+    }
+
+    fn denial(&mut self, s: &mut Statement) -> Result<()> {
+        let name = s.word()?;
+        s.require(":")?;
+        let (tuples, forbids) = if s.eat("one_to_one") {
+            let columns = s.bracketed(|s| {
+                let table = self.table_named(s)?;
+                s.require(".")?;
+                Ok((table, self.column_named(s, table)?))
+            })?;
+            let tuples = columns.iter().flat_map(|&(table, _)| self.model.tuples(&[table, table])).collect();
+            (tuples, Forbidden::Repeat(columns))
+        } else if s.has("->") {
+            let table = self.table_named(s)?;
+            s.require("(")?;
+            let left = s.separated(",", |s| self.column_named(s, table))?;
+            s.require("->")?;
+            let right = s.separated(",", |s| self.column_named(s, table))?;
+            s.require(")")?;
+            (self.model.tuples(&[table, table]), Forbidden::Dependency { left, right })
+        } else {
+            let (body, _) = self.body(s)?;
+            (self.tuples(&body), Forbidden::Body(body))
+        };
+        self.model.denials.push(Denial { name, forbids, tuples });
+        Ok(())
+    }
+
+    fn query(&mut self, s: &mut Statement) -> Result<()> {
+        let name = s.word()?;
+        let columns = if s.peek(0) == "(" { s.bracketed(Statement::word)? } else { vec![] };
+        s.require(":")?;
+        let (body, scope) = self.body(s)?;
+        let output = |name: &String| {
+            scope.row(name).map(Output::Row).or_else(|_| scope.variable(name).map(Output::Variable))
+        };
+        let outputs = columns.iter().map(output).collect::<Result<_>>()?;
+        self.model.queries.insert(name, Query { tuples: self.tuples(&body), body, outputs });
+        Ok(())
+    }
+
+    fn decisions(&mut self, file: String) -> Result<()> {
+        for record in self.records(&file, 3)?.1 {
+            let thing =
+                |name| find("object or cell", self.model.things.iter().map(|thing| &thing.name), name);
+            let (a, b) = (thing(&record[0])?, thing(&record[1])?);
+            match record[2].as_str() {
+                "accept" => self.model.accepted.push((a.min(b), a.max(b))),
+                "reject" => self.model.rejected.push((a.min(b), a.max(b))),
+                other => return Err(format!("unknown decision `{other}`")),
+            }
+        }
+        self.model.decisions_file = Some(file);
+        Ok(())
+    }
+}
+
+fn find<'a>(kind: &str, names: impl IntoIterator<Item = &'a String>, name: &str) -> Result<usize> {
+    names.into_iter().position(|known| known == name).ok_or_else(|| format!("unknown {kind} `{name}`"))
+}
