@@ -60,7 +60,7 @@ impl Case {
                 Some(largest) if contested => solutions.iter().any(|pairs| !pairs.is_subset(largest)),
                 // Most draws merge next to nothing or have no solution. Keep some of each, not all.
                 Some(_) => candidates.len() > 3 || dice.chance(15),
-                None => !contested && dice.chance(if candidates.len() > 3 { 45 } else { 8 }),
+                None => !contested && dice.chance(if candidates.len() > 3 { 80 } else { 12 }),
             };
             if keep {
                 return case;
