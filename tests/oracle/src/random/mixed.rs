@@ -38,7 +38,7 @@ pub fn draft(dice: &mut Dice, extended: bool, contested: bool) -> Draft {
 
     let vocabulary = Vocabulary { values, extended };
     let mut statements = vec![];
-    let (rules, denials) = match if contested { dice.between(5, 7) } else { dice.between(1, 10) } {
+    let (rules, denials) = match if contested { dice.between(5, 7) } else { dice.between(1, 13) } {
         1..=4 => (dice.between(1, 4), dice.between(0, 2)),
         5..=6 => {
             contest(&mut statements, dice, extended);
