@@ -1,0 +1,125 @@
+//! The two sides of a test: a chain of cleaners around a variable or a constant.
+
+use laceplus_similarity::Cleaner;
+
+use super::Checker;
+use crate::findings::error;
+use crate::names::{list, suggest_or};
+use crate::tree::{Call, Expression, Token};
+use crate::vocabulary::{CLEANERS, meaning, words};
+use crate::{Diagnostic, MAX_PATTERNS};
+
+impl<'a> Checker<'a> {
+    /// The cleaners that both sides share, innermost first, and what they are applied to.
+    pub(super) fn sides(
+        &mut self,
+        left: &'a Expression,
+        right: &'a Expression,
+    ) -> Option<(Vec<Cleaner>, [&'a Expression; 2])> {
+        // The right side mostly repeats the left, and would repeat its error.
+        let (cleaners, first) = self.chain(left)?;
+        let (others, second) = self.chain(right)?;
+        if cleaners != others {
+            let error = Diagnostic::error("asymmetric", "the two sides of this test are cleaned differently")
+                .at(right.span().clone(), "")
+                .at(left.span().clone(), "")
+                .help("a similarity is symmetric, so put the same cleaners around both sides, constants too");
+            return self.findings.refuse(error);
+        }
+        Some((cleaners, [first, second]))
+    }
+
+    fn chain(&mut self, mut side: &'a Expression) -> Option<(Vec<Cleaner>, &'a Expression)> {
+        let mut cleaners = Vec::new();
+        while let Expression::Call(call) = side {
+            let (cleaner, inner) = self.cleaner(call)?;
+            cleaners.push(cleaner);
+            side = inner;
+        }
+        cleaners.reverse();
+        Some((cleaners, side))
+    }
+
+    fn cleaner(&mut self, call: &'a Call) -> Option<(Cleaner, &'a Expression)> {
+        let name = call.name.text.as_str();
+        let plain = meaning(CLEANERS, name);
+        let usage = match name {
+            "prefix" => "prefix(a, 3)".to_owned(),
+            "replace" => r#"replace(a, r"\s+", " ")"#.to_owned(),
+            _ if plain.is_some() => format!("{name}(a)"),
+            _ => {
+                let help =
+                    suggest_or(name, cleaner_names(), format!("the cleaners are {}", list(cleaner_names())));
+                let message = format!("unknown cleaner `{name}`");
+                return self.findings.refuse(error("unknown-cleaner", &call.name.span, message, help));
+            }
+        };
+        match (name, plain, self.findings.take(positional(call))?.as_slice()) {
+            (_, Some(cleaner), &[inner]) => Some((cleaner, inner)),
+            ("prefix", _, &[inner, Expression::Number(length)]) => match length.text.parse() {
+                Ok(length @ 1..) => Some((Cleaner::Prefix(length), inner)),
+                _ => {
+                    let message = "the length of a prefix is a whole number, from 1";
+                    self.findings.refuse(error(
+                        "arguments",
+                        &length.span,
+                        message,
+                        format!("for example, `{usage}`"),
+                    ))
+                }
+            },
+            ("replace", _, &[inner, Expression::Text(pattern), Expression::Text(with)]) => {
+                self.pattern(pattern)?;
+                Some((Cleaner::Replace { pattern: pattern.text.clone(), with: with.text.clone() }, inner))
+            }
+            _ => {
+                let message = format!("wrong arguments for `{name}`");
+                self.findings.refuse(error(
+                    "arguments",
+                    &call.span,
+                    message,
+                    format!("write it like `{usage}`"),
+                ))
+            }
+        }
+    }
+
+    /// Compiling is slow, so each pattern is compiled once and their number is bounded.
+    fn pattern(&mut self, pattern: &'a Token) -> Option<()> {
+        let patterns = &mut self.definitions.patterns;
+        if patterns.len() == MAX_PATTERNS && !patterns.contains_key(pattern.text.as_str()) {
+            let message = format!("a specification can have at most {MAX_PATTERNS} regular expressions");
+            return self.findings.refuse(error(
+                "limit",
+                &pattern.span,
+                message,
+                "join some of them with `|`",
+            ));
+        }
+        let fault = patterns.entry(&pattern.text).or_insert_with(|| {
+            // The crate's message draws the pattern, and ends in a line with the cause.
+            let drawn = regex::Regex::new(&pattern.text).err()?.to_string();
+            drawn
+                .lines()
+                .last()
+                .map(|cause| cause.trim_start_matches("error: ").trim_end_matches('.').to_owned())
+        });
+        let Some(cause) = fault else { return Some(()) };
+        let help =
+            r#"patterns follow Rust's `regex` crate; put `\` before a sign to match the sign, as in r"\(""#;
+        self.findings.refuse(error("regex", &pattern.span, format!("bad regular expression: {cause}"), help))
+    }
+}
+
+pub(super) fn cleaner_names<'a>() -> impl Iterator<Item = &'a str> {
+    words(CLEANERS).chain(["prefix", "replace"])
+}
+
+/// The arguments of a call that is no table atom.
+pub(super) fn positional(call: &Call) -> Result<Vec<&Expression>, Diagnostic> {
+    if let Some(column) = call.arguments.iter().find_map(|argument| argument.column.as_ref()) {
+        let message = format!("`{}` is no table, so its arguments have no names", call.name.text);
+        return Err(error("arguments", &column.span, message, "remove the name and its `:`"));
+    }
+    Ok(call.arguments.iter().map(|argument| &argument.value).collect())
+}

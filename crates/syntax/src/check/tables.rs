@@ -1,0 +1,152 @@
+//! Entities, tables and column types.
+
+use std::collections::HashMap;
+
+use laceplus_data::ValueType;
+
+use super::{Callable, Checker};
+use crate::findings::error;
+use crate::names::{list, suggest_or};
+use crate::tree::{self, ColumnType, Token};
+use crate::vocabulary::{DATE_ORDERS, DECIMAL_MARKS, TYPES, Words, meaning, words};
+use crate::{Column, ColumnKind, Diagnostic, MAX_COLUMNS, Table, quote_name};
+
+impl Checker<'_> {
+    pub(super) fn tables(&mut self) {
+        let file = self.file;
+        let entities = self.distinct("entity", &file.entities);
+        self.spec.entities = file.entities.iter().map(|entity| entity.text.clone()).collect();
+        for entity in file.entities.iter().filter(|entity| entity.text.contains(':')) {
+            let help = "objects are named like `author:a1`, so choose a name without one";
+            self.findings.add(error("entity-name", &entity.span, "an entity's name cannot hold `:`", help));
+        }
+        for (index, table) in file.tables.iter().enumerate() {
+            if let Some(extra) = table.columns.get(MAX_COLUMNS) {
+                let message = format!("a table can have at most {MAX_COLUMNS} columns");
+                self.findings.add(error(
+                    "limit",
+                    &extra.name.span,
+                    message,
+                    "list only the columns that rules use",
+                ));
+            }
+            let by_name = self.distinct("column", table.columns.iter().map(|column| &column.name));
+            self.columns.push(by_name);
+            let mut columns = Vec::new();
+            for column in &table.columns {
+                let kind = self.column_kind(column, &entities).unwrap_or_else(|| {
+                    self.untyped.insert((index, columns.len()));
+                    ColumnKind::Value(ValueType::Text)
+                });
+                columns.push(Column { name: column.name.text.clone(), kind, span: column.name.span.clone() });
+            }
+            let source = self.source(&table.source);
+            self.spec.tables.push(Table {
+                name: table.name.text.clone(),
+                columns,
+                source,
+                span: table.span.clone(),
+            });
+        }
+    }
+
+    fn column_kind(&mut self, column: &tree::Column, entities: &HashMap<&str, usize>) -> Option<ColumnKind> {
+        let Some(kind) = &column.kind else { return Some(ColumnKind::Value(ValueType::Text)) };
+        let name = &kind.name;
+        match (entities.get(name.text.as_str()), meaning(TYPES, &name.text)) {
+            (Some(&entity), _) if !kind.brackets => {
+                Some(ColumnKind::Object { entity, numbered: column.numbered.is_some() })
+            }
+            (_, Some(plain)) => {
+                if let Some(row) = &column.numbered {
+                    let help = "name an entity before it, as in `id: lead = row`";
+                    return self.findings.refuse(error(
+                        "column-type",
+                        row,
+                        "`= row` numbers objects, not values",
+                        help,
+                    ));
+                }
+                self.findings.take(value_type(plain, kind)).map(ColumnKind::Value)
+            }
+            (Some(_), None) => {
+                let message = format!("the entity `{}` takes no brackets", name.text);
+                self.findings.refuse(error("column-type", &name.span, message, "remove them"))
+            }
+            (None, None) if self.surely_unknown(name) => {
+                let known = self.spec.entities.iter().map(String::as_str).chain(words(TYPES));
+                let advice = format!(
+                    "declare it with `entity {};`, or use one of {}",
+                    quote_name(&name.text),
+                    list(words(TYPES))
+                );
+                let message = format!("unknown entity or column type `{}`", name.text);
+                self.findings.refuse(error(
+                    "unknown-entity",
+                    &name.span,
+                    message,
+                    suggest_or(&name.text, known, advice),
+                ))
+            }
+            (None, None) => None,
+        }
+    }
+
+    pub(super) fn table_named(&mut self, name: &Token) -> Option<usize> {
+        match self.callable.get(name.text.as_str()) {
+            Some(&Callable::Table(table)) => Some(table),
+            Some(Callable::Similarity(_)) | None if self.surely_unknown(name) => {
+                let known = self.spec.tables.iter().map(|table| table.name.as_str());
+                let help = suggest_or(&name.text, known, "declare it with a `table` statement");
+                self.findings.refuse(error(
+                    "unknown-table",
+                    &name.span,
+                    format!("unknown table `{}`", name.text),
+                    help,
+                ))
+            }
+            _ => None,
+        }
+    }
+
+    pub(super) fn column_named(&mut self, table: usize, name: &Token) -> Option<usize> {
+        let found = self.columns[table].get(name.text.as_str()).copied();
+        if found.is_none() && !self.findings.full() {
+            let table = &self.spec.tables[table];
+            let known = table.columns.iter().map(|column| column.name.as_str());
+            let advice = format!("add it to the `table` statement, which lists {}", list(known.clone()));
+            let message = format!("the table `{}` has no column `{}`", table.name, name.text);
+            self.findings.add(error(
+                "unknown-column",
+                &name.span,
+                message,
+                suggest_or(&name.text, known, advice),
+            ));
+        }
+        found.filter(|&column| !self.untyped.contains(&(table, column)))
+    }
+}
+
+fn value_type(plain: ValueType, written: &ColumnType) -> Result<ValueType, Diagnostic> {
+    let Some(detail) = &written.detail else { return Ok(plain) };
+    match plain {
+        ValueType::Number { .. } => {
+            Ok(ValueType::Number { decimal: Some(choice(DECIMAL_MARKS, "decimal mark", detail)?) })
+        }
+        ValueType::Date { .. } => {
+            Ok(ValueType::Date { order: Some(choice(DATE_ORDERS, "date order", detail)?) })
+        }
+        ValueType::Text | ValueType::Folded => {
+            let message = format!("the type `{}` takes nothing in brackets", written.name.text);
+            Err(error("column-type", &detail.span, message, "remove the brackets"))
+        }
+    }
+}
+
+/// The meaning of one of a few words.
+pub(super) fn choice<T: Clone>(table: &Words<T>, noun: &str, word: &Token) -> Result<T, Diagnostic> {
+    meaning(table, &word.text).ok_or_else(|| {
+        let help = format!("write one of {}", list(words(table)));
+        error("unknown-word", &word.span, format!("unknown {noun} `{}`", word.text), help)
+    })
+}

@@ -1,0 +1,24 @@
+//! Bounds on a specification, far above real use, that keep checking quick and its stack small.
+
+/// The most bytes in a specification.
+pub const MAX_SPEC_BYTES: usize = 4 << 20;
+/// The deepest nesting of brackets, and of similarities that call each other.
+pub const MAX_NESTING: usize = 32;
+/// The most columns in a `table` statement.
+pub const MAX_COLUMNS: usize = 4096;
+/// The most table atoms in one body, once `at least` is expanded.
+pub const MAX_ATOMS: usize = 32;
+/// The most literals written in one statement, table atoms included.
+pub const MAX_LITERALS: usize = 1024;
+/// The most bodies that one statement expands to.
+pub const MAX_BODIES: usize = 1024;
+/// The most tests in one similarity, once its calls are expanded.
+pub const MAX_TESTS: usize = 256;
+/// The most cleaners in one test, once calls are expanded.
+pub const MAX_CLEANERS: usize = 24;
+/// The most different regular expressions in a specification.
+pub const MAX_PATTERNS: usize = 256;
+/// The size of a whole specification with its short forms and calls written out, roughly in bytes.
+pub const MAX_EXPANDED_BYTES: usize = 8 << 20;
+/// The most errors, and the most warnings, that one run lists.
+pub const MAX_DIAGNOSTICS: usize = 100;

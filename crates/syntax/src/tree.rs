@@ -1,0 +1,177 @@
+//! The syntax tree: statements as written, with no name resolved.
+
+use std::collections::HashSet;
+
+use crate::Span;
+
+/// A name without its backticks, a string without its quotes and escapes, a number or a sign.
+#[derive(Clone, Debug)]
+pub(crate) struct Token {
+    pub text: String,
+    pub span: Span,
+}
+
+#[derive(Default)]
+pub(crate) struct File {
+    pub entities: Vec<Token>,
+    pub tables: Vec<Table>,
+    pub similarities: Vec<Similarity>,
+    pub decisions: Vec<Source>,
+    pub statements: Vec<Statement>,
+    /// Names that a statement with a syntax error may declare. Their uses are not reported as unknown.
+    pub doubtful: HashSet<String>,
+}
+
+pub(crate) struct Table {
+    pub name: Token,
+    pub columns: Vec<Column>,
+    pub source: Source,
+    pub span: Span,
+}
+
+pub(crate) struct Column {
+    pub name: Token,
+    pub kind: Option<ColumnType>,
+    /// Where `row` stands in `= row`.
+    pub numbered: Option<Span>,
+}
+
+/// An entity or a value type.
+pub(crate) struct ColumnType {
+    pub name: Token,
+    pub brackets: bool,
+    pub detail: Option<Token>,
+}
+
+pub(crate) struct Source {
+    pub path: Token,
+    pub options: Vec<(Token, Setting)>,
+}
+
+pub(crate) enum Setting {
+    Text(Token),
+    Number(Token),
+    List(Vec<Token>, Span),
+}
+
+pub(crate) struct Similarity {
+    pub name: Token,
+    pub relation: Relation,
+    pub span: Span,
+}
+
+pub(crate) enum Relation {
+    Listed(Source),
+    Computed([Token; 2], Condition),
+}
+
+pub(crate) enum Condition {
+    Test(Test),
+    All(Vec<Condition>),
+    Any(Vec<Condition>),
+}
+
+/// An expression, perhaps with a sign and a second expression. A table atom has this form too.
+pub(crate) struct Test {
+    pub left: Expression,
+    pub right: Option<(Token, Expression)>,
+    pub span: Span,
+}
+
+pub(crate) enum Expression {
+    Name(Token),
+    Text(Token),
+    Number(Token),
+    Wildcard(Span),
+    Call(Call),
+}
+
+pub(crate) struct Call {
+    pub name: Token,
+    pub arguments: Vec<Argument>,
+    pub span: Span,
+}
+
+pub(crate) struct Argument {
+    pub column: Option<Token>,
+    pub value: Expression,
+}
+
+/// A rule, a denial or a query.
+pub(crate) struct Statement {
+    pub name: Token,
+    pub form: Form,
+    pub span: Span,
+}
+
+pub(crate) enum Form {
+    Rule {
+        hard: bool,
+        priority: Option<Token>,
+        body: Vec<Part>,
+        head: [Side; 2],
+    },
+    Denial(Vec<Part>),
+    Dependency {
+        table: Token,
+        left: Vec<Token>,
+        right: Vec<Token>,
+    },
+    /// Tables, each with a column.
+    OneToOne(Vec<(Token, Token)>),
+    Query {
+        outputs: Vec<Token>,
+        body: Vec<Part>,
+    },
+}
+
+/// One side of a head: a variable, or a row's name with a column.
+pub(crate) struct Side {
+    pub name: Token,
+    pub column: Option<Token>,
+}
+
+pub(crate) enum Part {
+    Literal(Literal),
+    AtLeast { count: Token, items: Vec<Vec<Part>> },
+}
+
+pub(crate) struct Literal {
+    /// Where `not` stands.
+    pub negation: Option<Span>,
+    pub test: Test,
+    /// The name after `as`.
+    pub row: Option<Token>,
+    pub span: Span,
+}
+
+impl Expression {
+    pub fn span(&self) -> &Span {
+        match self {
+            Self::Name(token) | Self::Text(token) | Self::Number(token) => &token.span,
+            Self::Wildcard(span) => span,
+            Self::Call(call) => &call.span,
+        }
+    }
+
+    fn collect_names<'a>(&'a self, names: &mut Vec<&'a Token>) {
+        match self {
+            Self::Name(name) => names.push(name),
+            Self::Call(call) => {
+                call.arguments.iter().for_each(|argument| argument.value.collect_names(names))
+            }
+            Self::Text(_) | Self::Number(_) | Self::Wildcard(_) => {}
+        }
+    }
+}
+
+impl Literal {
+    /// Each use of a variable or a row's name.
+    pub fn names(&self) -> Vec<&Token> {
+        let mut names = Vec::new();
+        self.test.left.collect_names(&mut names);
+        self.test.right.iter().for_each(|(_, right)| right.collect_names(&mut names));
+        names.extend(&self.row);
+        names
+    }
+}

@@ -1,0 +1,76 @@
+//! The built-in names, in tables that both the checker and the printer read.
+
+use laceplus_data::{DateOrder, Format, ValueType};
+use laceplus_similarity::{Cleaner, Measure};
+
+pub(crate) type Words<T> = [(&'static str, T)];
+
+pub(crate) const SAME_NAME: &str = "same_name";
+pub(crate) const PRESENT: &str = "present";
+
+/// The measures that are compared with `>=`.
+pub(crate) const SCORES: &Words<Measure> = &[
+    ("jaro", Measure::Jaro),
+    ("jaro_winkler", Measure::JaroWinkler),
+    ("levenshtein", Measure::Levenshtein),
+    ("damerau", Measure::Damerau),
+    ("jaccard", Measure::Jaccard),
+    ("trigram", Measure::Trigram),
+    ("tfidf", Measure::TfIdf),
+    ("containment", Measure::Containment),
+];
+
+/// The measures that are compared with `<=`.
+pub(crate) const DISTANCES: &Words<Measure> = &[
+    ("edit_distance", Measure::EditDistance),
+    ("damerau_distance", Measure::DamerauDistance),
+    ("number_distance", Measure::NumberDistance),
+    ("date_distance", Measure::DateDistance),
+    ("geo_distance", Measure::GeoDistance),
+];
+
+/// The cleaners that take only a text, so all but `prefix` and `replace`.
+pub(crate) const CLEANERS: &Words<Cleaner> = &[
+    ("lower", Cleaner::Lower),
+    ("unaccent", Cleaner::Unaccent),
+    ("unpunct", Cleaner::Unpunct),
+    ("fold", Cleaner::Fold),
+    ("sort_tokens", Cleaner::SortTokens),
+    ("digits", Cleaner::Digits),
+    ("unhtml", Cleaner::Unhtml),
+    ("soundex", Cleaner::Soundex),
+    ("metaphone", Cleaner::Metaphone),
+];
+
+pub(crate) const TYPES: &Words<ValueType> = &[
+    ("text", ValueType::Text),
+    ("folded", ValueType::Folded),
+    ("number", ValueType::Number { decimal: None }),
+    ("date", ValueType::Date { order: None }),
+];
+
+pub(crate) const DECIMAL_MARKS: &Words<char> = &[("point", '.'), ("comma", ',')];
+
+pub(crate) const DATE_ORDERS: &Words<DateOrder> =
+    &[("dmy", DateOrder::Dmy), ("mdy", DateOrder::Mdy), ("ymd", DateOrder::Ymd)];
+
+pub(crate) const FORMATS: &Words<Format> = &[
+    ("csv", Format::Csv),
+    ("parquet", Format::Parquet),
+    ("xlsx", Format::Xlsx),
+    ("jsonl", Format::JsonLines),
+    ("sqlite", Format::Sqlite),
+];
+
+pub(crate) fn meaning<T: Clone>(table: &Words<T>, word: &str) -> Option<T> {
+    table.iter().find(|(known, _)| *known == word).map(|(_, meaning)| meaning.clone())
+}
+
+pub(crate) fn words<T>(table: &Words<T>) -> impl Iterator<Item = &str> + Clone {
+    table.iter().map(|&(word, _)| word)
+}
+
+/// The word for a meaning, if the table has it.
+pub(crate) fn word<T: PartialEq>(table: &Words<T>, meaning: &T) -> Option<&'static str> {
+    table.iter().find(|(_, known)| known == meaning).map(|&(word, _)| word)
+}
