@@ -116,6 +116,12 @@ impl Builder {
         })
     }
 
+    /// The places in the file of the columns that are stored.
+    #[cfg(any(feature = "parquet", feature = "sqlite", feature = "xlsx"))]
+    pub(crate) fn stored(&self) -> Vec<usize> {
+        self.columns.iter().map(|column| column.place).collect()
+    }
+
     /// Adds a row unless it is empty, and says whether it did.
     pub(crate) fn push<S: AsRef<str>>(&mut self, line: usize, cells: &[S]) -> Result<bool, DataError> {
         if !self.admit(line, cells)? {

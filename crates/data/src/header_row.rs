@@ -65,11 +65,14 @@ fn by_shape(rows: &[Row]) -> usize {
     let Some(usual) = extents.iter().copied().filter(|&extent| extent > 1).max_by_key(frequency) else {
         return 0;
     };
-    let wide = (0..rows.len()).find(|&row| extents[row] >= usual && rows[row].filled().count() > 1);
-    let Some(wide @ 1..) = wide else { return 0 };
+    let Some(wide @ 1..) = extents.iter().position(|&extent| extent >= usual) else { return 0 };
     let (above, header, below) = (&rows[wide - 1], &rows[wide], &rows[wide + 1..]);
     let lone = above.filled().count() == 1;
     let set_apart = above.line + 1 < header.line || (lone && above.cells.len() >= usual);
+    if wide == 1 && !lone && !set_apart && above.looks_like_header() {
+        // This is a header with too few names, which is an error to report.
+        return 0;
+    }
     let sentence = lone && above.filled().all(|cell| cell.contains(' ')) && !header.cells[1].starts_with(' ');
     let table =
         !below.is_empty() && below.iter().filter(|row| row.cells.len() > 1).count() * 10 >= below.len() * 8;

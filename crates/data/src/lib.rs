@@ -1,5 +1,6 @@
 //! Internal to `laceplus`, with no stable API: reads and writes tables.
 
+mod binary;
 mod builder;
 mod clean;
 mod decode;
@@ -12,13 +13,17 @@ mod legacy;
 mod options;
 mod read;
 mod sheet;
+mod staged;
 mod texts;
 mod values;
+mod write;
 
 pub use builder::{MAX_CELL_BYTES, MAX_COLUMNS, MAX_ROWS};
 pub use error::{DataError, Notice, visible};
 pub use options::{DateOrder, Format, ReadOptions, ValueType};
 pub use read::{read, read_text};
 pub use sheet::{Column, Keep, Sheet};
+pub use staged::{Staged, discard_staged};
 pub use texts::{Interner, Texts};
 pub use values::{Values, canonical};
+pub use write::{TableFormat, write_table};

@@ -9,7 +9,7 @@ use crate::decode::decode;
 use crate::error::{DataError, origin_of};
 use crate::options::{Format, ReadOptions};
 use crate::sheet::{Keep, Sheet};
-use crate::{delimited, json_lines};
+use crate::{binary, delimited, json_lines};
 
 /// What a caller asks of a file.
 pub(crate) struct Request<'a> {
@@ -39,7 +39,7 @@ pub fn read(
     };
     if let Some(format @ (Format::Parquet | Format::Xlsx | Format::Sqlite)) = format {
         check_options(&request, format)?;
-        return read_binary(path, format, &request);
+        return binary::read(path, format, &request);
     }
     file.read_to_end(&mut bytes).map_err(unreadable)?;
     let decoded = decode(origin, bytes, options.encoding.as_deref()).map_err(|error| vec![error])?;
@@ -112,7 +112,7 @@ fn text_format(path: &Path, text: &str) -> Format {
     }
 }
 
-fn name_of(format: Format) -> &'static str {
+pub(crate) fn name_of(format: Format) -> &'static str {
     match format {
         Format::Csv => "csv",
         Format::Parquet => "parquet",
@@ -146,12 +146,4 @@ fn check_options(request: &Request<'_>, format: Format) -> Result<(), Vec<DataEr
         })
         .collect();
     if errors.is_empty() { Ok(()) } else { Err(errors) }
-}
-
-fn read_binary(_path: &Path, format: Format, request: &Request<'_>) -> Result<Sheet, Vec<DataError>> {
-    let name = name_of(format);
-    Err(vec![
-        DataError::new(format!("{}: this build cannot read {name} files", request.origin))
-            .help(format!("build with the cargo feature `{name}`, or export the table as CSV")),
-    ])
 }

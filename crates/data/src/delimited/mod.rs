@@ -3,6 +3,8 @@
 mod records;
 mod sniff;
 
+use std::borrow::Cow;
+
 use self::records::{Dialect, Fault, Records};
 use self::sniff::{DELIMITERS, Layout};
 use crate::builder::{Builder, Tally, Unit};
@@ -58,7 +60,10 @@ fn collect(layout: &Layout<'_>, dialect: Dialect, request: &Request<'_>) -> Resu
     let mut records = Records::new(layout.table, layout.header_line, dialect);
     let mut cells = Vec::new();
     records.next(&mut cells).map_err(Failure::Quote)?;
-    let width = cells.iter().rposition(|cell| !is_blank(cell)).map_or(0, |last| last + 1);
+    // Trailing separators name no column, but an empty name in quotes does.
+    let header = layout.table[..layout.table.len() - records.rest().len()].trim_end();
+    let is_named = |cell: &Cow<'_, str>| !is_blank(cell) || header.ends_with("\"\"");
+    let width = cells.iter().rposition(is_named).map_or(0, |last| last + 1);
     let mut builder = Builder::new(
         origin,
         Unit::Line,

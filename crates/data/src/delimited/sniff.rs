@@ -141,7 +141,11 @@ fn announced_delimiter(text: &str) -> Option<u8> {
     let (key, rest) = line.split_at_checked(4)?;
     let (&delimiter, padding) = rest.as_bytes().split_first()?;
     let padded = padding.iter().all(|byte| matches!(byte, b'"' | b' ') || DELIMITERS.contains(byte));
-    (key.eq_ignore_ascii_case("sep=") && padded && delimiter.is_ascii()).then_some(delimiter)
+    (key.eq_ignore_ascii_case("sep=")
+        && padded
+        && (delimiter.is_ascii_punctuation() || delimiter == b'\t')
+        && delimiter != b'"')
+        .then_some(delimiter)
 }
 
 /// Single quotes count only when they wrap the first line's cells.

@@ -41,6 +41,10 @@ pub fn canonical(text: &str, kind: ValueType) -> String {
     value.unwrap_or_else(|| text.into_owned())
 }
 
+pub(crate) fn is_number(text: &str) -> bool {
+    MARKS.iter().any(|&mark| number::parse(text, mark).is_some())
+}
+
 const MARKS: [char; 2] = ['.', ','];
 const ORDERS: [DateOrder; 3] = [DateOrder::Dmy, DateOrder::Mdy, DateOrder::Ymd];
 
