@@ -76,6 +76,11 @@ pub(crate) trait Finder: Send + Sync {
         self.candidates(slot, out);
         retain_from(out, from, |other| other >= slot);
     }
+
+    /// The order in which to take many probes, so that each finds the cache warm.
+    fn arrange(&self, probes: &[u32]) -> Vec<u32> {
+        probes.to_vec()
+    }
 }
 
 /// The finder that rules nothing out.

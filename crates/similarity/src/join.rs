@@ -55,7 +55,7 @@ impl<'a> Join<'a> {
     pub fn within(&self, slots: &[u32]) -> Pairs {
         self.check()?;
         let finder = self.comparison.finder(slots);
-        self.run(slots, |slot, out| finder.later_candidates(slot, out))
+        self.run(&finder.arrange(slots), |slot, out| finder.later_candidates(slot, out))
     }
 
     pub fn between(&self, left: &[u32], right: &[u32]) -> Pairs {
@@ -64,7 +64,7 @@ impl<'a> Join<'a> {
         let swapped = left.len() > right.len();
         let (probes, indexed) = if swapped { (right, left) } else { (left, right) };
         let finder = self.comparison.finder(indexed);
-        let mut pairs = self.run(probes, |slot, out| finder.candidates(slot, out))?;
+        let mut pairs = self.run(&finder.arrange(probes), |slot, out| finder.candidates(slot, out))?;
         if swapped {
             pairs.iter_mut().for_each(|pair| *pair = (pair.1, pair.0));
         }

@@ -1,73 +1,189 @@
-//! Measures over the characters of two texts.
+//! Measures over the characters of two texts: Jaro, Jaro-Winkler and the edit distances.
+//!
+//! Their scorers are written here, not taken from a library, because they work on shared byte arrays without
+//! allocating, and because a long one can be stopped. Tests compare them with `strsim`.
+
+mod demand;
+mod edits;
+mod jaro;
+mod kernel;
+mod partitions;
+mod pattern;
+mod search;
+mod sliced;
+mod symbols;
+#[cfg(test)]
+mod tests;
 
 use std::sync::Arc;
 
+use self::demand::Demand;
+use self::kernel::{Job, Path, Simd};
+use self::partitions::Cutter;
+use self::pattern::{Matcher, Portable};
+use self::search::Search;
+use self::symbols::{AnyText, Head, Symbol, Symbols, Text};
 use crate::Measure;
 use crate::comparison::{Access, Cost, Everything, Finder, Scorer, Stop};
 use crate::texts::Texts;
 
+/// Up to this many texts, filtering each is quicker than setting up a scan.
+const FEW: usize = 24;
+
 pub(crate) struct Spelling {
-    texts: Texts,
-    counts: Vec<[u8; 32]>,
-    lengths: Vec<usize>,
+    symbols: Symbols,
     measure: Measure,
     bound: f64,
+    demand: Demand,
+    mean_len: u32,
+    path: Path,
 }
 
 impl Spelling {
+    /// Rough nanoseconds to fetch and filter one candidate.
+    const FILTER_COST: usize = 8;
+
     pub fn new(texts: &Texts, measure: Measure, bound: f64) -> Spelling {
-        let counts = texts.map(|text| {
-            let mut counts = [0u8; 32];
-            text.chars().for_each(|c| counts[c as usize % 32] = counts[c as usize % 32].saturating_add(1));
-            counts
-        });
-        let lengths = texts.map(|text| text.chars().count());
-        let texts = Texts::build(texts.len(), |slot, out| out.push_str(texts.get(slot)));
-        Spelling { texts, counts, lengths, measure, bound }
+        let symbols = Symbols::new(texts);
+        let total: u64 = symbols.heads.iter().map(|head| u64::from(head.len)).sum();
+        let mean_len = (total / texts.len().max(1) as u64).max(1) as u32;
+        Spelling {
+            symbols,
+            measure,
+            bound,
+            demand: Demand::new(measure, bound),
+            mean_len,
+            path: Path::best(),
+        }
+    }
+
+    fn swaps(&self) -> bool {
+        matches!(self.measure, Measure::Damerau | Measure::DamerauDistance)
+    }
+
+    fn cutter(&self) -> Option<Cutter> {
+        match self.demand {
+            Demand::Edits(allowance) => Some(Cutter::new(allowance, self.swaps())),
+            Demand::Matches(_) => None,
+        }
+    }
+
+    /// False only if the two cannot pass.
+    #[inline(always)]
+    fn may_pass(&self, a: &Head, b: &Head) -> bool {
+        self.demand.is_met(a.most_shared(b), a.len, b.len, a.longest_prefix(b))
+    }
+
+    /// The score or distance. With `cut_off`, an edit distance that cannot pass gives none.
+    #[inline(never)]
+    fn compare(&self, a: &Head, b: &Head, cut_off: bool, stop: Stop) -> Option<f64> {
+        if a.len == 0 || b.len == 0 {
+            return None;
+        }
+        if std::ptr::eq(a, b) {
+            return Some(if self.measure.is_distance() { 0.0 } else { 1.0 });
+        }
+        // The first text is read a symbol at a time, the second 64 at a time.
+        let (a, b) = if (a.len <= b.len) == (a.len.max(b.len) <= 64) { (a, b) } else { (b, a) };
+        let scoring = Scoring { spelling: self, cut_off, stop };
+        match (self.symbols.text(a), self.symbols.text(b)) {
+            (AnyText::Narrow(a), AnyText::Narrow(b)) => self.path.run(NarrowPair(scoring, a, b)),
+            (AnyText::Narrow(a), AnyText::Wide(b)) | (AnyText::Wide(b), AnyText::Narrow(a)) => {
+                scoring.wide(a, b)
+            }
+            (AnyText::Wide(a), AnyText::Wide(b)) => scoring.wide(a, b),
+        }
+    }
+}
+
+#[derive(Clone, Copy)]
+struct Scoring<'a> {
+    spelling: &'a Spelling,
+    cut_off: bool,
+    stop: Stop<'a>,
+}
+
+impl Scoring<'_> {
+    #[inline(always)]
+    fn score<A: Symbol, B: Symbol>(self, matcher: impl Matcher<B>, a: Text<A>, b: Text<B>) -> Option<f64> {
+        let (measure, longer) = (self.spelling.measure, a.len.max(b.len));
+        let Demand::Edits(allowance) = self.spelling.demand else {
+            return Some(jaro::jaro(matcher, a, b, measure == Measure::JaroWinkler));
+        };
+        let limit = if self.cut_off { allowance.edits(longer) } else { longer };
+        let edits = if self.spelling.swaps() {
+            edits::distance::<true, A, B>(matcher, a.symbols(), b, limit, self.stop)?
+        } else {
+            edits::distance::<false, A, B>(matcher, a.symbols(), b, limit, self.stop)?
+        };
+        Some(if measure.is_distance() { edits as f64 } else { 1.0 - edits as f64 / longer as f64 })
+    }
+
+    #[inline(never)]
+    fn wide<A: Symbol>(self, a: Text<A>, b: Text<u32>) -> Option<f64> {
+        self.score(Portable, a, b)
+    }
+}
+
+struct NarrowPair<'a>(Scoring<'a>, Text<'a, u8>, Text<'a, u8>);
+
+impl Job for NarrowPair<'_> {
+    type Output = Option<f64>;
+
+    #[inline(always)]
+    fn run<S: Simd>(self, simd: S) -> Option<f64> {
+        self.0.score(simd, self.1, self.2)
     }
 }
 
 impl Scorer for Spelling {
     fn value(&self, a: u32, b: u32) -> Option<f64> {
-        let longer = self.lengths[a as usize].max(self.lengths[b as usize]) as f64;
-        let (a, b) = (self.texts.get(a), self.texts.get(b));
-        (!a.is_empty() && !b.is_empty()).then(|| match self.measure {
-            Measure::Jaro => strsim::jaro(a, b),
-            Measure::JaroWinkler => strsim::jaro_winkler(a, b),
-            Measure::Levenshtein => strsim::normalized_levenshtein(a, b),
-            Measure::Damerau => 1.0 - strsim::osa_distance(a, b) as f64 / longer,
-            Measure::EditDistance => strsim::levenshtein(a, b) as f64,
-            _ => strsim::osa_distance(a, b) as f64,
-        })
+        self.compare(self.symbols.head(a), self.symbols.head(b), false, &|| false)
     }
 
-    fn passes(&self, a: u32, b: u32, _stop: Stop) -> bool {
-        let pairs = self.counts[a as usize].iter().zip(&self.counts[b as usize]);
-        let apart: u32 = pairs.map(|(x, y)| u32::from(x.abs_diff(*y))).sum();
-        let (x, y) = (self.lengths[a as usize] as f64, self.lengths[b as usize] as f64);
-        let common = (x + y - f64::from(apart)) / 2.0 + 1e-6;
-        let jaro = (common / x + common / y + 1.0) / 3.0;
-        if self.measure.is_distance() {
-            return x.max(y) - common <= self.bound
-                && self.value(a, b).is_some_and(|value| value <= self.bound);
-        }
-        let best = match self.measure {
-            Measure::Jaro => jaro,
-            Measure::JaroWinkler => jaro + 0.4 * (1.0 - jaro),
-            _ => common / x.max(y),
-        };
-        best >= self.bound && self.value(a, b).is_some_and(|value| value >= self.bound)
+    #[inline]
+    fn passes(&self, a: u32, b: u32, stop: Stop) -> bool {
+        let (a, b) = (self.symbols.head(a), self.symbols.head(b));
+        let within =
+            |value| if self.measure.is_distance() { value <= self.bound } else { value >= self.bound };
+        self.may_pass(a, b) && self.compare(a, b, true, stop).is_some_and(within)
     }
 
     fn finder(self: Arc<Self>, slots: &[u32]) -> Box<dyn Finder> {
-        Box::new(Everything(slots.to_vec()))
+        if slots.len() <= FEW {
+            Box::new(Everything(slots.to_vec()))
+        } else {
+            Box::new(Search::new(self, slots))
+        }
     }
 
     fn access(&self) -> Access {
-        Access::Scanned
+        let len = self.mean_len as usize;
+        let pieces = self.cutter().and_then(|cutter| cutter.pieces(len));
+        if pieces.is_some_and(|pieces| pieces <= 3 && len >= 3 * pieces) {
+            Access::Indexed
+        } else if self.survivors() < 0.5 {
+            Access::Scanned
+        } else {
+            Access::AllPairs
+        }
     }
 
     fn cost(&self) -> Cost {
-        Cost { holds: 15.0, per_value: 200.0, per_pair: 0.1 }
+        let len = f64::from(self.mean_len);
+        let scored = self.survivors() * (15.0 + 2.0 * len);
+        let scan = if self.access() == Access::Indexed { 0.005 } else { 0.001 * len.min(128.0) };
+        Cost { holds: 6.0 + scored, per_value: 200.0 + 10.0 * len, per_pair: scan + scored }
+    }
+}
+
+impl Spelling {
+    /// A guess at the share of unrelated pairs that get past the counts. It grows as less need be shared, and
+    /// with length, since long texts in one language have much the same counts.
+    fn survivors(&self) -> f64 {
+        let len = f64::from(self.mean_len);
+        let demanded = self.demand.least_shared(self.mean_len, self.mean_len)[0] as f64 / len;
+        let by_chance = 1.0 - 2.0 / (len + 2.0).sqrt();
+        1.0 / (1.0 + ((demanded - by_chance) * 5.0 * len.min(100.0).sqrt()).exp())
     }
 }

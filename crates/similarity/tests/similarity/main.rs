@@ -1,0 +1,8 @@
+//! The public interface, against plain definitions and worked examples.
+
+#[cfg(test)]
+mod examples;
+#[cfg(test)]
+mod joins;
+#[cfg(test)]
+mod plain;
