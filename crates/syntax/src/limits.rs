@@ -2,6 +2,8 @@
 
 /// The most bytes in a specification.
 pub const MAX_SPEC_BYTES: usize = 4 << 20;
+/// The most bytes in one statement.
+pub const MAX_STATEMENT_BYTES: usize = 512 << 10;
 /// The deepest nesting of brackets, and of similarities that call each other.
 pub const MAX_NESTING: usize = 32;
 /// The most columns in a `table` statement.

@@ -62,7 +62,7 @@ pub(crate) struct Similarity {
 
 pub(crate) enum Relation {
     Listed(Source),
-    Computed([Token; 2], Condition),
+    Computed([Token; 2], Box<Condition>),
 }
 
 pub(crate) enum Condition {
@@ -132,7 +132,7 @@ pub(crate) struct Side {
 }
 
 pub(crate) enum Part {
-    Literal(Literal),
+    Literal(Box<Literal>),
     AtLeast { count: Token, items: Vec<Vec<Part>> },
 }
 

@@ -78,7 +78,8 @@ impl<'a> Checker<'a> {
     fn choose(&mut self, name: &Token, wanted: usize, items: &[Choices]) -> Option<Choices> {
         choose(wanted, items).or_else(|| {
             let message = format!("`{}` expands to more than {MAX_BODIES} bodies", name.text);
-            let help = "`at least K of` gives a body for each choice of K items; list fewer, or join tests of the same two values with `or` in a similarity";
+            let help = "`at least K of` gives a body for each choice of K items; list fewer, \
+                or join tests of the same two values with `or` in a similarity";
             self.findings.refuse(error("limit", &name.span, message, help))
         })
     }

@@ -3,9 +3,11 @@
 
 mod bind;
 mod cleaners;
+mod comparisons;
 mod expand;
 mod head;
 mod literals;
+mod measures;
 mod options;
 mod reach;
 mod short_forms;

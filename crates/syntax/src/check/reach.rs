@@ -1,7 +1,9 @@
 //! Warns of statements that can have no effect, whatever the data.
 
 use crate::findings::Findings;
-use crate::{Body, Clause, ColumnKind, Comparison, Diagnostic, Head, Relation, Span, Spec, Variable};
+use crate::{
+    Body, Clause, ColumnKind, Comparison, Diagnostic, Head, Literal, Relation, Span, Spec, Variable,
+};
 
 pub(super) fn warn_of_idle_statements(spec: &Spec, findings: &mut Findings) {
     let reach = Reach::new(spec);
@@ -104,15 +106,15 @@ impl<'a> Reach<'a> {
                 Comparison::Different(left, right) if left == right => "nothing differs from itself",
                 Comparison::DifferentRows(left, right) if left == right => "no row differs from itself",
                 Comparison::Dissimilar(similarity, left, right) => {
-                    let denies = |left: &crate::Operand, right: &crate::Operand| {
-                        let similar = Comparison::Similar(*similarity, left.clone(), right.clone());
-                        body.literals.iter().any(|other| other.comparison == similar)
+                    let asks = |other: &Literal| {
+                        matches!(&other.comparison, Comparison::Similar(asked, first, second)
+                            if asked == similarity && [(left, right), (right, left)].contains(&(first, second)))
                     };
                     if left == right
                         && matches!(self.spec.similarities[*similarity].relation, Relation::Listed(_))
                     {
                         "a listed similarity holds of each value and itself"
-                    } else if denies(left, right) || denies(right, left) {
+                    } else if body.literals.iter().any(asks) {
                         "it asks for a similarity and for its negation"
                     } else {
                         return None;

@@ -20,17 +20,18 @@ impl<'a> Checker<'a> {
             [left, right].map(|names| all(names.iter().map(|name| self.column_named(table, name))));
         let (left, right) = (left?, right?);
         self.check_bodies(right.len(), span)?;
+        let shared = self.two_rows(table, &left, right.len(), span)?;
         let bodies = right.into_iter().map(|column| {
-            let mut body = self.two_rows(table, &left, span)?;
+            let mut body = shared.clone();
             let [first, second] = [0, 1].map(|atom| {
                 let name = format!("{}{}", self.spec.tables[table].columns[column].name, atom + 1);
                 Operand::Variable(self.add_variable(&mut body, name, column, &[atom]))
             });
             body.literals
                 .push(Literal { comparison: Comparison::Different(first, second), span: span.clone() });
-            Some(body)
+            body
         });
-        bodies.collect()
+        Some(bodies.collect())
     }
 
     /// For each column `T.c`: `T(c: x) as u, T(c: x) as v, u != v`.
@@ -39,7 +40,7 @@ impl<'a> Checker<'a> {
         all(columns.iter().map(|(table, column)| {
             let table = self.table_named(table)?;
             let column = self.column_named(table, column)?;
-            let mut body = self.two_rows(table, &[column], span)?;
+            let mut body = self.two_rows(table, &[column], 1, span)?;
             body.variables[0].name = "x".to_owned();
             body.atoms.iter_mut().zip(["u", "v"]).for_each(|(atom, name)| atom.name = Some(name.to_owned()));
             body.literals.push(Literal { comparison: Comparison::DifferentRows(0, 1), span: span.clone() });
@@ -56,9 +57,9 @@ impl<'a> Checker<'a> {
     }
 
     /// Two atoms of one table, with a variable in common for each shared column.
-    fn two_rows(&mut self, table: usize, shared: &[usize], span: &Span) -> Option<Body> {
+    fn two_rows(&mut self, table: usize, shared: &[usize], copies: usize, span: &Span) -> Option<Body> {
         let width = self.spec.tables[table].columns.len();
-        self.spend(2 * width + span.len(), span)?;
+        self.spend(copies * (2 * width + span.len()), span)?;
         let atom = Atom { table, terms: vec![Term::Any; width], name: None, span: span.clone() };
         let mut body = Body { atoms: vec![atom; 2], ..Body::default() };
         for &column in shared {

@@ -71,7 +71,10 @@ impl<'a> BodyPrinter<'a> {
             *name = namer.exact(&variable.name);
         }
         for (index, name) in rows.iter_mut().enumerate().filter(|(_, name)| name.is_empty()) {
-            let compares = |literal: &Literal| matches!(literal.comparison, Comparison::DifferentRows(left, right) if left == index || right == index);
+            let compares = |literal: &Literal| match literal.comparison {
+                Comparison::DifferentRows(left, right) => left == index || right == index,
+                _ => false,
+            };
             if let Some(given) = &body.atoms[index].name {
                 *name = namer.exact(given);
             } else if head.contains(&Output::Row(index)) || body.literals.iter().any(compares) {

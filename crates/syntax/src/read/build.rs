@@ -72,7 +72,7 @@ impl Builder<'_> {
                     None => Relation::Listed(self.source(children.take(Rule::source)?)?),
                     Some(condition) => {
                         let parameters = [self.name(&mut children)?, self.name(&mut children)?];
-                        Relation::Computed(parameters, self.condition(condition)?)
+                        Relation::Computed(parameters, Box::new(self.condition(condition)?))
                     }
                 };
                 file.similarities.push(Similarity { name, relation, span });
@@ -173,7 +173,7 @@ impl Builder<'_> {
         }
         let negation = children.take(Rule::kw_not).map(|not| self.span(&not));
         let test = self.test(children.take(Rule::test)?)?;
-        Some(Part::Literal(Literal { negation, test, row: self.name(&mut children), span }))
+        Some(Part::Literal(Box::new(Literal { negation, test, row: self.name(&mut children), span })))
     }
 
     fn test(&mut self, pair: Pair) -> Option<Test> {

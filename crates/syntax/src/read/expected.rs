@@ -86,6 +86,9 @@ impl Failure {
         if tried.contains(&Rule::body) {
             tried = vec![Rule::body];
         }
+        if tried.contains(&Rule::argument) {
+            tried.extend([Rule::string, Rule::wildcard]);
+        }
         let mut words: Vec<&str> = Vec::new();
         for word in tried.into_iter().map(describe) {
             if !words.contains(&word) {
@@ -112,6 +115,11 @@ impl Failure {
             "," if self.could_end() && matches!(keyword, "hard" | "soft") => {
                 "a rule merges one pair; write a rule for each"
             }
+            "==" => "write `=`",
+            "," if keyword == "similarity" && before.ends_with(|last: char| last.is_ascii_digit()) => {
+                "write a number with a decimal point, and join tests with `and` or `or`"
+            }
+            "&" | "|" | "," if keyword == "similarity" && self.could_end() => "join tests with `and` or `or`",
             "and" if in_body => "the literals of a body are separated by `,`",
             "or" if in_body => "for a choice in a body, write `at least 1 of (…, …)`",
             "." if in_body && wants(Rule::sign) => {
@@ -186,7 +194,7 @@ fn describe(rule: Rule) -> &'static str {
         Rule::kw_with => "`with`",
         Rule::kw_priority => "`priority`",
         Rule::kw_from | Rule::source => "`from`",
-        Rule::argument => "a variable, a string or `_`",
+        Rule::argument => "a name",
         Rule::disjunction | Rule::conjunction | Rule::test => "a test",
         Rule::body | Rule::item | Rule::literal | Rule::kw_at_least => "a table atom or a comparison",
         _ => "a name",

@@ -8,7 +8,7 @@ use pest::Parser;
 
 use crate::findings::{Findings, error};
 use crate::tree::File;
-use crate::{Diagnostic, MAX_NESTING, Span};
+use crate::{Diagnostic, MAX_NESTING, MAX_STATEMENT_BYTES, Span};
 use build::Builder;
 use expected::{Failure, STATEMENT_WORDS};
 use scan::{Kind, lexemes};
@@ -37,7 +37,15 @@ struct Reader<'a> {
 impl Reader<'_> {
     /// Reads the statement at `start`, and returns where to go on, which is always further.
     fn statement(&mut self, start: usize) -> usize {
-        let (span, too_deep) = self.extent(start);
+        let (span, excess) = self.extent(start);
+        if let Some(excess) = excess {
+            // An earlier fault says more: the text may be no statement at all.
+            let failure = Grammar::parse(Rule::statement, &self.text[span.clone()]).err();
+            if failure.is_none_or(|error| Failure::new(error, start).offset >= span.end) {
+                self.findings.add(excess);
+                return self.skip(start, span.end);
+            }
+        }
         let Err(failure) = self.parse(span.clone()) else {
             if !self.text[span.clone()].ends_with(';') {
                 self.missing_semicolon(span.end);
@@ -54,29 +62,32 @@ impl Reader<'_> {
             self.missing_semicolon(last.span.end);
             return next.span.start;
         }
-        self.findings.add(if too_deep && found.is_none() {
-            let message = format!("brackets are nested more than {MAX_NESTING} deep");
-            error("limit", &(span.end - 1..span.end), message, "remove some of the brackets")
-        } else {
-            failure.explain(self.text, span)
-        });
+        self.findings.add(failure.explain(self.text, span));
         self.skip(start, failure.offset)
     }
 
-    /// The text up to the next `;`, and whether it was cut short at a bracket too deep for pest's stack.
-    fn extent(&self, start: usize) -> (Span, bool) {
+    /// The text up to the next `;`. It is cut short, with an error, where it would be too much for pest's
+    /// stack or memory.
+    fn extent(&self, start: usize) -> (Span, Option<Diagnostic>) {
         let (mut depth, mut end) = (0_usize, start);
         for lexeme in lexemes(self.text, start..self.text.len()) {
+            if lexeme.span.end - start > MAX_STATEMENT_BYTES {
+                let message = format!("this statement has more than {MAX_STATEMENT_BYTES} bytes");
+                return (start..end, Some(error("limit", &(start..end), message, "split it into several")));
+            }
             end = lexeme.span.end;
-            match &self.text[lexeme.span] {
+            match &self.text[lexeme.span.clone()] {
                 ";" => break,
-                "(" if depth == MAX_NESTING => return (start..end, true),
+                "(" if depth == MAX_NESTING => {
+                    let message = format!("brackets are nested more than {MAX_NESTING} deep");
+                    return (start..end, Some(error("limit", &lexeme.span, message, "remove some of them")));
+                }
                 "(" => depth += 1,
                 ")" => depth = depth.saturating_sub(1),
                 _ => {}
             }
         }
-        (start..end, false)
+        (start..end, None)
     }
 
     fn parse(&mut self, span: Span) -> Result<(), Failure> {
