@@ -70,6 +70,8 @@ pub(crate) struct Builder {
     next_line: usize,
     short: Tally,
     repeated: Tally,
+    /// The line of the last row, if that row is labelled as a total.
+    total: Option<usize>,
 }
 
 impl Builder {
@@ -113,6 +115,7 @@ impl Builder {
             next_line: 1,
             short: Tally::default(),
             repeated: Tally::default(),
+            total: None,
         })
     }
 
@@ -134,6 +137,15 @@ impl Builder {
         Ok(true)
     }
 
+    /// Stores admitted rows that lie end to end, each as wide as the header. Going column by column keeps
+    /// one hash table in the cache at a time.
+    pub(crate) fn store<S: AsRef<str>>(&mut self, rows: &[S]) {
+        for column in &mut self.columns {
+            let cells = rows.chunks_exact(self.headers.len()).map(|row| row[column.place].as_ref());
+            column.spellings.intern_all(cells, &mut column.codes);
+        }
+    }
+
     /// Adds a row from a format that tells numbers from text.
     pub(crate) fn push_typed(&mut self, line: usize, cells: &[Cell]) -> Result<(), DataError> {
         if !self.push(line, cells)? {
@@ -148,7 +160,8 @@ impl Builder {
         Ok(())
     }
 
-    fn admit<S: AsRef<str>>(&mut self, line: usize, cells: &[S]) -> Result<bool, DataError> {
+    /// Checks and counts a row, and says whether it is to be stored.
+    pub(crate) fn admit<S: AsRef<str>>(&mut self, line: usize, cells: &[S]) -> Result<bool, DataError> {
         let Some(last) = cells.iter().rposition(|cell| !is_blank(cell.as_ref())) else { return Ok(false) };
         let at = || self.sheet.unit.place(&self.sheet.origin, line);
         let width = self.headers.len();
@@ -174,6 +187,7 @@ impl Builder {
         } else if width > 1 && self.headers.iter().zip(cells).all(|(header, cell)| header == cell.as_ref()) {
             self.repeated.add(line);
         }
+        self.total = (last > 0 && is_total(cells[0].as_ref())).then_some(line);
         if line != self.next_line {
             self.sheet.jumps.push((self.sheet.rows, line));
         }
@@ -196,6 +210,13 @@ impl Builder {
             "the row repeats the header, and is read as data",
             "delete the row if it came from joining files",
         ));
+        sheet.notices.extend(self.total.map(|line| {
+            let at = sheet.unit.place(&sheet.origin, line);
+            Notice::new(
+                format!("{at}: the last row looks like a total, and is read as data"),
+                "delete the row if it is not a record",
+            )
+        }));
         self.columns.retain(|column| {
             !self.headers[column.place].is_empty()
                 || sheet.wanted.contains(&column.place)
@@ -212,6 +233,13 @@ impl Builder {
         }
         sheet
     }
+}
+
+fn is_total(cell: &str) -> bool {
+    let label = cell.trim_ascii().trim_end_matches(':');
+    ["total", "totals", "grand total", "sum", "summe", "gesamt"]
+        .iter()
+        .any(|word| word.eq_ignore_ascii_case(label))
 }
 
 pub(crate) fn too_wide(at: &str) -> DataError {

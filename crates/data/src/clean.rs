@@ -32,6 +32,15 @@ pub(crate) fn clean(text: &str) -> Cow<'_, str> {
     }
 }
 
+/// Turns the full-width digits and signs of East Asian keyboards into ASCII.
+pub(crate) fn narrow(text: &str) -> Cow<'_, str> {
+    let is_wide = |c: char| matches!(c, '！'..='～');
+    if !text.contains(is_wide) {
+        return Cow::Borrowed(text);
+    }
+    text.chars().map(|c| if is_wide(c) { char::from((u32::from(c) - 0xfee0) as u8) } else { c }).collect()
+}
+
 /// Lower case without accents. Marks go only from Latin and Greek letters and from `ё`: in other scripts
 /// they make a different letter or are its vowel.
 pub(crate) fn fold(text: &str) -> String {

@@ -54,7 +54,7 @@ pub(crate) fn find(rows: &[Row], wanted: &[String]) -> usize {
     let is_cell = named > shaped
         && rows[shaped].filled().count() >= rows[named].filled().count()
         && (shaped..named).all(|row| rows[row].line + 1 == rows[row + 1].line)
-        && (rows[named].extent() > 1 || named > shaped + 1);
+        && (rows[named].extent() > 1 || (named > shaped + 1 && !rows[named - 1].cells[0].contains(' ')));
     if is_title || is_cell { shaped } else { named }
 }
 
@@ -69,7 +69,7 @@ fn by_shape(rows: &[Row]) -> usize {
     let (above, header, below) = (&rows[wide - 1], &rows[wide], &rows[wide + 1..]);
     let lone = above.filled().count() == 1;
     let set_apart = above.line + 1 < header.line || (lone && above.cells.len() >= usual);
-    if wide == 1 && !lone && !set_apart && above.looks_like_header() {
+    if wide == 1 && !lone && !set_apart && above.filled().count() == extents[0] && above.looks_like_header() {
         // This is a header with too few names, which is an error to report.
         return 0;
     }

@@ -7,7 +7,7 @@ use serde_json::value::RawValue;
 
 use crate::builder::{Builder, Cell, MAX_COLUMNS, Unit, too_wide};
 use crate::clean::trim;
-use crate::error::{DataError, excerpt};
+use crate::error::{DataError, Notice, excerpt};
 use crate::read::Request;
 use crate::sheet::Sheet;
 use crate::texts::Interner;
@@ -66,17 +66,32 @@ pub(crate) fn read(text: &str, request: &Request<'_>) -> Result<Sheet, Vec<DataE
         }
         builder.push_typed(line, &cells)
     })?;
-    Ok(builder.finish())
+    let mut sheet = builder.finish();
+    if keys.is_empty() {
+        sheet.notices.push(Notice::new(
+            format!("{origin}: the file has no records"),
+            "check that its export succeeded",
+        ));
+    }
+    Ok(sheet)
 }
 
-fn each_object<'a>(
+fn each_object(
     origin: &str,
-    text: &'a str,
-    mut visit: impl FnMut(usize, Members<'a>) -> Result<(), DataError>,
+    text: &str,
+    mut visit: impl FnMut(usize, Members<'_>) -> Result<(), DataError>,
 ) -> Result<(), Vec<DataError>> {
     let lines = text.split('\n').flat_map(|line| line.trim_end_matches('\r').split('\r')).map(trim);
     for (line, object) in (1..).zip(lines).filter(|(_, object)| !object.is_empty()) {
-        serde_json::from_str(object)
+        let repaired;
+        let members = match serde_json::from_str(object) {
+            Ok(members) => Ok(members),
+            Err(_) => {
+                repaired = without_python_floats(object);
+                serde_json::from_str(&repaired)
+            }
+        };
+        members
             .map_err(|error| invalid(origin, line, &error))
             .and_then(|members| visit(line, members))
             .map_err(|error| vec![error])?;
@@ -95,13 +110,25 @@ fn cell(json: &str) -> serde_json::Result<Cell> {
 
 /// JSON without the spacing between its tokens, which differs from one writer to the next.
 fn compact(json: &str) -> String {
-    let (mut in_string, mut escaped) = (false, false);
-    let significant = |&c: &char| {
-        in_string ^= c == '"' && !escaped;
+    outside_strings(json, |tokens| tokens.split_ascii_whitespace().collect())
+}
+
+/// Python writes floats that JSON has no word for, and its NaN is a missing value.
+fn without_python_floats(json: &str) -> String {
+    outside_strings(json, |tokens| {
+        tokens.replace("NaN", "null").replace("-Infinity", "\"-inf\"").replace("Infinity", "\"inf\"")
+    })
+}
+
+fn outside_strings(json: &str, rewrite: impl Fn(&str) -> String) -> String {
+    let mut escaped = false;
+    let ends_part = |c: char| {
+        let is_quote = c == '"' && !escaped;
         escaped = c == '\\' && !escaped;
-        in_string || !c.is_ascii_whitespace()
+        is_quote
     };
-    json.chars().filter(significant).collect()
+    let parts = json.split_inclusive(ends_part).enumerate();
+    parts.map(|(index, part)| if index % 2 == 0 { rewrite(part) } else { part.to_owned() }).collect()
 }
 
 fn invalid(origin: &str, line: usize, error: &serde_json::Error) -> DataError {

@@ -43,10 +43,11 @@ pub fn read(
     }
     file.read_to_end(&mut bytes).map_err(unreadable)?;
     let decoded = decode(origin, bytes, options.encoding.as_deref()).map_err(|error| vec![error])?;
-    let format = format.unwrap_or_else(|| text_format(path, &decoded.text));
+    let text = unfenced(&decoded.text);
+    let format = format.unwrap_or_else(|| text_format(path, text));
     check_options(&request, format)?;
     let reader = if format == Format::JsonLines { json_lines::read } else { delimited::read };
-    let mut sheet = reader(&decoded.text, &request)?;
+    let mut sheet = reader(text, &request)?;
     sheet.notices.splice(0..0, decoded.notice);
     Ok(sheet)
 }
@@ -100,6 +101,13 @@ fn by_signature(origin: &str, start: &[u8]) -> Result<Option<Format>, DataError>
         }
         _ => Ok(None),
     }
+}
+
+/// The inside of a Markdown code block that was pasted whole. Its lines keep their numbers.
+fn unfenced(text: &str) -> &str {
+    let inside = text.strip_prefix("```").and_then(|rest| rest.trim_end().strip_suffix("```"));
+    let inside = inside.map(|inside| inside.trim_start_matches(char::is_alphanumeric));
+    inside.filter(|inside| inside.starts_with(['\n', '\r']) && inside.ends_with(['\n', '\r'])).unwrap_or(text)
 }
 
 fn text_format(path: &Path, text: &str) -> Format {

@@ -68,6 +68,9 @@ pub struct Interner {
     hasher: RandomState,
 }
 
+/// A table with more strings than this is unlikely to be in the cache.
+const CACHED_SLOTS: usize = 1 << 14;
+
 /// The hash is kept so that growing the table never visits the strings.
 #[derive(Clone, Copy, Debug)]
 struct Slot {
@@ -90,7 +93,34 @@ impl Interner {
     /// The number of a string, which is added if it is new.
     #[inline]
     pub fn intern(&mut self, text: &str) -> u32 {
-        let hash = self.hash(text);
+        self.intern_hashed(text, self.hash(text))
+    }
+
+    /// Appends the number of each string to `ids`. A large table is first probed in a loop of its own,
+    /// where the processor can wait for many cache misses at once.
+    pub(crate) fn intern_all<'a>(
+        &mut self,
+        texts: impl Iterator<Item = &'a str> + Clone,
+        ids: &mut Vec<u32>,
+    ) {
+        let first = ids.len();
+        ids.extend(texts.clone().map(|text| self.hash(text)));
+        if self.len() > CACHED_SLOTS {
+            for &hash in &ids[first..] {
+                std::hint::black_box(
+                    self.slots
+                        .find(widen(hash), |slot| slot.hash == hash)
+                        .map(|slot| self.texts.ends[slot.id as usize]),
+                );
+            }
+        }
+        for (text, id) in texts.zip(&mut ids[first..]) {
+            *id = self.intern_hashed(text, *id);
+        }
+    }
+
+    #[inline]
+    fn intern_hashed(&mut self, text: &str, hash: u32) -> u32 {
         let same = |slot: &Slot| slot.hash == hash && self.texts.holds(slot.id, text);
         match self.slots.entry(widen(hash), same, |slot| widen(slot.hash)) {
             Entry::Occupied(entry) => entry.get().id,

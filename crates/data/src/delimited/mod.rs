@@ -14,6 +14,9 @@ use crate::header_row;
 use crate::read::Request;
 use crate::sheet::Sheet;
 
+/// How many cells are split before they are stored.
+const BATCH_CELLS: usize = 8192;
+
 pub(crate) fn read(text: &str, request: &Request<'_>) -> Result<Sheet, Vec<DataError>> {
     let origin = request.origin;
     let layout = sniff::sniff(origin, text, request.options, request.wanted).map_err(|error| vec![error])?;
@@ -74,10 +77,12 @@ fn collect(layout: &Layout<'_>, dialect: Dialect, request: &Request<'_>) -> Resu
     )
     .map_err(Failure::Data)?;
     let (mut stray, mut swallowed, mut unsplit) = <(Tally, Tally, Tally)>::default();
+    let mut batch = Vec::new();
     loop {
-        cells.clear();
+        let first = batch.len();
         let rest = records.rest();
-        let Some(line) = records.next(&mut cells).map_err(Failure::Quote)? else { break };
+        let Some(line) = records.next(&mut batch).map_err(Failure::Quote)? else { break };
+        let cells = &batch[first..];
         if records.stray_quote {
             stray.add(line);
         }
@@ -90,8 +95,14 @@ fn collect(layout: &Layout<'_>, dialect: Dialect, request: &Request<'_>) -> Resu
         {
             unsplit.add(line);
         }
-        builder.push(line, &cells).map_err(|error| Failure::Data(vec![error]))?;
+        let admitted = builder.admit(line, cells).map_err(|error| Failure::Data(vec![error]))?;
+        batch.resize(if admitted { first + width } else { first }, Cow::Borrowed(""));
+        if batch.len() >= BATCH_CELLS {
+            builder.store(&batch);
+            batch.clear();
+        }
     }
+    builder.store(&batch);
     let mut sheet = builder.finish();
     let oddities = [
         (stray, "a cell goes on after its closing quote, so its quotes are read as text", NO_QUOTES),

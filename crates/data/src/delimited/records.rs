@@ -99,12 +99,32 @@ impl<'a> Records<'a> {
         self.ends_cell[usize::from(byte)]
     }
 
-    #[inline]
+    #[inline(always)]
     fn plain(&mut self) -> Cow<'a, str> {
         let rest = self.rest();
-        let length = rest.bytes().position(|byte| self.ends(byte)).unwrap_or(rest.len());
+        let length = self.cell_length(rest.as_bytes());
         self.at += length;
         Cow::Borrowed(&rest[..length])
+    }
+
+    /// Looks at 16 bytes at a time. Most cells end within them, so the loop's branch is predictable, and
+    /// they are too short to repay a call to `memchr`.
+    #[inline]
+    fn cell_length(&self, rest: &[u8]) -> usize {
+        const ONES: u128 = u128::MAX / 0xff;
+        let delimiter = ONES * u128::from(self.dialect.delimiter.unwrap_or(b'\n'));
+        // Sets the top bit of the first zero byte, and of none before it.
+        let zeros = |block: u128| block.wrapping_sub(ONES) & !block & (ONES << 7);
+        let (blocks, tail) = rest.as_chunks::<16>();
+        for (index, block) in blocks.iter().map(|&block| u128::from_le_bytes(block)).enumerate() {
+            let found = zeros(block ^ delimiter)
+                | zeros(block ^ (ONES * b'\n' as u128))
+                | zeros(block ^ (ONES * b'\r' as u128));
+            if found != 0 {
+                return index * 16 + found.trailing_zeros() as usize / 8;
+            }
+        }
+        blocks.len() * 16 + tail.iter().position(|&byte| self.ends(byte)).unwrap_or(tail.len())
     }
 
     /// Reads a cell whose text starts at `start`, just after its opening quote.

@@ -1,5 +1,6 @@
 //! Guesses a text file's delimiter, quote and header line.
 
+use std::borrow::Cow;
 use std::cmp::Reverse;
 
 use super::records::{Dialect, Records};
@@ -31,6 +32,8 @@ struct Score {
     regular: bool,
     header_line: Reverse<usize>,
     fitting_percent: usize,
+    /// A wrong delimiter leaves quotes in the middle of cells.
+    bare_quotes: Reverse<usize>,
     /// Tabs are rare inside cells.
     is_tab: bool,
     width: usize,
@@ -91,8 +94,18 @@ pub(super) fn sniff<'a>(
 }
 
 fn score(records: Records<'_>, delimiter: Option<u8>, wanted: &[String], fixed: bool) -> Option<Score> {
-    let (rows, broken) = sample(records);
-    let index = if fixed { 0 } else { header_row::find(&rows, wanted) };
+    let commented = records.rest().starts_with('#');
+    let Sample { rows, broken, bare_quotes } = sample(records);
+    let index = if fixed {
+        0
+    } else if commented && wanted.is_empty() && rows.iter().all(|row| row.extent() == 1) {
+        // Above a single column, only a comment such as `# Exported: today` stands out.
+        rows.iter()
+            .position(|row| !(row.cells[0].starts_with('#') && row.cells[0].contains(": ")))
+            .unwrap_or(0)
+    } else {
+        header_row::find(&rows, wanted)
+    };
     let (header, body) = rows.get(index..)?.split_first()?;
     let width = header.extent();
     let fits =
@@ -104,13 +117,23 @@ fn score(records: Records<'_>, delimiter: Option<u8>, wanted: &[String], fixed: 
         regular: fitting_percent > 50,
         header_line: Reverse(header.line),
         fitting_percent,
+        bare_quotes: Reverse(bare_quotes),
         is_tab: delimiter == Some(b'\t'),
         width,
     })
 }
 
-/// The top rows, and the lines of those whose quotes make no sense in this dialect.
-fn sample(mut records: Records<'_>) -> (Vec<Row>, Vec<usize>) {
+/// The top of a file in one dialect.
+struct Sample {
+    rows: Vec<Row>,
+    /// The lines of the rows whose quotes make no sense.
+    broken: Vec<usize>,
+    /// How many unquoted cells hold a double quote.
+    bare_quotes: usize,
+}
+
+fn sample(mut records: Records<'_>) -> Sample {
+    let mut bare_quotes = 0;
     let (mut rows, mut broken) = (Vec::new(), Vec::new());
     let mut cells = Vec::new();
     while rows.len() < SAMPLE_ROWS {
@@ -127,17 +150,21 @@ fn sample(mut records: Records<'_>) -> (Vec<Row>, Vec<usize>) {
                 records.skip_line();
             }
         }
+        // A quoted cell with a quote in it had to be unescaped, and so is not borrowed.
+        bare_quotes +=
+            cells.iter().filter(|cell| matches!(cell, Cow::Borrowed(text) if text.contains('"'))).count();
         if !cells.iter().all(|cell| is_blank(cell)) {
             let cells = cells.drain(..).take(MAX_COLUMNS + 1).map(String::from).collect();
             rows.push(Row { line, cells });
         }
     }
-    (rows, broken)
+    Sample { rows, broken, bare_quotes }
 }
 
 /// The delimiter in a first line such as `sep=;`, which spreadsheets read.
 fn announced_delimiter(text: &str) -> Option<u8> {
-    let line = text.split(['\n', '\r']).next()?.trim_start_matches('"');
+    let line = text.split(['\n', '\r']).next()?;
+    let line = if line.matches('"').count() == 2 { line.trim_start_matches('"') } else { line };
     let (key, rest) = line.split_at_checked(4)?;
     let (&delimiter, padding) = rest.as_bytes().split_first()?;
     let padded = padding.iter().all(|byte| matches!(byte, b'"' | b' ') || DELIMITERS.contains(byte));

@@ -72,10 +72,11 @@ impl Parts {
             (Some(month), &[day, year], _) => (year, (month, 2), day),
             (Some(_), ..) => return None,
             (None, &[year @ (_, 4), month, day], _) => (year, month, day),
-            (None, &[(all, 8)], DateOrder::Dmy) if declared => {
+            // The third pair of eight digits is a century if it is too large for a month.
+            (None, &[(all, 8)], DateOrder::Dmy) if declared && all / 100 % 100 > 12 => {
                 ((all % 10_000, 4), (all / 10_000 % 100, 2), (all / 1_000_000, 2))
             }
-            (None, &[(all, 8)], DateOrder::Mdy) if declared => {
+            (None, &[(all, 8)], DateOrder::Mdy) if declared && all / 100 % 100 > 12 => {
                 ((all % 10_000, 4), (all / 1_000_000, 2), (all / 10_000 % 100, 2))
             }
             (None, &[(all, 8)], _) => ((all / 10_000, 4), (all / 100 % 100, 2), (all % 100, 2)),

@@ -6,7 +6,7 @@ mod number;
 
 use std::borrow::Cow;
 
-use crate::clean::{clean, fold};
+use crate::clean::{clean, fold, narrow};
 use crate::error::{DataError, Notice, counted, excerpt};
 use crate::options::{DateOrder, ValueType};
 use crate::sheet::{Column, Sheet};
@@ -30,7 +30,7 @@ pub fn canonical(text: &str, kind: ValueType) -> String {
         ValueType::Text => None,
         ValueType::Folded => Some(fold(&text)),
         ValueType::Number { decimal } => {
-            decimal.into_iter().chain(MARKS).find_map(|mark| number::parse(&text, mark))
+            decimal.into_iter().chain(MARKS).find_map(|mark| number::parse(&narrow(&text), mark))
         }
         ValueType::Date { order } => {
             // A constant need not be written as its column is, so long as it has one reading.
@@ -52,6 +52,7 @@ const ORDERS: [DateOrder; 3] = [DateOrder::Dmy, DateOrder::Mdy, DateOrder::Ymd];
 type Readings = [Option<String>; 3];
 
 fn readings(text: &str, kind: ValueType) -> Readings {
+    let text = &narrow(text);
     match kind {
         ValueType::Number { decimal } => std::array::from_fn(|index| {
             let mark = *MARKS.get(index).filter(|&&mark| decimal.is_none_or(|declared| declared == mark))?;

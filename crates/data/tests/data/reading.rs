@@ -1,0 +1,41 @@
+//! Reads bytes as a file.
+
+use laceplus_data::{DataError, Keep, ReadOptions, Sheet, read};
+use tempfile::NamedTempFile;
+
+pub type Outcome = Result<Sheet, Vec<DataError>>;
+
+pub fn load_with(bytes: impl AsRef<[u8]>, options: &ReadOptions, wanted: &[&str]) -> Outcome {
+    let file = scratch_file();
+    std::fs::write(&file, bytes).unwrap();
+    read(file.path(), options, wanted, Keep::All)
+}
+
+/// In memory where the system offers that, because the seeded tests write thousands of files.
+pub fn scratch_file() -> NamedTempFile {
+    NamedTempFile::new_in("/dev/shm").or_else(|_| NamedTempFile::new()).unwrap()
+}
+
+pub fn load(bytes: impl AsRef<[u8]>, wanted: &[&str]) -> Outcome {
+    load_with(bytes, &ReadOptions::default(), wanted)
+}
+
+/// The rows, without the header.
+pub fn cells(sheet: &Sheet) -> Vec<Vec<&str>> {
+    (0..sheet.rows).map(|row| sheet.columns.iter().map(|column| column.text(row)).collect()).collect()
+}
+
+pub fn headers(sheet: &Sheet) -> Vec<&str> {
+    sheet.columns.iter().map(|column| column.header.as_str()).collect()
+}
+
+#[track_caller]
+pub fn assert_refused(outcome: Outcome, part: &str) {
+    let errors = outcome.unwrap_err();
+    assert!(errors[0].message.contains(part), "{errors:?}");
+}
+
+#[track_caller]
+pub fn assert_warned(sheet: &Sheet, part: &str) {
+    assert!(sheet.notices.iter().any(|notice| notice.message.contains(part)), "{:?}", sheet.notices);
+}
