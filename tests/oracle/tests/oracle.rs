@@ -143,3 +143,12 @@ fn a_random_case_means_the_same_when_reread_or_shuffled() {
         assert_eq!(BTreeSet::from_iter(shuffled.answers().solutions), renamed, "{case:?}");
     }
 }
+
+#[test]
+fn the_product_accepts_every_random_specification() {
+    for (seed, shape) in (0..250).flat_map(|seed| Shape::ALL.map(|shape| (seed, shape))) {
+        let spec = Case::random(seed, shape).spec();
+        let errors = laceplus_syntax::parse("case.lace", &spec).err();
+        assert!(errors.is_none(), "{shape:?} {seed}: {errors:?} in\n{spec}");
+    }
+}
