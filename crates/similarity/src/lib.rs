@@ -3,6 +3,7 @@
 //! A [`Definition`] and the texts it will be asked about make a [`Prepared`]. Inside, each test is a scorer,
 //! which decides one pair exactly, and a finder, which proposes a superset of a value's partners.
 
+mod bits;
 mod clean;
 mod combined;
 mod comparison;

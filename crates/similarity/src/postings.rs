@@ -1,6 +1,7 @@
-//! A compact map from keys to slots.
+//! A compact map from keys to slots, or to positions in an index's own list of slots.
 
 use std::hash::{BuildHasher, Hash};
+use std::ops::Range;
 
 use rayon::slice::ParallelSliceMut;
 use rustc_hash::FxBuildHasher;
@@ -34,6 +35,9 @@ impl Entry {
 }
 
 impl Postings {
+    /// Rough nanoseconds for one look-up.
+    pub const LOOK_UP_COST: usize = 50;
+
     pub fn new(mut entries: Vec<Entry>) -> Postings {
         entries.par_sort_unstable();
         entries.dedup();
@@ -51,12 +55,19 @@ impl Postings {
     }
 
     /// The entries under `key`, in order of slot.
-    pub fn entries(&self, key: impl Hash) -> &[Entry] {
+    fn entries(&self, key: impl Hash) -> &[Entry] {
         let hash = Entry::new(key, 0).hash();
         let at = (hash >> self.shift) as usize;
         let near = &self.entries[self.directory[at]..self.directory[at + 1]];
         let near = &near[near.partition_point(|entry| entry.hash() < hash)..];
         &near[..near.partition_point(|entry| entry.hash() == hash)]
+    }
+
+    /// The entries under `key` whose slots are in `slots`.
+    pub fn entries_among(&self, key: impl Hash, slots: &Range<usize>) -> &[Entry] {
+        let entries = self.entries(key);
+        let entries = &entries[entries.partition_point(|entry| (entry.slot() as usize) < slots.start)..];
+        &entries[..entries.partition_point(|entry| (entry.slot() as usize) < slots.end)]
     }
 
     pub fn slots(&self, key: impl Hash) -> impl Iterator<Item = u32> {

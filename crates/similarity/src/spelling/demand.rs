@@ -1,7 +1,8 @@
 //! How many characters two texts must share, counted with repeats and in any order, to reach a threshold.
 
-use super::jaro::{BOOST, BOOST_ABOVE, LONGEST_PREFIX};
+use super::jaro::{BOOST, BOOST_ABOVE};
 use crate::Measure;
+use crate::bits::scan::LONGEST_PREFIX;
 use crate::comparison::SLACK;
 
 /// A necessary condition. For one text, it grows with the other's length and shrinks with their common prefix.
@@ -24,6 +25,12 @@ impl Allowance {
     #[inline(always)]
     pub fn edits(self, longer: usize) -> usize {
         ((self.per_character * longer as f64 + self.fixed) as usize).min(longer)
+    }
+
+    /// The most edits between a text of this length and any partner, unless that is above `most`.
+    pub fn edits_to_any(self, len: usize, most: usize) -> Option<usize> {
+        let longer = (0..=most + 1).take_while(|&extra| extra <= self.edits(len + extra)).last()?;
+        Some(self.edits(len + longer)).filter(|&edits| edits <= most)
     }
 }
 

@@ -3,8 +3,7 @@
 //! The table has a row for each symbol of one text and a column for each of the other. It is filled in strips
 //! of 64 rows, and only near the diagonals that a path of few enough edits can touch.
 
-use super::pattern::{Matcher, low_bits};
-use super::symbols::{Symbol, Text};
+use crate::bits::pattern::{Matcher, Symbol, Text, low_bits};
 use crate::comparison::Stop;
 
 /// Up to this many columns, the work is short and stays on the stack.

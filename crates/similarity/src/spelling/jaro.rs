@@ -3,14 +3,13 @@
 //! Each character of one text takes the first free equal character of the other within reach. For each symbol
 //! that is a merge of two sorted lists of places, so the score is symmetric.
 
-use super::pattern::{Matcher, Ones, low_bits};
-use super::symbols::{Symbol, Text};
+use crate::bits::pattern::{Matcher, Ones, Symbol, Text, low_bits};
+use crate::bits::scan::LONGEST_PREFIX;
 
 /// Winkler's boost applies above this Jaro score.
 pub(crate) const BOOST_ABOVE: f64 = 0.7;
 /// The boost for each character of the common prefix.
 pub(crate) const BOOST: f64 = 0.1;
-pub(crate) const LONGEST_PREFIX: usize = 4;
 
 /// Up to this many 64-bit words, texts are matched bit-parallel on the stack.
 const WORDS: usize = 16;

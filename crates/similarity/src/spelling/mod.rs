@@ -3,27 +3,26 @@
 //! Their scorers are written here, not taken from a library, because they work on shared byte arrays without
 //! allocating, and because a long one can be stopped. Tests compare them with `strsim`.
 
+mod counts;
+mod deletions;
 mod demand;
 mod edits;
 mod jaro;
-mod kernel;
 mod partitions;
-mod pattern;
 mod search;
-mod sliced;
 mod symbols;
 #[cfg(test)]
 mod tests;
 
 use std::sync::Arc;
 
-use self::demand::Demand;
-use self::kernel::{Job, Path, Simd};
+use self::demand::{Allowance, Demand};
 use self::partitions::Cutter;
-use self::pattern::{Matcher, Portable};
 use self::search::Search;
-use self::symbols::{AnyText, Head, Symbol, Symbols, Text};
+use self::symbols::{AnyText, Head, Symbols};
 use crate::Measure;
+use crate::bits::kernel::{Job, Path, Simd};
+use crate::bits::pattern::{Matcher, Portable, Symbol, Text};
 use crate::comparison::{Access, Cost, Everything, Finder, Scorer, Stop};
 use crate::texts::Texts;
 
@@ -41,7 +40,7 @@ pub(crate) struct Spelling {
 
 impl Spelling {
     /// Rough nanoseconds to fetch and filter one candidate.
-    const FILTER_COST: usize = 8;
+    const CANDIDATE_COST: usize = 12;
 
     pub fn new(texts: &Texts, measure: Measure, bound: f64) -> Spelling {
         let symbols = Symbols::new(texts);
@@ -61,11 +60,20 @@ impl Spelling {
         matches!(self.measure, Measure::Damerau | Measure::DamerauDistance)
     }
 
-    fn cutter(&self) -> Option<Cutter> {
+    fn allowance(&self) -> Option<Allowance> {
         match self.demand {
-            Demand::Edits(allowance) => Some(Cutter::new(allowance, self.swaps())),
+            Demand::Edits(allowance) => Some(allowance),
             Demand::Matches(_) => None,
         }
+    }
+
+    /// A guess at the share of unrelated pairs that get past the counts. It grows as less need be shared, and
+    /// with length, since long texts in one language have much the same counts.
+    fn survivors(&self) -> f64 {
+        let len = f64::from(self.mean_len);
+        let demanded = self.demand.least_shared(self.mean_len, self.mean_len)[0] as f64 / len;
+        let by_chance = 1.0 - 2.0 / (len + 2.0).sqrt();
+        1.0 / (1.0 + ((demanded - by_chance) * 5.0 * len.min(100.0).sqrt()).exp())
     }
 
     /// False only if the two cannot pass.
@@ -107,7 +115,7 @@ impl Scoring<'_> {
     #[inline(always)]
     fn score<A: Symbol, B: Symbol>(self, matcher: impl Matcher<B>, a: Text<A>, b: Text<B>) -> Option<f64> {
         let (measure, longer) = (self.spelling.measure, a.len.max(b.len));
-        let Demand::Edits(allowance) = self.spelling.demand else {
+        let Some(allowance) = self.spelling.allowance() else {
             return Some(jaro::jaro(matcher, a, b, measure == Measure::JaroWinkler));
         };
         let limit = if self.cut_off { allowance.edits(longer) } else { longer };
@@ -159,7 +167,7 @@ impl Scorer for Spelling {
 
     fn access(&self) -> Access {
         let len = self.mean_len as usize;
-        let pieces = self.cutter().and_then(|cutter| cutter.pieces(len));
+        let pieces = self.allowance().and_then(|allowance| Cutter::new(allowance, self.swaps()).pieces(len));
         if pieces.is_some_and(|pieces| pieces <= 3 && len >= 3 * pieces) {
             Access::Indexed
         } else if self.survivors() < 0.5 {
@@ -174,16 +182,5 @@ impl Scorer for Spelling {
         let scored = self.survivors() * (15.0 + 2.0 * len);
         let scan = if self.access() == Access::Indexed { 0.005 } else { 0.001 * len.min(128.0) };
         Cost { holds: 6.0 + scored, per_value: 200.0 + 10.0 * len, per_pair: scan + scored }
-    }
-}
-
-impl Spelling {
-    /// A guess at the share of unrelated pairs that get past the counts. It grows as less need be shared, and
-    /// with length, since long texts in one language have much the same counts.
-    fn survivors(&self) -> f64 {
-        let len = f64::from(self.mean_len);
-        let demanded = self.demand.least_shared(self.mean_len, self.mean_len)[0] as f64 / len;
-        let by_chance = 1.0 - 2.0 / (len + 2.0).sqrt();
-        1.0 / (1.0 + ((demanded - by_chance) * 5.0 * len.min(100.0).sqrt()).exp())
     }
 }

@@ -4,8 +4,8 @@ use std::ops::Range;
 
 use super::Spelling;
 use super::demand::Allowance;
-use super::sliced::Key;
-use super::symbols::{AnyText, Head};
+use super::symbols::{AnyText, Head, mix};
+use crate::bits::scan::Key;
 use crate::postings::{Entry, Postings};
 
 /// Texts that would need more pieces are left to the scan: look-ups grow with the cube of this.
@@ -33,10 +33,8 @@ impl Cutter {
 
     /// One more than the edits to any partner, unless texts of this length cannot be cut so finely.
     pub fn pieces(self, len: usize) -> Option<usize> {
-        let longer =
-            (0..=MOST_PIECES).take_while(|&extra| extra <= self.allowance.edits(len + extra)).last()?;
-        let pieces = self.allowance.edits(len + longer) + 1;
-        (pieces <= MOST_PIECES && pieces * (1 + self.gap) <= len).then_some(pieces)
+        let pieces = self.allowance.edits_to_any(len, MOST_PIECES - 1)? + 1;
+        (pieces * (1 + self.gap) <= len).then_some(pieces)
     }
 
     fn piece(self, len: usize, pieces: usize, piece: usize) -> Range<usize> {
@@ -70,7 +68,6 @@ impl Cutter {
 }
 
 fn piece_key(len: usize, piece: usize, text: AnyText, span: Range<usize>) -> u64 {
-    let mix = |hash: u64, word: u64| (hash.rotate_left(23) ^ word).wrapping_mul(0x9e37_79b9_7f4a_7c15);
     span.fold(mix(1, (len * MOST_PIECES + piece) as u64), |hash, at| mix(hash, text.symbol(at).into()))
 }
 
@@ -81,9 +78,6 @@ pub(crate) struct Partitions {
 }
 
 impl Partitions {
-    /// Rough nanoseconds for one look-up.
-    pub const LOOK_UP_COST: usize = 50;
-
     pub fn new(spelling: &Spelling, cutter: Cutter, keys: &[Key]) -> Partitions {
         let mut entries = Vec::new();
         for (key, position) in keys.iter().zip(0..) {
@@ -95,27 +89,26 @@ impl Partitions {
         Partitions { cutter, postings: Postings::new(entries) }
     }
 
-    /// Appends the positions in `positions` that share a piece with the probe, with repeats. Gives `None`, with
-    /// only some of them appended, if that is not lossless or would take more than `budget` nanoseconds.
+    /// Appends the positions in `positions` that share a piece with the probe, with repeats, and gives what is left
+    /// of a `budget` of nanoseconds. Gives `None`, with only some appended, if that runs out or a length is not cut.
     pub fn gather(
         &self,
         spelling: &Spelling,
         probe: &Head,
         keys: &[Key],
-        positions: Range<usize>,
+        positions: &Range<usize>,
         mut budget: usize,
         out: &mut Vec<u32>,
-    ) -> Option<()> {
+    ) -> Option<usize> {
         let text = spelling.symbols.text(probe);
         self.cutter.look_ups(probe.len as usize, lengths(&keys[positions.clone()]), |look_up| {
-            let entries =
-                self.postings.entries(piece_key(look_up.len, look_up.piece, text, look_up.in_probe));
-            let before = |end: usize| entries.partition_point(|entry| (entry.slot() as usize) < end);
-            let entries = &entries[before(positions.start)..before(positions.end)];
-            budget = budget.checked_sub(Self::LOOK_UP_COST + entries.len() * Spelling::FILTER_COST)?;
+            let key = piece_key(look_up.len, look_up.piece, text, look_up.in_probe);
+            let entries = self.postings.entries_among(key, positions);
+            budget = budget.checked_sub(Postings::LOOK_UP_COST + entries.len() * Spelling::CANDIDATE_COST)?;
             out.extend(entries.iter().map(|entry| entry.slot()));
             Some(())
-        })
+        })?;
+        Some(budget)
     }
 }
 

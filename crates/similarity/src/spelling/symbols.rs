@@ -4,39 +4,15 @@ use std::cmp::Reverse;
 
 use rustc_hash::FxHashMap;
 
+use crate::bits::kernel::differences;
+use crate::bits::pattern::{Text, WINDOW};
+use crate::bits::scan::Key;
 use crate::texts::Texts;
 
 /// Characters are counted in this many classes.
 pub(crate) const CLASSES: usize = 32;
 
-const WINDOW: usize = 64;
 const WIDE: u64 = 1 << 63;
-
-pub(crate) trait Symbol: Copy + Default + Into<u32> {}
-impl Symbol for u8 {}
-impl Symbol for u32 {}
-
-/// One text, followed in memory by at least a window of other symbols.
-#[derive(Clone, Copy)]
-pub(crate) struct Text<'a, T> {
-    padded: &'a [T],
-    pub len: usize,
-}
-
-impl<'a, T: Symbol> Text<'a, T> {
-    #[inline(always)]
-    pub fn symbols(self) -> &'a [T] {
-        &self.padded[..self.len]
-    }
-
-    #[inline(always)]
-    #[cfg(target_arch = "x86_64")]
-    pub fn window(self, from: usize) -> [T; WINDOW] {
-        let mut window = [T::default(); WINDOW];
-        window.copy_from_slice(&self.padded[from..from + WINDOW]);
-        window
-    }
-}
 
 #[derive(Clone, Copy)]
 pub(crate) enum AnyText<'a> {
@@ -54,6 +30,12 @@ impl AnyText<'_> {
     }
 }
 
+/// Extends the hash of a run of symbols.
+#[inline]
+pub(crate) fn mix(hash: u64, word: u64) -> u64 {
+    (hash.rotate_left(23) ^ word).wrapping_mul(0x9e37_79b9_7f4a_7c15)
+}
+
 /// What the filters know of a text.
 pub(crate) struct Head {
     /// How many characters fall in each class, up to 255.
@@ -66,11 +48,15 @@ pub(crate) struct Head {
 }
 
 impl Head {
+    pub fn key(&self, slot: u32) -> Key {
+        Key { len: self.len, opening: self.opening, slot }
+    }
+
     /// No fewer than the characters, with repeats, that both texts have.
     #[inline(always)]
     pub fn most_shared(&self, other: &Head) -> usize {
         // Merging characters into classes and capping the counts can only hide differences.
-        let apart: u32 = self.counts.iter().zip(&other.counts).map(|(&a, &b)| u32::from(a.abs_diff(b))).sum();
+        let apart = differences(&self.counts, &other.counts);
         ((self.len as usize + other.len as usize - apart as usize) / 2).min(self.len.min(other.len) as usize)
     }
 

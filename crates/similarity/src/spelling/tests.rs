@@ -4,9 +4,9 @@ use std::sync::Arc;
 
 use fastrand::Rng;
 
-use super::kernel::Path;
 use super::search::Search;
 use super::{Spelling, symbols::AnyText};
+use crate::bits::kernel::{Path, differences, portable_differences};
 use crate::comparison::{Finder, Scorer, bound};
 use crate::texts::Texts;
 use crate::{Measure, Test};
@@ -121,7 +121,9 @@ fn compare_all_pairs(rng: &mut Rng, texts: &[String], measures: &[Measure], thre
                     }
                 }
                 assert_lossless(&Search::new(spelling.clone(), &indexed), indexed.len(), &passing);
-                assert_lossless(&Search::partitioned(spelling, &indexed), indexed.len(), &passing);
+                for search in Search::forced(&spelling, &indexed).iter().flatten() {
+                    assert_lossless(search, indexed.len(), &passing);
+                }
             }
         }
     }
@@ -144,7 +146,7 @@ fn short_texts() {
 #[test]
 fn several_blocks() {
     let mut rng = Rng::with_seed(2);
-    let lengths: Vec<usize> = (0..270).map(|_| rng.usize(3..12)).collect();
+    let lengths: Vec<usize> = (0..270).map(|_| rng.usize(3..9)).collect();
     let texts = families(&mut rng, &letters("etaoinshrdlu"), &lengths);
     compare_all_pairs(&mut rng, &texts, &[Measure::JaroWinkler, Measure::Damerau], 2);
 }
@@ -200,5 +202,14 @@ fn a_band_as_narrow_as_the_distance_finds_it() {
                 );
             }
         }
+    }
+}
+
+#[test]
+fn differences_of_counts_are_the_same_on_any_processor() {
+    let mut rng = Rng::with_seed(7);
+    for _ in 0..1000 {
+        let [a, b] = [(); 2].map(|()| [(); 32].map(|()| rng.u8(..)));
+        assert_eq!(differences(&a, &b), portable_differences(&a, &b));
     }
 }

@@ -107,7 +107,7 @@ fn cleaners() {
         (Fold, "Müller-Lüdenscheidt, İ.", "muller ludenscheidt i"),
         (SortTokens, "smith  joe", "joe smith"),
         (Digits, "+1 (555) 010-٣", "1555010٣"),
-        (Unhtml, "M&uuml;ller &#38; Co &nope;", "Müller & Co &nope;"),
+        (Unhtml, "M&uuml;ller &#38; Co &nope; &amp", "Müller & Co &nope; &amp"),
         (Soundex, "Robert O'Neil - 李 42", "R163 O540 李 42"),
         (Metaphone, "Philip Müller Иван h", "FLP MLR Иван h"),
         (Prefix(3), "Zoë Smith", "Zoë"),

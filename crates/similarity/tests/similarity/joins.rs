@@ -123,6 +123,23 @@ fn and_and_or_lose_no_pair() {
 }
 
 #[test]
+fn sets_with_long_and_short_lists_lose_no_pair() {
+    let mut rng = Rng::with_seed(7);
+    let mut texts: Vec<String> = Vec::new();
+    for _ in 0..230 {
+        let (words, count) = ([12, 2000][rng.usize(..2)], [1, 2, 4, 5, 8, 10, 30, 45][rng.usize(..8)]);
+        let tokens: Vec<_> = (0..count).map(|_| rng.u32(..words).to_string()).collect();
+        texts.extend([0, count / 5, count / 2].map(|dropped| tokens[dropped..].join(" ")));
+    }
+    for (measure, threshold) in
+        [(Measure::Jaccard, 0.5), (Measure::Trigram, 0.8), (Measure::Containment, 0.75)]
+    {
+        let prepared = prepare(&test(measure, &[], threshold), &texts);
+        assert_finds(&mut rng, &prepared, texts.len(), |a, b| prepared.holds(a, b));
+    }
+}
+
+#[test]
 fn many_codes_lose_no_pair() {
     let mut rng = Rng::with_seed(3);
     let codes: Vec<String> =

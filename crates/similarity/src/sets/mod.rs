@@ -1,7 +1,6 @@
-//! Scores over sets of tokens or trigrams, indexed by prefix filtering.
-//!
-//! Every set lists its members rarest first. A set's *prefix* is long enough that the remaining members cannot
-//! reach the threshold alone, so the first member that two partners share lies in the prefix.
+//! Scores over sets of tokens or trigrams. Every set lists its members rarest first.
+
+mod search;
 
 use std::hash::Hash;
 use std::ops::Range;
@@ -10,9 +9,9 @@ use std::sync::Arc;
 use rayon::prelude::*;
 use rustc_hash::FxHashMap;
 
+use self::search::Search;
 use crate::Measure;
-use crate::comparison::{Cost, Finder, SLACK, Scorer, Stop, dedup_from};
-use crate::postings::{Entry, Postings};
+use crate::comparison::{Cost, Finder, Scorer, Stop};
 use crate::texts::Texts;
 
 pub(crate) struct Sets {
@@ -123,22 +122,6 @@ impl Sets {
         &self.members[self.heads[slot as usize].range()]
     }
 
-    fn prefix(&self, slot: u32) -> &[u32] {
-        let (head, least) = (&self.heads[slot as usize], self.least - SLACK);
-        let rest = if self.measure == Measure::TfIdf {
-            // By Cauchy-Schwarz, members add at most their norm to a cosine.
-            let mut squares = 0.0;
-            let too_light = |weight: &&f64| {
-                squares += **weight * **weight;
-                squares < least * least
-            };
-            self.weights[head.range()].iter().rev().take_while(too_light).count()
-        } else {
-            ((least * head.size as f64).ceil() as usize).saturating_sub(1)
-        };
-        &self.all(slot)[..head.size.saturating_sub(rest)]
-    }
-
     fn share(&self, shared: usize, a: &Head, b: &Head) -> f64 {
         let whole =
             if self.measure == Measure::Containment { a.size.min(b.size) } else { a.size + b.size - shared };
@@ -146,6 +129,7 @@ impl Sets {
     }
 
     /// False only if the two cannot pass.
+    #[inline]
     fn may_pass(&self, a: u32, b: u32) -> bool {
         let (a, b) = (&self.heads[a as usize], &self.heads[b as usize]);
         if a.bits & b.bits == 0 {
@@ -190,59 +174,12 @@ impl Scorer for Sets {
     }
 
     fn finder(self: Arc<Self>, slots: &[u32]) -> Box<dyn Finder> {
-        let file = |part: fn(&Sets, u32) -> &[u32]| {
-            let entries = |&slot| part(&self, slot).iter().map(move |&member| Entry::new(member, slot));
-            Postings::new(slots.iter().flat_map(entries).collect())
-        };
-        let (prefixes, wholes) =
-            (file(Sets::prefix), (self.measure == Measure::Containment).then(|| file(Sets::all)));
-        Box::new(Prefixes { sets: self, prefixes, wholes })
+        Box::new(Search::new(self, slots))
     }
 
     fn cost(&self) -> Cost {
         let size = self.members.len() as f64 / self.heads.len().max(1) as f64;
         let prefix = 1.0 + size * (1.0 - self.least).clamp(0.0, 1.0);
-        Cost { holds: 8.0 + size, per_value: 60.0 * prefix, per_pair: 0.005 * prefix * prefix.min(20.0) }
-    }
-}
-
-struct Prefixes {
-    sets: Arc<Sets>,
-    prefixes: Postings,
-    /// For containment, where only the smaller set's prefix is sure to hold a shared member.
-    wholes: Option<Postings>,
-}
-
-impl Prefixes {
-    /// The candidates from slot `first` on.
-    fn gather(&self, slot: u32, first: u32, out: &mut Vec<u32>) {
-        let (sets, from) = (&self.sets, out.len());
-        let mut look_up = |postings: &Postings, members: &[u32], sizes: Range<usize>| {
-            for &member in members {
-                let later = postings.entries(member).iter().rev().map(|entry| entry.slot());
-                let fits = |&other: &u32| {
-                    sizes.contains(&sets.heads[other as usize].size) && sets.may_pass(slot, other)
-                };
-                out.extend(later.take_while(|&other| other >= first).filter(fits));
-            }
-        };
-        if let Some(wholes) = &self.wholes {
-            let size = sets.heads[slot as usize].size;
-            look_up(&self.prefixes, sets.all(slot), 0..size);
-            look_up(wholes, sets.prefix(slot), size..usize::MAX);
-        } else {
-            look_up(&self.prefixes, sets.prefix(slot), 0..usize::MAX);
-        }
-        dedup_from(out, from);
-    }
-}
-
-impl Finder for Prefixes {
-    fn candidates(&self, slot: u32, out: &mut Vec<u32>) {
-        self.gather(slot, 0, out);
-    }
-
-    fn later_candidates(&self, slot: u32, out: &mut Vec<u32>) {
-        self.gather(slot, slot, out);
+        Cost { holds: 8.0 + size, per_value: 60.0 * prefix, per_pair: 0.005 * prefix }
     }
 }

@@ -1,6 +1,32 @@
 //! Where a symbol stands among 64 symbols of a text: the question that bit-parallel scoring keeps asking.
 
-use super::symbols::{Symbol, Text};
+pub(crate) const WINDOW: usize = 64;
+
+pub(crate) trait Symbol: Copy + Default + Into<u32> {}
+impl Symbol for u8 {}
+impl Symbol for u32 {}
+
+/// One text, followed in memory by at least a window of other symbols.
+#[derive(Clone, Copy)]
+pub(crate) struct Text<'a, T> {
+    pub padded: &'a [T],
+    pub len: usize,
+}
+
+impl<'a, T: Symbol> Text<'a, T> {
+    #[inline(always)]
+    pub fn symbols(self) -> &'a [T] {
+        &self.padded[..self.len]
+    }
+
+    #[inline(always)]
+    #[cfg(target_arch = "x86_64")]
+    pub fn window(self, from: usize) -> [T; WINDOW] {
+        let mut window = [T::default(); WINDOW];
+        window.copy_from_slice(&self.padded[from..from + WINDOW]);
+        window
+    }
+}
 
 pub(crate) trait Matcher<T>: Copy {
     type Pattern;

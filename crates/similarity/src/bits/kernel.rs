@@ -79,6 +79,21 @@ fn run_portably<J: Job>(job: J) -> J::Output {
     job.run(Portable)
 }
 
+/// The sum of absolute differences. Every x86-64 processor has an instruction for it, so nothing is chosen.
+#[inline(always)]
+pub(crate) fn differences(a: &[u8; 32], b: &[u8; 32]) -> u32 {
+    #[cfg(target_arch = "x86_64")]
+    return x86::differences(a, b);
+    #[cfg(not(target_arch = "x86_64"))]
+    portable_differences(a, b)
+}
+
+#[cfg(any(test, not(target_arch = "x86_64")))]
+#[inline(always)]
+pub(crate) fn portable_differences(a: &[u8; 32], b: &[u8; 32]) -> u32 {
+    a.iter().zip(b).map(|(&a, &b)| u32::from(a.abs_diff(b))).sum()
+}
+
 /// Implements `&`, `|` and `^` for a wrapper of an array, element by element.
 macro_rules! bit_operators {
     ($vector:ident, $and:expr, $or:expr, $xor:expr) => {
@@ -137,7 +152,7 @@ impl Simd for Portable {
 
 /// Every unsafe block here is sound for one of two reasons. *Detected*: the instruction exists, because `Avx2`
 /// and `Avx512` are only made by `detect`, and `Ymm` and `Zmm` only from those. *Plain bits*: the transmutation
-/// is between types of 64 bytes for which every bit pattern is valid.
+/// is between types of one size for which every bit pattern is valid.
 #[cfg(target_arch = "x86_64")]
 #[allow(unsafe_code, reason = "vector instructions that were detected at run time")]
 mod x86 {
@@ -145,7 +160,17 @@ mod x86 {
     use std::mem::transmute;
 
     use super::{Bits, Block, Job, Matcher, Simd};
-    use crate::spelling::symbols::Text;
+    use crate::bits::pattern::Text;
+
+    #[inline(always)]
+    pub fn differences(a: &[u8; 32], b: &[u8; 32]) -> u32 {
+        // SAFETY: plain bits, and SSE2 is part of x86-64.
+        unsafe {
+            let (a, b) = (transmute::<[u8; 32], [__m128i; 2]>(*a), transmute::<[u8; 32], [__m128i; 2]>(*b));
+            let sums = _mm_add_epi64(_mm_sad_epu8(a[0], b[0]), _mm_sad_epu8(a[1], b[1]));
+            _mm_cvtsi128_si32(_mm_add_epi64(sums, _mm_unpackhi_epi64(sums, sums))).cast_unsigned()
+        }
+    }
 
     /// Defines the proof of an instruction set, with one list of features to detect and to compile for.
     macro_rules! instruction_set {
