@@ -69,7 +69,7 @@ pub struct Interner {
 }
 
 /// A table with more strings than this is unlikely to be in the cache.
-const CACHED_SLOTS: usize = 1 << 14;
+const CACHED_SLOTS: usize = 1 << 10;
 
 /// The hash is kept so that growing the table never visits the strings.
 #[derive(Clone, Copy, Debug)]

@@ -15,7 +15,7 @@ use crate::read::Request;
 use crate::sheet::Sheet;
 
 /// How many cells are split before they are stored.
-const BATCH_CELLS: usize = 8192;
+const BATCH_CELLS: usize = 2048;
 
 pub(crate) fn read(text: &str, request: &Request<'_>) -> Result<Sheet, Vec<DataError>> {
     let origin = request.origin;

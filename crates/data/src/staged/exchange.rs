@@ -20,6 +20,9 @@ const MAX_ENTRIES: usize = 1000;
 
 /// Installs the files, or returns `None` with nothing changed if the system does not allow an exchange.
 pub(super) fn at_once(directory: &Path, scratch: &Path, names: &[PathBuf]) -> Option<io::Result<()>> {
+    // Two runs that exchanged one directory at once would each hand back the other's stand-in.
+    let turn = fs::File::open(directory.parent()?).ok()?;
+    turn.try_lock().ok()?;
     let beside =
         tempfile::Builder::new().prefix(".laceplus-exchange-").tempdir_in(directory.parent()?).ok()?;
     let (aside, scratch_path) = (beside.path(), directory.join(scratch));

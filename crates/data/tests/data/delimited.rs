@@ -34,7 +34,8 @@ fn saved_forms_give_the_same_table() {
 
 #[test]
 fn small_and_narrow_files_keep_their_shape() {
-    let files: [(&str, &[&str], &[&[&str]]); 12] = [
+    type Row = &'static [&'static str];
+    let files: [(&str, Row, &[Row]); 12] = [
         ("id,name", &["id", "name"], &[]),
         ("name\n", &["name"], &[]),
         ("1,2\na,b\n", &["1", "2"], &[&["a", "b"]]),
