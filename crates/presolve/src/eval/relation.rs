@@ -1,0 +1,192 @@
+//! An atom's rows, grouped by what a body can tell apart.
+
+use std::sync::atomic::AtomicBool;
+
+use hashbrown::{HashTable, hash_table::Entry};
+
+use crate::database::Content;
+use crate::{Database, Lists, NONE, Node, State};
+
+/// One key of a group.
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub enum Slot {
+    /// The class or set in a column.
+    Column(usize),
+    /// The row's own number.
+    Row,
+}
+
+/// What an atom reads from its table.
+#[derive(Clone, Debug, Default, PartialEq, Eq)]
+pub struct Projection {
+    pub table: usize,
+    pub slots: Vec<Slot>,
+    /// Columns that only must not be empty.
+    pub present: Vec<usize>,
+    /// Columns that must hold an object or value.
+    pub constants: Vec<(usize, u32)>,
+    /// Columns where a rule's merged nodes stand. Unless also a slot, they vary within a group.
+    pub heads: Vec<usize>,
+}
+
+impl Projection {
+    /// The columns that decide whether a row matches.
+    pub fn columns(&self) -> impl Iterator<Item = usize> + '_ {
+        let slots =
+            self.slots.iter().filter_map(|&slot| if let Slot::Column(c) = slot { Some(c) } else { None });
+        slots.chain(self.present.iter().copied()).chain(self.constants.iter().map(|constant| constant.0))
+    }
+
+    /// Those of them that merges can change. No merge fills a missing object.
+    pub fn changing<'a>(&'a self, db: &'a Database) -> impl Iterator<Item = usize> + 'a {
+        self.columns().filter(|column| match db.tables[self.table].columns[*column].content {
+            Content::Objects(_) => !self.present.contains(column),
+            Content::Cells(_) => true,
+            Content::Fixed => false,
+        })
+    }
+}
+
+/// A function of a node that worker threads share.
+type OfNode<'a, T> = Option<&'a (dyn Fn(Node) -> T + Sync)>;
+
+/// Narrows and splits the groups, for callers that need more than a body's own distinctions.
+#[derive(Clone, Copy, Default)]
+pub struct Lens<'a> {
+    /// Only rows whose head nodes pass are read.
+    pub keep_heads: OfNode<'a, bool>,
+    /// The head nodes of a group's rows agree on this.
+    pub split_heads: OfNode<'a, u32>,
+    /// So do their nodes in the columns that merges can change.
+    pub split_body: OfNode<'a, u32>,
+}
+
+/// Groups are only ever added. A row whose class or set changed is read again into a new group, and
+/// its old group stays: rule bodies are monotone, so a match on older, smaller sets still holds.
+pub struct Relation {
+    pub projection: Projection,
+    keys: Vec<u32>,
+    pub rows: Lists<u32>,
+    /// The groups below this number were matched in an earlier round.
+    pub old: u32,
+    /// Whether a group's head nodes are known to be merged with each other.
+    pub united: Vec<AtomicBool>,
+    /// The roots of the constant objects when rows were last read.
+    roots: Vec<Node>,
+}
+
+/// Mixes one key into a hash whose high bits are the good ones.
+#[inline]
+pub fn mix(hash: u64, key: u32) -> u64 {
+    (hash.rotate_left(23) ^ u64::from(key)).wrapping_add(1).wrapping_mul(0x9E37_79B9_7F4A_7C15)
+}
+
+impl Relation {
+    pub fn new(projection: Projection) -> Relation {
+        Relation {
+            projection,
+            keys: Vec::new(),
+            rows: Lists::default(),
+            old: 0,
+            united: Vec::new(),
+            roots: Vec::new(),
+        }
+    }
+
+    pub fn len(&self) -> u32 {
+        self.rows.len() as u32
+    }
+
+    #[inline]
+    pub fn keys(&self, group: u32) -> &[u32] {
+        let width = self.projection.slots.len();
+        &self.keys[group as usize * width..][..width]
+    }
+
+    /// Reads the rows that `changed` lists for a table and column, or else all rows.
+    pub fn read(&mut self, db: &Database, state: &State, lens: Lens, changed: Option<&[Vec<Vec<u32>>]>) {
+        let table = &db.tables[self.projection.table];
+        let objects = self
+            .projection
+            .constants
+            .iter()
+            .filter(|(c, id)| table.columns[*c].holds_objects() && *id != NONE);
+        let roots: Vec<Node> = objects.map(|&(_, object)| state.root(object)).collect();
+        self.old = self.len();
+        // When a constant's class is relabelled, rows come to match without changing themselves.
+        match changed.filter(|_| roots == self.roots) {
+            None => self.group(db, state, lens, 0..table.rows),
+            Some(changed) => {
+                let columns = &changed[self.projection.table];
+                let rows =
+                    crate::sets::sorted(self.projection.changing(db).flat_map(|c| &columns[c]).copied());
+                self.group(db, state, lens, rows.into_iter());
+            }
+        }
+        self.roots = roots;
+        self.united.resize_with(self.len() as usize, AtomicBool::default);
+    }
+
+    fn group(&mut self, db: &Database, state: &State, lens: Lens, rows: impl ExactSizeIterator<Item = u32>) {
+        let projection = &self.projection;
+        let columns = &db.tables[projection.table].columns;
+        let heads =
+            lens.split_heads.iter().flat_map(|split| projection.heads.iter().map(move |&c| (c, split)));
+        let body = lens.split_body.iter().flat_map(|split| projection.changing(db).map(move |c| (c, split)));
+        let splits: Vec<_> = heads.chain(body).collect();
+        let (slots, width) = (projection.slots.len(), projection.slots.len() + splits.len());
+        let by_row = projection.slots.contains(&Slot::Row);
+        let matches = |row: u32| {
+            projection.present.iter().all(|&c| columns[c].key(row, state) != NONE)
+                && projection.constants.iter().all(|&(c, constant)| match columns[c].holds_objects() {
+                    true => constant != NONE && columns[c].key(row, state) == state.root(constant),
+                    false => columns[c].values(row, state).binary_search(&constant).is_ok(),
+                })
+                && lens.keep_heads.is_none_or(|keep| {
+                    projection
+                        .heads
+                        .iter()
+                        .map(|&c| columns[c].node(row))
+                        .all(|node| node != NONE && keep(node))
+                })
+        };
+
+        // Signatures are gathered first and hashed after, which keeps the second loop short enough
+        // for the processor to overlap its cache misses.
+        let mut signatures: Vec<u32> = Vec::new();
+        let mut members: Vec<(u32, u32)> = Vec::new();
+        for row in rows.filter(|&row| matches(row)) {
+            let start = signatures.len();
+            signatures.extend(projection.slots.iter().map(|&slot| match slot {
+                Slot::Column(c) => columns[c].key(row, state),
+                Slot::Row => row,
+            }));
+            if signatures[start..].contains(&NONE) {
+                signatures.truncate(start);
+                continue;
+            }
+            signatures.extend(splits.iter().map(|&(c, split)| split(columns[c].node(row))));
+            members.push((members.len() as u32, row));
+        }
+
+        let signature = |member: u32| &signatures[member as usize * width..][..width];
+        let hash =
+            |member: u32| signature(member).iter().fold(0, |hash, &key| mix(hash, key)).rotate_left(32);
+        let mut firsts: HashTable<u32> = HashTable::with_capacity(if by_row { 0 } else { members.len() });
+        let mut groups = 0;
+        self.keys.reserve(members.len() * slots);
+        for member in 0..members.len() as u32 {
+            let same = |&other: &u32| signature(other).iter().eq(signature(member));
+            match (!by_row).then(|| firsts.entry(hash(member), same, |&other| hash(other))) {
+                Some(Entry::Occupied(first)) => members[member as usize].0 = members[*first.get() as usize].0,
+                vacant => {
+                    vacant.map(|entry| entry.insert(member));
+                    members[member as usize].0 = groups;
+                    groups += 1;
+                    self.keys.extend_from_slice(&signature(member)[..slots]);
+                }
+            }
+        }
+        self.rows.append(Lists::new(groups as usize, members.iter().copied()));
+    }
+}

@@ -1,0 +1,159 @@
+//! Follows a plan depth first.
+
+use std::ops::{ControlFlow, Range};
+
+use super::index::Crowd;
+use super::matcher::{Hit, Matcher, Visitor};
+use super::plan::{Plan, Step};
+use super::relation::mix;
+use crate::{Budget, Halt, NONE, State};
+
+/// Why a walk leaves a loop early.
+enum Exit {
+    /// The head nodes bound so far are not wanted.
+    Skip,
+    /// The visitor has seen enough.
+    Done,
+    Halt(Box<Halt>),
+}
+
+pub struct Walk<'a, V> {
+    matcher: &'a Matcher<'a>,
+    plan: &'a Plan,
+    indexes: &'a [usize],
+    state: &'a State,
+    budget: &'a Budget,
+    visitor: &'a mut V,
+    groups: Vec<u32>,
+    keys: Vec<u32>,
+    /// Scratch space for each step.
+    found: Vec<Vec<u32>>,
+    looks: u32,
+    /// Whether any group was matched in an earlier round.
+    later_round: bool,
+}
+
+impl<'a, V: Visitor> Walk<'a, V> {
+    pub fn new(
+        matcher: &'a Matcher<'a>,
+        plan: &'a Plan,
+        indexes: &'a [usize],
+        state: &'a State,
+        budget: &'a Budget,
+        visitor: &'a mut V,
+    ) -> Self {
+        let shape = &matcher.shape;
+        let mut keys = vec![NONE; shape.registers.len()];
+        for &(register, constant) in &shape.constants {
+            let is_class = shape.registers[register].object && constant != NONE;
+            keys[register] = if is_class { state.root(constant) } else { constant };
+        }
+        let (groups, found) = (vec![0; shape.atoms.len()], vec![Vec::new(); shape.atoms.len()]);
+        let later_round = matcher.relations.iter().any(|relation| relation.old > 0);
+        Walk { matcher, plan, indexes, state, budget, visitor, groups, keys, found, looks: 0, later_round }
+    }
+
+    /// Finds the matches that start from some groups of the first atom.
+    pub fn over(mut self, mut groups: Range<u32>) -> Result<ControlFlow<()>, Halt> {
+        self.budget.check()?;
+        match groups.try_for_each(|group| self.bind(0, group, None)) {
+            Err(Exit::Halt(halt)) => Err(*halt),
+            Err(_) => Ok(ControlFlow::Break(())),
+            Ok(()) => Ok(ControlFlow::Continue(())),
+        }
+    }
+
+    #[inline]
+    fn load(&mut self, step: &Step, group: u32) {
+        let first = self.matcher.shape.atoms[step.atom].1;
+        let keys = self.matcher.relations[step.access.relation].keys(group);
+        self.keys[first..].iter_mut().zip(keys).for_each(|(register, key)| *register = *key);
+        self.groups[step.atom] = group;
+    }
+
+    /// Tries one group at a step, without the check numbered `implied`.
+    #[inline]
+    fn bind(&mut self, depth: usize, group: u32, implied: Option<usize>) -> Result<(), Exit> {
+        self.looks += 1;
+        if self.looks == 1 << 12 {
+            self.looks = 0;
+            self.budget.check().map_err(|halt| Exit::Halt(halt.into()))?;
+        }
+        let step = &self.plan.steps[depth];
+        self.load(step, group);
+        let mut checks = step.checks.iter().enumerate();
+        if checks
+            .all(|(at, check)| Some(at) == implied || check.passes(self.matcher.db, self.state, &self.keys))
+        {
+            match self.advance(depth) {
+                Err(Exit::Skip) if depth <= self.plan.heads_bound => {}
+                other => return other,
+            }
+        }
+        Ok(())
+    }
+
+    /// Goes on from a step whose checks passed.
+    fn advance(&mut self, depth: usize) -> Result<(), Exit> {
+        let Walk { matcher, state, plan, .. } = *self;
+        let hit = Hit { matcher, state, plan, groups: &self.groups, keys: &self.keys };
+        let last = depth + 1 == plan.steps.len();
+        if last && self.visitor.visit(&hit).map_err(|halt| Exit::Halt(halt.into()))?.is_break() {
+            return Err(Exit::Done);
+        }
+        // Skipping saves the steps below the heads, and there may be none.
+        if depth >= plan.heads_bound && plan.heads_bound + 1 < plan.steps.len() && self.visitor.skips(&hit) {
+            return Err(Exit::Skip);
+        }
+        if last { Ok(()) } else { self.search(depth + 1) }
+    }
+
+    fn search(&mut self, depth: usize) -> Result<(), Exit> {
+        let (step, driver) = (&self.plan.steps[depth], self.plan.steps[0].atom);
+        let index = &self.matcher.indexes[self.indexes[depth - 1]];
+        let end = match () {
+            () if self.matcher.shape.symmetric => self.groups[driver] + 1,
+            () if self.later_round && step.atom < driver => self.matcher.relation(step.atom).old,
+            () => u32::MAX,
+        };
+        let hash = step.key.iter().fold(0, |hash, &register| mix(hash, self.keys[register]));
+        for segment in index.segments.iter().take_while(|segment| segment.groups.start < end) {
+            match segment.find(hash) {
+                (_, Some(crowd)) if self.rules_out(step, crowd) => {}
+                (_, Some(crowd)) if step.access.link.is_some() => {
+                    let mut sets = std::mem::take(&mut self.found[depth]);
+                    index.linked(self.matcher.db, crowd, self.state.set(&self.keys[step.source]), &mut sets);
+                    let result = sets
+                        .iter()
+                        .try_for_each(|&set| self.scan(depth, crowd.holding(set), end, step.implied));
+                    self.found[depth] = sets;
+                    result?;
+                }
+                (_, Some(crowd)) => self.scan(depth, &crowd.groups, end, None)?,
+                (bucket, None) => self.scan(depth, bucket, end, None)?,
+            }
+        }
+        Ok(())
+    }
+
+    #[inline]
+    fn scan(&mut self, depth: usize, groups: &[u32], end: u32, implied: Option<usize>) -> Result<(), Exit> {
+        groups
+            .iter()
+            .take_while(|&&group| group < end)
+            .try_for_each(|&group| self.bind(depth, group, implied))
+    }
+
+    /// Whether a check fails on slots that a whole crowd agrees on, as `!=` does on a shared value.
+    fn rules_out(&mut self, step: &Step, crowd: &Crowd) -> bool {
+        if crowd.uniform.iter().filter(|&&uniform| uniform).count() <= step.key.len() {
+            return false;
+        }
+        self.load(step, crowd.groups[0]);
+        let shape = &self.matcher.shape;
+        let first = shape.atoms[step.atom].1;
+        let agreed = |&r: &usize| shape.registers[r].atom != Some(step.atom) || crowd.uniform[r - first];
+        let mut decided = step.checks.iter().filter(|check| check.registers().iter().all(agreed));
+        decided.any(|check| !check.passes(self.matcher.db, self.state, &self.keys))
+    }
+}

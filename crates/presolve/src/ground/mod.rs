@@ -1,0 +1,205 @@
+//! Turns the matches under the upper bound into components.
+
+mod assemble;
+mod query;
+mod reduce;
+
+use std::ops::ControlFlow::{self, Continue};
+use std::sync::atomic::{AtomicUsize, Ordering::Relaxed};
+
+use laceplus_syntax::{Body, Place};
+use rayon::prelude::*;
+
+pub use query::{Answer, Answers, Field};
+use reduce::Batch;
+
+use crate::component::{Condition, Instance, Role};
+use crate::eval::{Hit, Lens, Match, Matcher, Purpose, Visitor};
+use crate::{Budget, Component, Database, Halt, NONE, Node, State};
+
+/// What to ground.
+#[derive(Clone, Copy)]
+pub struct Scope<'a> {
+    /// The data.
+    pub db: &'a Database,
+    /// The merges that are taken as made. Each of its classes becomes one member.
+    pub base: &'a State,
+    /// The upper bound.
+    pub upper: &'a State,
+    /// Whether a node's class in the upper bound is to be ground. Whatever those classes' matches
+    /// depend on must be ground too, or whole in the base.
+    pub wanted: &'a (dyn Fn(Node) -> bool + Sync),
+    /// Whether to keep the matches of object rules that merge nothing new, which still make pairs active.
+    pub idle_matches: bool,
+    /// The limits.
+    pub budget: &'a Budget,
+}
+
+/// One body to ground.
+#[derive(Clone, Copy)]
+struct Job<'a> {
+    name: &'a str,
+    body: &'a Body,
+    purpose: Purpose<'a>,
+    role: Role,
+    source: usize,
+}
+
+/// Counts instances against the limit, across threads.
+struct Tally<'a> {
+    budget: &'a Budget,
+    total: AtomicUsize,
+}
+
+impl Tally<'_> {
+    fn add(&self, amount: usize, name: &str) -> Result<(), Halt> {
+        if self.total.fetch_add(amount, Relaxed) + amount > self.budget.ground {
+            return Err(self.budget.too_large(&format!("the contested matches of `{name}`")));
+        }
+        Ok(())
+    }
+}
+
+impl Scope<'_> {
+    /// The components of the wanted classes.
+    pub fn components(&self) -> Result<Vec<Component>, Halt> {
+        self.assemble(self.rules_and_denials()?)
+    }
+
+    /// The same, with goal instances for the answers of a query that depend on those classes.
+    /// `any_wanted` says whether there are any such classes.
+    pub fn components_for(&self, query: usize, any_wanted: bool) -> Result<(Vec<Component>, Answers), Halt> {
+        let (mut batches, answers) = self.query(query)?;
+        if any_wanted {
+            batches.extend(self.rules_and_denials()?);
+        }
+        Ok((self.assemble(batches)?, answers))
+    }
+
+    fn rules_and_denials(&self) -> Result<Vec<Batch>, Halt> {
+        let spec = &self.db.spec;
+        let mut jobs = Vec::new();
+        for (source, rule) in spec.rules.iter().enumerate() {
+            let (name, role) = (&rule.name[..], if rule.hard { Role::Hard } else { Role::Soft });
+            jobs.extend(rule.clauses.iter().map(|c| Job {
+                name,
+                body: &c.body,
+                purpose: Purpose::Merge(c.head),
+                role,
+                source,
+            }));
+        }
+        for (source, denial) in spec.denials.iter().enumerate() {
+            let (name, purpose, role) = (&denial.name[..], Purpose::Potential, Role::Denial);
+            jobs.extend(denial.bodies.iter().map(|body| Job { name, body, purpose, role, source }));
+        }
+        let exempt = self.db.tolerate.then(|| State::new(self.db));
+        let tally = Tally { budget: self.budget, total: AtomicUsize::new(0) };
+        let ground = |job: Job| {
+            let mut matcher = self.matcher(job.body, job.purpose);
+            let heads = matcher.heads();
+            let grounder = || Grounder {
+                scope: self,
+                job,
+                heads,
+                exempt: exempt.as_ref(),
+                tally: &tally,
+                batch: Batch::default(),
+            };
+            Ok(matcher
+                .visit_all(self.upper, self.budget, grounder)?
+                .into_iter()
+                .map(|g| g.batch)
+                .collect::<Vec<_>>())
+        };
+        let batches = jobs.into_par_iter().with_max_len(1).map(ground).collect::<Result<Vec<_>, Halt>>()?;
+        Ok(batches.into_iter().flatten().chain([self.decisions()]).collect())
+    }
+
+    /// Groups rows so that those of one group give the same instance, and its first row can stand for all.
+    fn matcher<'a>(&'a self, body: &'a Body, purpose: Purpose<'a>) -> Matcher<'a> {
+        let member = |node: Node| self.base.root(node);
+        let changing = |node: Node| if node != NONE && self.changes(node) { member(node) } else { NONE };
+        let lens =
+            Lens { keep_heads: Some(self.wanted), split_heads: Some(&member), split_body: Some(&changing) };
+        Matcher::new(self.db, body, purpose, self.upper, lens)
+    }
+
+    /// Whether merges in the wanted classes can change the class of an object or the set of a cell.
+    fn changes(&self, node: Node) -> bool {
+        (self.wanted)(node)
+            && (node < self.db.objects()
+                || self.base.cell_values(node).len() < self.upper.cell_values(node).len())
+    }
+
+    fn decisions(&self) -> Batch {
+        let mut batch = Batch::default();
+        let member = |node: Node| self.base.root(node);
+        for (a, b) in self.db.accepted().filter(|&(a, b)| !self.base.same(a, b)) {
+            batch.instances.push(Instance {
+                pair: (member(a), member(b)),
+                ..Instance::new(Role::Hard, NONE, [].into_iter().collect())
+            });
+        }
+        for (_, (a, b)) in self.db.rejected().filter(|&(_, (a, b))| self.upper.same(a, b)) {
+            let needs =
+                (!self.base.same(a, b)).then(|| batch.condition(Condition::Same(member(a), member(b))));
+            batch.instances.push(Instance::new(Role::Denial, NONE, needs.into_iter().collect()));
+        }
+        batch
+    }
+}
+
+struct Grounder<'a> {
+    scope: &'a Scope<'a>,
+    job: Job<'a>,
+    heads: Option<[Place; 2]>,
+    exempt: Option<&'a State>,
+    tally: &'a Tally<'a>,
+    batch: Batch,
+}
+
+impl Grounder<'_> {
+    /// Whether no merge in the wanted classes can change a match.
+    fn is_constant(&self, found: Match) -> bool {
+        let places = found.body.variables.iter().flat_map(|variable| variable.places.iter().copied());
+        let mut nodes =
+            places.chain(found.constants().map(|constant| constant.0)).map(|place| found.node(place));
+        !nodes.any(|node| node != NONE && self.scope.changes(node))
+    }
+}
+
+impl Visitor for Grounder<'_> {
+    fn skips(&mut self, hit: &Hit) -> bool {
+        self.heads.is_some_and(|[a, b]| {
+            let (a, b) = (hit.node(a), hit.node(b));
+            self.scope.base.same(a, b) && !(self.scope.idle_matches && a < self.scope.db.objects())
+        })
+    }
+
+    fn visit(&mut self, hit: &Hit) -> Result<ControlFlow<()>, Halt> {
+        if self.skips(hit) {
+            return Ok(Continue(()));
+        }
+        let (scope, job, rows) = (self.scope, self.job, hit.first_rows());
+        let found = Match { db: scope.db, state: scope.base, body: job.body, rows: &rows };
+        if job.role == Role::Denial
+            && ((self.is_constant(found) && !hit.violates())
+                || self.exempt.is_some_and(|state| Match { state, ..found }.holds()))
+        {
+            return Ok(Continue(()));
+        }
+        if let Some(mut instance) = self.batch.reduce(scope, found, &[], job.role) {
+            instance.source = job.source as u32;
+            if let Some([a, b]) = self.heads {
+                instance.pair = (scope.base.root(hit.node(a)), scope.base.root(hit.node(b)));
+                instance.priority = scope.db.spec.rules[job.source].priority;
+            }
+            self.batch.instances.push(instance);
+            if self.batch.instances.len() % 64 == 1 {
+                self.tally.add(if self.batch.instances.len() == 1 { 1 } else { 64 }, job.name)?;
+            }
+        }
+        Ok(Continue(()))
+    }
+}

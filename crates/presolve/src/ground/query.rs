@@ -1,0 +1,136 @@
+//! Grounds a query: each answer under the upper bound, with what it still waits for.
+
+use std::ops::ControlFlow::{self, Continue};
+use std::sync::atomic::AtomicUsize;
+
+use laceplus_syntax::{Output, Selection};
+use smallvec::SmallVec;
+
+use super::reduce::Batch;
+use super::{Scope, Tally};
+use crate::component::Role;
+use crate::eval::{Hit, Match, Purpose, Visitor};
+use crate::{Halt, Node, Value, sets};
+
+/// One place of an answer.
+#[derive(Clone, Copy, Debug, PartialEq, Eq, PartialOrd, Ord, Hash)]
+pub enum Field {
+    /// An object.
+    Object(Node),
+    /// A value.
+    Value(Value),
+    /// A table and one of its rows.
+    Row(u32, u32),
+}
+
+/// One answer to a query.
+pub type Answer = SmallVec<[Field; 2]>;
+
+/// The answers to a query under the upper bound.
+#[derive(Default)]
+pub struct Answers {
+    /// Those that hold in the base, sorted.
+    pub settled: Vec<Answer>,
+    /// The others, sorted; a goal instance's source is an index into these.
+    pub open: Vec<Answer>,
+}
+
+impl Scope<'_> {
+    pub(super) fn query(&self, query: usize) -> Result<(Vec<Batch>, Answers), Halt> {
+        let query = &self.db.spec.queries[query];
+        let tally = Tally { budget: self.budget, total: AtomicUsize::new(0) };
+        let mut askers = Vec::new();
+        for selection in &query.selections {
+            let asker = || Asker {
+                scope: self,
+                name: &query.name,
+                selection,
+                tally: &tally,
+                batch: Batch::default(),
+                open: Vec::new(),
+                settled: hashbrown::HashSet::new(),
+            };
+            let mut matcher = self.matcher(&selection.body, Purpose::Answers(&selection.outputs));
+            askers.extend(matcher.visit_all(self.upper, self.budget, asker)?);
+        }
+        let settled = sets::sorted(askers.iter_mut().flat_map(|asker| asker.settled.drain()));
+        let unsettled = |answer: &&Answer| settled.binary_search(answer).is_err();
+        let open = sets::sorted(askers.iter().flat_map(|asker| &asker.open).filter(unsettled).cloned());
+        let batches = askers.into_iter().map(|Asker { mut batch, open: answers, .. }| {
+            let mut numbers = answers.iter().map(|answer| open.binary_search(answer));
+            batch.instances.retain_mut(|goal| {
+                numbers.next().and_then(Result::ok).map(|at| goal.source = at as u32).is_some()
+            });
+            batch
+        });
+        Ok((batches.collect(), Answers { settled, open }))
+    }
+}
+
+struct Asker<'a> {
+    scope: &'a Scope<'a>,
+    name: &'a str,
+    selection: &'a Selection,
+    tally: &'a Tally<'a>,
+    batch: Batch,
+    /// The answer of each of the batch's instances.
+    open: Vec<Answer>,
+    settled: hashbrown::HashSet<Answer>,
+}
+
+impl Asker<'_> {
+    /// Tries each member of h for the output variables that are not pinned yet.
+    fn choose(&mut self, found: Match, pinned: &mut Vec<(usize, u32)>) -> Result<(), Halt> {
+        let (upper, Selection { body, outputs }) = (self.scope.upper, self.selection);
+        let free = outputs.iter().find_map(|output| match *output {
+            Output::Variable(z) if pinned.iter().all(|pin| pin.0 != z) => Some(z),
+            _ => None,
+        });
+        let Some(z) = free else { return self.record(found, pinned) };
+        let h = Match { state: upper, ..found }.h(z);
+        let members = if body.variables[z].object { upper.members(h[0]).collect() } else { h.into_owned() };
+        for member in members {
+            pinned.push((z, member));
+            self.choose(found, pinned)?;
+            pinned.pop();
+        }
+        Ok(())
+    }
+
+    fn record(&mut self, found: Match, pinned: &[(usize, u32)]) -> Result<(), Halt> {
+        let body = found.body;
+        let field = |output: &Output| match *output {
+            Output::Row(atom) => Some(Field::Row(body.atoms[atom].table as u32, found.rows[atom])),
+            Output::Variable(z) => {
+                let member = pinned.iter().find(|pin| pin.0 == z)?.1;
+                Some(if body.variables[z].object { Field::Object(member) } else { Field::Value(member) })
+            }
+        };
+        let answer: Answer = self.selection.outputs.iter().filter_map(field).collect();
+        if self.settled.contains(&answer) {
+            return Ok(());
+        }
+        match self.batch.reduce(self.scope, found, pinned, Role::Goal) {
+            None => return Ok(()),
+            Some(goal) if goal.needs.is_empty() => _ = self.settled.insert(answer),
+            Some(goal) => {
+                self.batch.instances.push(goal);
+                self.open.push(answer);
+            }
+        }
+        self.tally.add(1, self.name)?;
+        self.scope.budget.check()
+    }
+}
+
+impl Visitor for Asker<'_> {
+    fn visit(&mut self, hit: &Hit) -> Result<ControlFlow<()>, Halt> {
+        let (scope, rows) = (self.scope, hit.first_rows());
+        self.choose(
+            Match { db: scope.db, state: scope.base, body: &self.selection.body, rows: &rows },
+            &mut Vec::new(),
+        )?;
+        let is_yes = self.selection.outputs.is_empty() && !self.settled.is_empty();
+        Ok(if is_yes { ControlFlow::Break(()) } else { Continue(()) })
+    }
+}

@@ -1,0 +1,33 @@
+//! Sets of values, as sorted slices.
+
+use std::borrow::Cow;
+
+use crate::Value;
+
+/// The values that all of `sets` hold.
+pub fn intersection<'a>(sets: impl IntoIterator<Item = &'a [Value]>) -> Cow<'a, [Value]> {
+    let mut sets = sets.into_iter();
+    let mut common = Cow::Borrowed(sets.next().unwrap_or_default());
+    for set in sets {
+        if *common != *set {
+            let (few, many) = if common.len() <= set.len() { (&*common, set) } else { (set, &*common) };
+            common = few.iter().copied().filter(|value| many.binary_search(value).is_ok()).collect();
+        }
+    }
+    common
+}
+
+/// Whether two sets share a value.
+#[inline]
+pub fn overlap(left: &[Value], right: &[Value]) -> bool {
+    let (few, many) = if left.len() <= right.len() { (left, right) } else { (right, left) };
+    few.iter().any(|value| many.binary_search(value).is_ok())
+}
+
+/// Sorts a list and drops its repeats.
+pub fn sorted<T: Ord>(items: impl IntoIterator<Item = T>) -> Vec<T> {
+    let mut items: Vec<T> = items.into_iter().collect();
+    items.sort_unstable();
+    items.dedup();
+    items
+}
