@@ -1,0 +1,2 @@
+% The smallest number of flaws.
+#minimize { 1,F : flaw(F) }.

@@ -1,0 +1,181 @@
+//! One clingo control object, used only on the worker thread.
+
+use clingo::{
+    Atom, ClingoError, Control, ExternalType, HeuristicType, Part, Signature, SolveHandle, SolveMode,
+    SolveResult, SolverLiteral, Symbol, SymbolType,
+};
+
+use crate::worker::POLL;
+use crate::{Aim, Failure, Literal, Model, Outcome, Search, Stop, Term};
+
+impl From<ClingoError> for Failure {
+    /// The text points into a buffer that clingo reuses, so it is copied at once.
+    fn from(error: ClingoError) -> Failure {
+        Failure::Clingo(match error {
+            ClingoError::InternalError { msg, last, .. } => format!("{msg}: {last}"),
+            other => other.to_string(),
+        })
+    }
+}
+
+pub struct Session {
+    /// Absent after a failed search, which consumes it.
+    control: Option<Control>,
+    atoms: Vec<SolverLiteral>,
+}
+
+impl Session {
+    pub fn ground(program: &str) -> Result<Session, Failure> {
+        let options = ["--warn=none", "--heuristic=Domain"];
+        let mut control = clingo::control(options.map(String::from).to_vec())?;
+        control.set_enable_cleanup(false);
+        control.add("base", &[], program)?;
+        control.ground(&[Part::new("base", Vec::new())?])?;
+        Ok(Session { control: Some(control), atoms: Vec::new() })
+    }
+
+    fn control(&mut self) -> Result<&mut Control, Failure> {
+        self.control.as_mut().ok_or(Failure::Stopped)
+    }
+
+    fn literals(&self, literals: &[Literal], negated: bool) -> Vec<SolverLiteral> {
+        let literal = |l: &Literal| {
+            if l.positive != negated { self.atoms[l.atom] } else { self.atoms[l.atom].negate() }
+        };
+        literals.iter().map(literal).collect()
+    }
+
+    pub fn atoms(&mut self, name: &str, arity: u32) -> Result<Vec<(Vec<Term>, Literal)>, Failure> {
+        let mut found = Vec::new();
+        for atom in
+            self.control()?.symbolic_atoms()?.iter_with_signature(Signature::new(name, arity, true)?)?
+        {
+            // The grounder keeps atoms that turned out to have no rule, without a literal.
+            if atom.literal()?.get_integer() != 0 {
+                found.push((terms(atom.symbol()?)?, atom.literal()?));
+            }
+        }
+        found.sort_by(|a, b| a.0.cmp(&b.0));
+        let numbered = found.into_iter().map(|(arguments, literal)| {
+            self.atoms.push(literal);
+            (arguments, Literal { atom: self.atoms.len() - 1, positive: true })
+        });
+        Ok(numbered.collect())
+    }
+
+    pub fn require(&mut self, clauses: &[Vec<Literal>]) -> Result<(), Failure> {
+        let bodies: Vec<_> = clauses.iter().map(|clause| self.literals(clause, true)).collect();
+        let mut backend = self.control()?.backend()?;
+        Ok(bodies.iter().try_for_each(|body| backend.rule(false, &[], body))?)
+    }
+
+    pub fn require_either(&mut self, some: &[Literal], all: &[Literal]) -> Result<(), Failure> {
+        let (mut none, all) = (self.literals(some, true), self.literals(all, false));
+        let mut backend = self.control()?.backend()?;
+        let each = backend.add_atom(None)?;
+        backend.rule(false, &[each], &all)?;
+        none.push(SolverLiteral::from(each).negate());
+        Ok(backend.rule(false, &[], &none)?)
+    }
+
+    pub fn favour(&mut self, literals: &[(Literal, i16)]) -> Result<(), Failure> {
+        let atoms: Vec<_> =
+            literals.iter().map(|(l, level)| (Atom::from(self.atoms[l.atom]), l.positive, *level)).collect();
+        let mut backend = self.control()?.backend()?;
+        for (atom, positive, level) in atoms {
+            let sign = if positive { HeuristicType::True } else { HeuristicType::False };
+            backend.heuristic(atom, sign, level.into(), level.unsigned_abs().into(), &[])?;
+        }
+        Ok(())
+    }
+
+    pub fn search(&mut self, search: &Search, stop: &Stop) -> Result<Outcome, Failure> {
+        self.configure(search.aim)?;
+        let mut assumptions = self.literals(&search.all, false);
+        // The clause binds only while its switch is assumed, and the switch is false for good after.
+        let mut switch = None;
+        if let Some(some) = &search.some {
+            let mut none = self.literals(some, true);
+            let mut backend = self.control()?.backend()?;
+            let atom = backend.add_atom(None)?;
+            backend.external(atom, ExternalType::Free)?;
+            none.push(atom.into());
+            backend.rule(false, &[], &none)?;
+            assumptions.push(atom.into());
+            switch = Some(atom);
+        }
+        let control = self.control.take().ok_or(Failure::Stopped)?;
+        let mut handle = control.solve(SolveMode::ASYNC | SolveMode::YIELD, &assumptions)?;
+        // A handle has no destructor, so it is closed before any error is passed on.
+        let outcome = self.collect(&mut handle, search.aim, stop);
+        let cancelled = handle.cancel();
+        self.control = Some(handle.close()?);
+        cancelled?;
+        if let Some(atom) = switch {
+            self.control()?.backend()?.external(atom, ExternalType::Release)?;
+        }
+        outcome
+    }
+
+    fn configure(&mut self, aim: Aim) -> Result<(), Failure> {
+        // With no bound at all, clingo prints a remark on a program that has a minimize statement.
+        let listing = |bound: Option<i64>| format!("enum,{}", bound.unwrap_or(1 << 60));
+        let (models, mode, strategy, limit) = match aim {
+            Aim::Any => (1, listing(None), "bb", None),
+            Aim::Many(count, bound) => (count, listing(bound), "bb", None),
+            Aim::Improve(conflicts) => (0, "opt".to_owned(), "bb", Some(conflicts)),
+            Aim::Prove => (0, "opt".to_owned(), "usc,oll,disjoint,stratify", None),
+        };
+        let limit = limit.map_or("umax".to_owned(), |conflicts| conflicts.to_string());
+        let configuration = self.control()?.configuration_mut()?;
+        let root = configuration.root()?;
+        let settings = [
+            ("solve.models", &*models.to_string()),
+            ("solve.opt_mode", &mode),
+            ("solve.solve_limit", &limit),
+            ("solver.opt_strategy", strategy),
+        ];
+        for (name, value) in settings {
+            let key = configuration.map_at(root, name)?;
+            configuration.value_set(key, value)?;
+        }
+        Ok(())
+    }
+
+    fn collect(&self, handle: &mut SolveHandle, aim: Aim, stop: &Stop) -> Result<Outcome, Failure> {
+        let mut models = Vec::new();
+        loop {
+            while !handle.wait(POLL) {
+                if stop() {
+                    return Err(Failure::Stopped);
+                }
+            }
+            let Some(model) = handle.model()? else { break };
+            if matches!(aim, Aim::Improve(_) | Aim::Prove) {
+                models.clear();
+            }
+            let truth = self.atoms.iter().map(|&atom| model.is_true(atom)).collect::<Result<_, _>>()?;
+            models.push(Model { truth, cost: model.cost()?.first().copied() });
+            // With nothing to minimise, every model is a cheapest one.
+            if matches!(aim, Aim::Improve(_) | Aim::Prove) && models[0].cost.is_none() {
+                return Ok(Outcome { models, exhausted: true });
+            }
+            if stop() {
+                return Err(Failure::Stopped);
+            }
+            handle.resume()?;
+        }
+        Ok(Outcome { models, exhausted: handle.get()?.contains(SolveResult::EXHAUSTED) })
+    }
+}
+
+fn terms(symbol: Symbol) -> Result<Vec<Term>, Failure> {
+    let term = |symbol: Symbol| {
+        Ok(match symbol.symbol_type()? {
+            SymbolType::Number => Term::Number(symbol.number()?),
+            SymbolType::String => Term::Text(symbol.string()?.to_owned()),
+            _ => Term::Function(symbol.name()?.to_owned(), terms(symbol)?),
+        })
+    };
+    symbol.arguments()?.into_iter().map(term).collect()
+}

@@ -1,0 +1,60 @@
+//! The one thread that touches clingo.
+
+use std::collections::HashMap;
+use std::sync::OnceLock;
+use std::sync::atomic::{AtomicU64, Ordering::Relaxed};
+use std::sync::mpsc::{RecvTimeoutError, Sender, channel};
+use std::time::Duration;
+
+use crate::session::Session;
+use crate::{Failure, Stop};
+
+type Sessions = HashMap<u64, Session>;
+type Job = Box<dyn FnOnce(&mut Sessions) + Send>;
+
+/// How often a waiting thread asks whether to stop.
+pub const POLL: Duration = Duration::from_millis(10);
+
+/// Clingo recurses along its dependency graphs. Only the pages that it touches are ever resident.
+const STACK: usize = 256 << 20;
+
+pub fn next_id() -> u64 {
+    static NEXT: AtomicU64 = AtomicU64::new(0);
+    NEXT.fetch_add(1, Relaxed)
+}
+
+/// Queues a job. If the thread is gone the job is dropped, which its caller sees.
+pub fn send(job: Job) {
+    static QUEUE: OnceLock<Sender<Job>> = OnceLock::new();
+    let queue = QUEUE.get_or_init(|| {
+        let (queue, jobs) = channel::<Job>();
+        let serve = move || {
+            let mut sessions = Sessions::new();
+            jobs.into_iter().for_each(|job| job(&mut sessions));
+        };
+        _ = std::thread::Builder::new().name("clingo".into()).stack_size(STACK).spawn(serve);
+        queue
+    });
+    _ = queue.send(job);
+}
+
+/// Runs a job and waits for it, unless `stop` comes true first.
+pub fn call<T: Send + 'static>(
+    stop: &Stop,
+    work: impl FnOnce(&mut Sessions) -> Result<T, Failure> + Send + 'static,
+) -> Result<T, Failure> {
+    let ((reply, result), given_up) = (channel(), stop.clone());
+    send(Box::new(move |sessions| {
+        _ = reply.send(if given_up() { Err(Failure::Stopped) } else { work(sessions) })
+    }));
+    loop {
+        match result.recv_timeout(POLL) {
+            Ok(result) => return result,
+            Err(RecvTimeoutError::Timeout) if stop() => return Err(Failure::Stopped),
+            Err(RecvTimeoutError::Timeout) => {}
+            Err(RecvTimeoutError::Disconnected) => {
+                return Err(Failure::Clingo("its thread is not running".into()));
+            }
+        }
+    }
+}

@@ -1,0 +1,168 @@
+//! A body as ASP literals: the paper's q̂.
+//!
+//! Every atom gets its own row and object variables. An object join becomes `eqO`. A value join
+//! becomes one variable in `val` at each place, so equal values in unmerged cells join too.
+
+use laceplus_presolve::Database;
+use laceplus_presolve::database::Content;
+use laceplus_syntax::{self as syntax, Body, Comparison, Operand, Place};
+
+use crate::names::{Names, Predicates};
+use crate::program::{Literal, Term, atom, symbol};
+
+pub struct Translation<'a> {
+    db: &'a Database,
+    body: &'a Body,
+    predicates: &'a Predicates,
+    names: Names,
+    /// The variable of each atom's row.
+    pub rows: Vec<Term>,
+    /// For an object variable, the object at its first place; for a value variable, a member of its h.
+    pub variables: Vec<Term>,
+    /// Everything but `!=` on sets and `not`, in parts that belong together.
+    pub positive: Vec<Vec<Literal>>,
+}
+
+impl<'a> Translation<'a> {
+    /// The variables in `outputs` stand for the same member in every similarity, as an answer's do.
+    pub fn new(db: &'a Database, predicates: &'a Predicates, body: &'a Body, outputs: &[usize]) -> Self {
+        let mut names = Names::default();
+        let variables: Vec<Term> =
+            body.variables.iter().map(|variable| names.variable(&variable.name)).collect();
+        let row = |(atom, at): (&syntax::Atom, usize)| {
+            names.variable(&atom.name.clone().unwrap_or(format!("Row{at}")))
+        };
+        let rows = body.atoms.iter().zip(1..).map(row).collect();
+        let mut this = Translation { db, body, predicates, names, rows, variables, positive: Vec::new() };
+        (0..body.atoms.len()).for_each(|atom| this.table_atom(atom));
+
+        let mut spent = vec![false; body.variables.len()];
+        for literal in &body.literals {
+            let mut part = Vec::new();
+            match &literal.comparison {
+                Comparison::Similar(similarity, u, v) => {
+                    // Each similarity picks its own members; the first takes the join's.
+                    let sides = [(u, v), (v, u)].map(|(operand, other)| match operand {
+                        Operand::Variable(z)
+                            if outputs.contains(z) || !std::mem::replace(&mut spent[*z], true) =>
+                        {
+                            this.variables[*z].clone()
+                        }
+                        _ => this.member(operand, other, &mut part),
+                    });
+                    part.push(Literal::Is(atom(&predicates.similarities[*similarity], sides)));
+                }
+                Comparison::DifferentRows(s, t) => {
+                    part.push(Literal::Unequal(this.rows[*s].clone(), this.rows[*t].clone()))
+                }
+                Comparison::Different(..) | Comparison::Dissimilar(..) => {}
+            }
+            this.positive.push(part);
+        }
+        this
+    }
+
+    fn table_atom(&mut self, number: usize) {
+        let written = &self.body.atoms[number];
+        let (mut arguments, mut joins) = (vec![self.rows[number].clone()], Vec::new());
+        for (column, term) in written.terms.iter().enumerate() {
+            let place = Place { atom: number, column };
+            let is_object = self.db.column(self.body, place).holds_objects();
+            let mut argument = symbol("_");
+            match term {
+                syntax::Term::Any => {}
+                syntax::Term::Variable(z) if is_object => {
+                    let (variable, first) = (&self.body.variables[*z], self.variables[*z].clone());
+                    if variable.places[0] == place {
+                        joins.extend((variable.places.len() == 1).then(|| atom("obj", [first.clone()])));
+                        argument = first;
+                    } else {
+                        argument = self.names.variable(&variable.name);
+                        joins.push(atom("eqO", [first, argument.clone()]));
+                    }
+                }
+                syntax::Term::Variable(z) => joins.push(self.val(place, self.variables[*z].clone())),
+                syntax::Term::Constant(text) if is_object => {
+                    argument = self.names.variable(&self.db.spec.tables[written.table].columns[column].name);
+                    joins.push(atom("eqO", [argument.clone(), self.constant(place, text)]));
+                }
+                syntax::Term::Constant(text) => joins.push(self.val(place, self.constant(place, text))),
+            }
+            arguments.push(argument);
+        }
+        let row = atom(&self.predicates.tables[written.table], arguments);
+        self.positive.push([row].into_iter().chain(joins).map(Literal::Is).collect());
+    }
+
+    /// The row and column number of a cell.
+    pub fn cell(&self, place: Place) -> [Term; 2] {
+        [self.rows[place.atom].clone(), Term::Number(place.column + 1)]
+    }
+
+    fn val(&self, place: Place, value: Term) -> crate::program::Atom {
+        atom("val", self.cell(place).into_iter().chain([value]))
+    }
+
+    /// A constant as the column at a place would hold it.
+    fn constant(&self, place: Place, text: &str) -> Term {
+        let column = self.db.column(self.body, place);
+        Term::Text(match column.content {
+            Content::Objects(entity) => format!("{}:{text}", self.db.spec.entities[entity]),
+            _ => laceplus_data::canonical(text, column.kind),
+        })
+    }
+
+    /// A new variable, named after `name`.
+    pub fn fresh(&mut self, name: &str) -> Term {
+        self.names.variable(name)
+    }
+
+    /// Any member of an operand's h, with the literals that say so added to `part`.
+    fn member(&mut self, operand: &Operand, other: &Operand, part: &mut Vec<Literal>) -> Term {
+        let variables = &self.body.variables;
+        match (operand, other) {
+            (Operand::Variable(z), _) if variables[*z].object => self.variables[*z].clone(),
+            (Operand::Variable(z), _) => {
+                let member = self.fresh(&variables[*z].name);
+                part.extend(
+                    variables[*z].places.iter().map(|&place| Literal::Is(self.val(place, member.clone()))),
+                );
+                member
+            }
+            (Operand::Constant(text), Operand::Variable(z)) => self.constant(variables[*z].places[0], text),
+            (Operand::Constant(text), Operand::Constant(_)) => Term::Text(text.clone()),
+        }
+    }
+
+    /// The literals that hold when a `!=` or `not` fails: the two h's share a member, or have similar ones.
+    pub fn refutation(&mut self, comparison: &Comparison) -> Option<Vec<Literal>> {
+        let (variables, mut part) = (&self.body.variables, Vec::new());
+        let is_object = |operand: &Operand| matches!(operand, Operand::Variable(z) if variables[*z].object);
+        match comparison {
+            Comparison::Dissimilar(similarity, u, v) => {
+                let sides = [self.member(u, v, &mut part), self.member(v, u, &mut part)];
+                part.push(Literal::Is(atom(&self.predicates.similarities[*similarity], sides)));
+            }
+            Comparison::Different(u, v) if is_object(u) || is_object(v) => {
+                let sides = [self.member(u, v, &mut part), self.member(v, u, &mut part)];
+                for z in [u, v]
+                    .into_iter()
+                    .filter_map(|o| if let Operand::Variable(z) = o { Some(*z) } else { None })
+                {
+                    part.push(self.positive[variables[z].places[0].atom][0].clone());
+                }
+                part.push(Literal::Is(atom("eqO", sides)));
+            }
+            Comparison::Different(u, Operand::Variable(z))
+            | Comparison::Different(Operand::Variable(z), u) => {
+                let member = self.member(u, &Operand::Variable(*z), &mut part);
+                part.extend(
+                    variables[*z].places.iter().map(|&place| Literal::Is(self.val(place, member.clone()))),
+                );
+            }
+            Comparison::Different(u, v) => (u == v).then_some(())?,
+            Comparison::Similar(..) | Comparison::DifferentRows(..) => return None,
+        }
+        Some(part)
+    }
+}

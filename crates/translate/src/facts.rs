@@ -1,0 +1,124 @@
+//! The data as facts of Π_Sol.
+
+use laceplus_presolve::eval::{Match, violations};
+use laceplus_presolve::{Budget, Database, Halt, Item, NONE, Node, State, sets};
+use laceplus_syntax::Comparison;
+
+use crate::names::Predicates;
+use crate::program::{Atom, Program, Term, atom, symbol};
+
+pub fn rows(
+    db: &Database,
+    predicates: &Predicates,
+    program: &mut Program,
+    budget: &Budget,
+) -> Result<(), Halt> {
+    program.section("Rows");
+    for (number, table) in db.tables.iter().enumerate() {
+        program.blank_line();
+        for row in 0..table.rows {
+            budget.check()?;
+            let cells = table.columns.iter().map(|column| match column.data[row as usize] {
+                NONE => symbol("missing"),
+                object if column.holds_objects() => Term::Text(db.name(object)),
+                value => Term::Text(db.values.get(value).to_owned()),
+            });
+            program.fact(&atom(
+                &predicates.tables[number],
+                [Term::Text(db.row_name(number, row))].into_iter().chain(cells),
+            ));
+        }
+    }
+    Ok(())
+}
+
+/// The similar pairs among the values that some literal can compare, each one way round.
+pub fn similarities(
+    db: &Database,
+    predicates: &Predicates,
+    query: Option<usize>,
+    program: &mut Program,
+    budget: &Budget,
+) -> Result<(), Halt> {
+    let spec = &db.spec;
+    let rules = spec.rules.iter().flat_map(|rule| &rule.clauses).map(|clause| &clause.body);
+    let asked =
+        query.iter().flat_map(|&query| &spec.queries[query].selections).map(|selection| &selection.body);
+    let bodies = rules.chain(spec.denials.iter().flat_map(|denial| &denial.bodies)).chain(asked);
+    let uses = sets::sorted(bodies.flat_map(|body| {
+        body.literals.iter().filter_map(move |literal| match &literal.comparison {
+            Comparison::Similar(s, u, v) | Comparison::Dissimilar(s, u, v) => {
+                let [a, b] = db.domains(body, u, v);
+                Some((*s, [a.min(b), a.max(b)]))
+            }
+            _ => None,
+        })
+    }));
+    if !uses.is_empty() {
+        program.section("Similar values");
+    }
+    for uses in uses.chunk_by(|a, b| a.0 == b.0) {
+        let (similarity, mut pairs) = (uses[0].0, Vec::new());
+        let predicate = &predicates.similarities[similarity];
+        for &(_, domains) in uses {
+            let found = db.similar_pairs(similarity, domains, budget.ground, budget)?;
+            let found = found.ok_or_else(|| budget.too_large(&format!("the facts of {predicate}")))?;
+            pairs.extend(found.into_iter().map(|(v, w)| (db.values.get(v), db.values.get(w))));
+        }
+        program.blank_line();
+        for (v, w) in sets::sorted(pairs.into_iter().map(|(v, w)| (v.min(w), v.max(w)))) {
+            program.fact(&atom(predicate, [v, w].map(|text| Term::Text(text.to_owned()))));
+        }
+    }
+    Ok(())
+}
+
+/// The denials' matches that hold before any merge, where those are tolerated.
+pub fn tolerated(
+    db: &Database,
+    predicates: &[Vec<String>],
+    program: &mut Program,
+    budget: &Budget,
+) -> Result<(), Halt> {
+    if !db.tolerate || predicates.is_empty() {
+        return Ok(());
+    }
+    let state = State::new(db);
+    let found = violations(db, &state, None, budget.ground + 1, budget)?;
+    if found.len() > budget.ground {
+        return Err(budget.too_large("the tolerated violations"));
+    }
+    program.section("Tolerated violations");
+    for violation in found {
+        let body = &db.spec.denials[violation.denial].bodies[violation.body];
+        let mut tuples = vec![violation.rows.clone()];
+        if let [first, second] = violation.rows[..]
+            && body.atoms[0].table == body.atoms[1].table
+            && first != second
+            && (Match { db, state: &state, body, rows: &[second, first] }).holds()
+        {
+            tuples.push(vec![second, first]);
+        }
+        for rows in tuples {
+            let names =
+                body.atoms.iter().zip(rows).map(|(atom, row)| Term::Text(db.row_name(atom.table, row)));
+            program.fact(&atom(&predicates[violation.denial][violation.body], names));
+        }
+    }
+    Ok(())
+}
+
+/// An object's name, or a cell's row and column number.
+pub fn node_terms(db: &Database, node: Node) -> Vec<Term> {
+    match db.item(node) {
+        Item::Object(object) => vec![Term::Text(db.name(object))],
+        Item::Cell { table, column, row } => {
+            vec![Term::Text(db.row_name(table, row)), Term::Number(column + 1)]
+        }
+    }
+}
+
+/// The atom that says two nodes are merged.
+pub fn decision_atom(db: &Database, (a, b): (Node, Node)) -> Atom {
+    atom(if a < db.objects() { "eqO" } else { "eqV" }, [node_terms(db, a), node_terms(db, b)].concat())
+}
