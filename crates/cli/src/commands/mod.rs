@@ -1,0 +1,42 @@
+//! The commands, one a module.
+
+mod check;
+mod compile;
+mod completions;
+mod exists;
+mod merges;
+mod no_solution;
+mod query;
+mod solve;
+mod verify;
+
+use clap::Subcommand;
+
+use crate::failure::Outcome;
+
+#[derive(Subcommand)]
+pub enum Command {
+    Check(check::Check),
+    Solve(solve::Solve),
+    Merges(merges::Merges),
+    Query(query::Query),
+    Exists(exists::Exists),
+    Verify(verify::Verify),
+    Compile(compile::Compile),
+    Completions(completions::Completions),
+}
+
+impl Command {
+    pub fn run(self) -> Outcome {
+        match self {
+            Command::Check(command) => command.run(),
+            Command::Solve(command) => command.run(),
+            Command::Merges(command) => command.run(),
+            Command::Query(command) => command.run(),
+            Command::Exists(command) => command.run(),
+            Command::Verify(command) => command.run(),
+            Command::Compile(command) => command.run(),
+            Command::Completions(command) => command.run(),
+        }
+    }
+}

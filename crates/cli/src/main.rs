@@ -1,0 +1,57 @@
+//! The `laceplus` command.
+
+mod commands;
+mod failure;
+mod listing;
+mod options;
+mod output;
+mod session;
+mod watchdog;
+
+use clap::Parser;
+
+use commands::Command;
+
+/// Entity resolution with LACE+: which records and cells are the same, what is certain, and why
+#[derive(Parser)]
+#[command(name = "laceplus", version, max_term_width = 110, after_help = EXAMPLES)]
+struct Cli {
+    #[command(subcommand)]
+    command: Command,
+}
+
+const EXAMPLES: &str = "\
+Examples:
+  laceplus init customers.csv -o customers.lace     write starter rules for a table
+  laceplus solve customers.lace                     see which records are the same
+  laceplus explain customers.lace customer:1 customer:7
+  laceplus solve customers.lace --out resolved      write the merged tables
+
+Exit status: 0 done or yes, 1 no or no solution, 2 bad input or usage, 3 a limit was reached.";
+
+fn main() {
+    let exit = Cli::parse().command.run().unwrap_or_else(|failure| failure.report());
+    leave(exit as i32);
+}
+
+/// Ends the process at once. Clingo may still be grounding on its own thread, and must not see its
+/// globals destroyed; freeing large tables would only cost time.
+fn leave(status: i32) -> ! {
+    output::clear_progress();
+    laceplus_data::discard_staged();
+    signal_hook::low_level::exit(status)
+}
+
+#[cfg(test)]
+mod tests {
+    use clap::CommandFactory;
+
+    #[test]
+    fn every_command_is_well_formed_and_has_examples() {
+        super::Cli::command().debug_assert();
+        for command in super::Cli::command().get_subcommands() {
+            let help = command.get_after_help().map(ToString::to_string).unwrap_or_default();
+            assert!(help.contains(&format!("laceplus {}", command.get_name())), "{}", command.get_name());
+        }
+    }
+}

@@ -1,0 +1,58 @@
+//! Entity resolution with LACE+.
+//!
+//! A [`Specification`] holds hard rules, soft rules and denials. With its [`Data`] it makes a
+//! [`Problem`], which says which records are the same (global merges), which cells are the same
+//! (local merges), and which of those merges are certain. A [`Run`] sets the limits.
+//!
+//! ```
+//! use laceplus::{Data, Mode, Problem, Run, Specification};
+//!
+//! let spec = Specification::parse(
+//!     "people.lace",
+//!     r#"
+//!     entity person;
+//!     table Person(id: person, name, born) from "people.csv";
+//!     soft alike: Person(x, m, _), Person(y, n, _), jaro_winkler(m, n) >= 0.9 => x = y;
+//!     deny two_births: Person(id -> born);
+//!     "#,
+//! )?;
+//! let rows = [["1", "Ann Lee", "1970"], ["2", "Anne Lee", ""], ["3", "Anne Lee", "1984"]];
+//! let data = Data::new().table("Person", ["id", "name", "born"], rows);
+//! let run = Run::new();
+//! let problem = Problem::new(&spec, &data, &run)?;
+//!
+//! let solution = problem.solve(&run)?.expect("there is a solution");
+//! assert_eq!(solution.merges().objects, [["person:2", "person:3"]]);
+//! // Record 2 could have joined record 1 instead, so no merge is certain.
+//! let certain = problem.merges(Mode::Certain, &run)?.expect("there is a solution");
+//! assert!(certain.holding.objects.is_empty());
+//! # Ok::<(), laceplus::Error>(())
+//! ```
+//!
+//! Names are those of the command line: an object is `person:1`, a row `Person#3` and a cell
+//! `Person#3.name`.
+
+mod check;
+mod decide;
+mod error;
+mod merges;
+mod problem;
+mod run;
+mod solution;
+mod solution_file;
+mod specification;
+mod verify;
+
+pub use check::{Check, Route, RuleCost, TableSize, Violation};
+pub use decide::{Decided, Mode};
+pub use error::{Diagnostic, Error, ErrorKind, Limit};
+pub use merges::Merges;
+pub use problem::{Data, Problem};
+pub use run::{Run, Stage};
+pub use solution::{Count, Prefer, Solution, Solutions};
+pub use solution_file::{Fingerprint, SolutionFile};
+pub use specification::Specification;
+pub use verify::Fault;
+
+/// The version of the JSON that this release writes, as its `"format"` field.
+pub const FORMAT: u32 = 1;

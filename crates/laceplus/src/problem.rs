@@ -1,0 +1,181 @@
+//! A specification with its data.
+
+use std::collections::BTreeMap;
+use std::path::{Path, PathBuf};
+
+use laceplus_presolve::database::Inputs;
+use laceplus_presolve::{Database, Item};
+use laceplus_reason::{Cache, Reasoner};
+use laceplus_syntax::{Relation, suggest};
+use laceplus_translate::Whole;
+
+use crate::{Diagnostic, Error, Merges, Run, Specification};
+
+/// Where the rows come from. By default that is the files that the specification names, beside it.
+#[derive(Clone, Debug, Default)]
+pub struct Data {
+    directory: Option<PathBuf>,
+    tables: BTreeMap<String, (Vec<String>, Vec<Vec<String>>)>,
+    decisions: Vec<PathBuf>,
+    tolerate: bool,
+}
+
+impl Data {
+    /// The files that the specification names.
+    pub fn new() -> Data {
+        Data::default()
+    }
+
+    /// Looks for the files in this folder.
+    #[must_use]
+    pub fn directory(self, directory: impl Into<PathBuf>) -> Data {
+        Data { directory: Some(directory.into()), ..self }
+    }
+
+    /// Uses these rows in place of the file of a table or listed similarity. An empty cell is missing.
+    #[must_use]
+    pub fn table(
+        mut self,
+        name: &str,
+        header: impl IntoIterator<Item = impl Into<String>>,
+        rows: impl IntoIterator<Item = impl IntoIterator<Item = impl Into<String>>>,
+    ) -> Data {
+        let rows = rows.into_iter().map(|row| row.into_iter().map(Into::into).collect()).collect();
+        self.tables.insert(name.to_owned(), (header.into_iter().map(Into::into).collect(), rows));
+        self
+    }
+
+    /// Applies a decision file too: its accepted pairs must be merged and its rejected ones must not.
+    #[must_use]
+    pub fn decisions(mut self, path: impl Into<PathBuf>) -> Data {
+        self.decisions.push(path.into());
+        self
+    }
+
+    /// Whether to exempt exactly those matches of denials that hold before any merge.
+    #[must_use]
+    pub fn tolerate(self, tolerate: bool) -> Data {
+        Data { tolerate, ..self }
+    }
+}
+
+/// A specification with its data, ready for any task. What one task learns, the next reuses.
+pub struct Problem {
+    pub(crate) db: Database,
+    cache: Cache,
+    warnings: Vec<Diagnostic>,
+}
+
+impl Problem {
+    /// Reads a specification and the files beside it.
+    pub fn open(path: impl AsRef<Path>) -> Result<Problem, Error> {
+        Problem::new(&Specification::open(path)?, &Data::new(), &Run::new())
+    }
+
+    /// Reads the data of a specification. The error lists every fault.
+    pub fn new(specification: &Specification, data: &Data, run: &Run) -> Result<Problem, Error> {
+        let spec = &specification.spec;
+        let listed = spec.similarities.iter().filter(|s| matches!(s.relation, Relation::Listed(_)));
+        let known = spec
+            .tables
+            .iter()
+            .map(|table| table.name.as_str())
+            .chain(listed.filter_map(|s| s.name.as_deref()));
+        if let Some(name) = data.tables.keys().find(|name| !known.clone().any(|known| known == *name)) {
+            return Err(unknown("table or listed similarity", name, known));
+        }
+        let beside = specification.path.as_deref().and_then(Path::parent);
+        let inputs = Inputs {
+            directory: data.directory.as_deref().or(beside).unwrap_or(Path::new("")).to_owned(),
+            memory: data
+                .tables
+                .iter()
+                .map(|(name, (header, rows))| (&name[..], (&header[..], &rows[..])))
+                .collect(),
+            decisions: &data.decisions,
+            tolerate: data.tolerate,
+        };
+        let loaded = run.install(|| Database::load(spec.clone(), &inputs, &run.budget));
+        let (mut db, warnings) = loaded.map_err(|faults| Error::refusal(Diagnostic::about(spec, faults)))?;
+        db.files.extend(specification.path.clone());
+        Ok(Problem { db, cache: Cache::default(), warnings: Diagnostic::about(spec, warnings) })
+    }
+
+    /// What is odd about the data, such as a guessed encoding or a placeholder that many rows share.
+    pub fn warnings(&self) -> &[Diagnostic] {
+        &self.warnings
+    }
+
+    /// Every file that was read, the specification too.
+    pub fn files(&self) -> &[PathBuf] {
+        &self.db.files
+    }
+
+    /// Π_Sol with its facts: a commented program for clingo 5.6 or later.
+    pub fn compile(&self, run: &Run) -> Result<String, Error> {
+        let translate = || Whole::default().translate(&self.db, &run.budget);
+        Ok(run.attempt(|| run.budget.stage("translate", translate))?.into_text())
+    }
+
+    /// What presolve leaves of Π_Sol: the program for the contested components.
+    pub fn compile_presolved(&self, run: &Run) -> Result<String, Error> {
+        Ok(run.attempt(|| self.reasoner(run).remainder())?.into_text())
+    }
+
+    /// The closure under the hard rules. Every solution has these merges.
+    pub fn lower_bound(&self, run: &Run) -> Result<Merges, Error> {
+        run.attempt(|| Ok(Merges::of(&self.db, &self.reasoner(run).lower()?)))
+    }
+
+    /// The closure under all rules. No solution has other merges.
+    pub fn upper_bound(&self, run: &Run) -> Result<Merges, Error> {
+        run.attempt(|| Ok(Merges::of(&self.db, &self.reasoner(run).upper()?)))
+    }
+
+    /// The values of an object's record, or the value of a cell, each with its column and as its file
+    /// spells it. Missing ones are left out.
+    pub fn values(&self, name: &str) -> Result<Vec<(&str, &str)>, Error> {
+        let db = &self.db;
+        let (table, row, columns) = match self.item(name)? {
+            Item::Cell { table, column, row } => (table, row, column..column + 1),
+            Item::Object(object) => match db.record(object) {
+                Some((table, row)) => (table, row, 0..db.tables[table].columns.len()),
+                None => return Ok(Vec::new()),
+            },
+        };
+        let values = columns.filter(|&column| !db.tables[table].columns[column].holds_objects());
+        Ok(values
+            .filter_map(|c| Some((&db.spec.tables[table].columns[c].name[..], db.spelling(table, c, row)?)))
+            .collect())
+    }
+
+    pub(crate) fn reasoner(&self, run: &Run) -> Reasoner<'_> {
+        Reasoner { db: &self.db, cache: &self.cache, budget: run.budget.clone(), presolve: !run.plain }
+    }
+
+    pub(crate) fn item(&self, name: &str) -> Result<Item, Error> {
+        self.db.lookup(name).map_err(|cause| Error::input("name", cause))
+    }
+
+    /// Two objects or two cells.
+    pub(crate) fn pair(&self, a: &str, b: &str) -> Result<(Item, Item), Error> {
+        let pair = (self.item(a)?, self.item(b)?);
+        if matches!(pair.0, Item::Object(_)) != matches!(pair.1, Item::Object(_)) {
+            return Err(Error::input(
+                "name",
+                format!("`{a}` and `{b}` are an object and a cell, which never merge"),
+            ));
+        }
+        Ok(pair)
+    }
+}
+
+/// The error for a name that the specification lacks.
+pub(crate) fn unknown<'a>(what: &str, name: &str, known: impl Iterator<Item = &'a str> + Clone) -> Error {
+    let error = Error::input("name", format!("the specification has no {what} `{name}`"));
+    match (suggest(name, known.clone()), known.collect::<Vec<_>>()) {
+        (Some(near), _) => error.help(format!("did you mean `{near}`?")),
+        (None, known) if known.is_empty() => error,
+        (None, known) => error.help(format!("it has `{}`", known.join("`, `"))),
+    }
+}

@@ -1,0 +1,88 @@
+//! A checked `.lace` file.
+
+use std::path::{Path, PathBuf};
+
+use laceplus_syntax::{MAX_SPEC_BYTES, Relation, Spec};
+use laceplus_translate::Whole;
+
+use crate::{Data, Diagnostic, Error, Problem, Run};
+
+/// Rules, denials and queries that passed every check that needs no data.
+#[derive(Clone, Debug)]
+pub struct Specification {
+    pub(crate) spec: Spec,
+    pub(crate) path: Option<PathBuf>,
+    warnings: Vec<Diagnostic>,
+}
+
+impl Specification {
+    /// Reads and checks a file. Its data files are looked for beside it.
+    pub fn open(path: impl AsRef<Path>) -> Result<Specification, Error> {
+        let path = path.as_ref();
+        // UTF-16 takes twice the bytes of the text that the limit is on.
+        let text = laceplus_data::read_text(path, 2 * MAX_SPEC_BYTES as u64).map_err(Error::from_data)?;
+        Ok(Specification {
+            path: Some(path.to_owned()),
+            ..Specification::parse(&path.to_string_lossy(), &text)?
+        })
+    }
+
+    /// Checks a text, which diagnostics call `name`. The error lists every fault.
+    pub fn parse(name: &str, text: &str) -> Result<Specification, Error> {
+        match laceplus_syntax::parse(name, text) {
+            Ok((spec, warnings)) => {
+                Ok(Specification { warnings: Diagnostic::about(&spec, warnings), spec, path: None })
+            }
+            Err(faults) => Err(Error::refusal(Diagnostic::all(faults, name, text))),
+        }
+    }
+
+    /// What is legal but probably not meant.
+    pub fn warnings(&self) -> &[Diagnostic] {
+        &self.warnings
+    }
+
+    /// The data files that it names, as written.
+    pub fn files(&self) -> Vec<&Path> {
+        let listed = self.spec.similarities.iter().filter_map(|similarity| match &similarity.relation {
+            Relation::Listed(source) => Some(source),
+            Relation::Computed(_) => None,
+        });
+        let sources =
+            self.spec.tables.iter().map(|table| &table.source).chain(listed).chain(&self.spec.decisions);
+        sources.map(|source| Path::new(&source.path)).collect()
+    }
+
+    /// The names of the entities.
+    pub fn entities(&self) -> Vec<&str> {
+        self.spec.entities.iter().map(String::as_str).collect()
+    }
+
+    /// The names of the queries.
+    pub fn queries(&self) -> Vec<&str> {
+        self.spec.queries.iter().map(|query| query.name.as_str()).collect()
+    }
+
+    /// The names in a query's brackets, if there is such a query.
+    pub fn query_columns(&self, query: &str) -> Option<&[String]> {
+        self.spec.queries.iter().find(|known| known.name == query).map(|query| &query.columns[..])
+    }
+
+    /// Π_Sol without its facts. It reads no data.
+    pub fn compile(&self) -> Result<String, Error> {
+        let (mut bare, mut data, no_rows) = (self.clone(), Data::new(), || Vec::<Vec<String>>::new());
+        bare.spec.decisions.clear();
+        for table in &self.spec.tables {
+            data = data.table(&table.name, table.columns.iter().map(|column| &column.name), no_rows());
+        }
+        for similarity in self.spec.similarities.iter().filter(|s| matches!(s.relation, Relation::Listed(_)))
+        {
+            data = data.table(similarity.name.as_deref().unwrap_or_default(), ["a", "b"], no_rows());
+        }
+        let run = Run::new();
+        let db = Problem::new(&bare, &data, &run)?.db;
+        run.attempt(|| {
+            Ok(Whole { without_facts: true, ..Whole::default() }.translate(&db, &run.budget)?.into_text())
+        })
+    }
+}

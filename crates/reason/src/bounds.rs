@@ -1,0 +1,113 @@
+//! The bounds, and the contested part between them.
+
+use laceplus_presolve::eval::Closure;
+use laceplus_presolve::ground::Scope;
+use laceplus_presolve::{Component, Halt, Node, Split, Standing, State};
+use laceplus_translate::{Models, Program, Remainder};
+
+use crate::Reasoner;
+
+/// Every solution lies between these.
+pub struct Bounds {
+    /// The closure under the hard rules.
+    pub lower: State,
+    /// The closure under all rules.
+    pub upper: State,
+    /// The rules that never match two different objects or cells.
+    pub idle: Vec<usize>,
+}
+
+impl<'a> Reasoner<'a> {
+    /// The bounds, by the evaluator.
+    pub fn bounds(&self) -> Result<&'a Bounds, Halt> {
+        if let Some(bounds) = self.cache.bounds.get() {
+            return Ok(bounds);
+        }
+        let (db, budget) = (self.db, &self.budget);
+        let mut closure = Closure::new(db, State::new(db).with(db.accepted()), budget);
+        budget.stage("lower bound", || closure.apply(|_, rule| rule.hard))?;
+        let lower = closure.state().clone();
+        budget.count("lower bound", "merges", lower.merges());
+        let (upper, idle) = budget.stage("upper bound", || {
+            closure.apply(|_, rule| !rule.hard)?;
+            let idle = (0..db.spec.rules.len()).filter(|&rule| !closure.fired(rule)).collect();
+            Ok((closure.finish().0, idle))
+        })?;
+        budget.count("upper bound", "merges", upper.merges());
+        Ok(self.cache.bounds.get_or_init(|| Bounds { lower, upper, idle }))
+    }
+
+    /// The bounds, if some task has computed them.
+    pub fn known_bounds(&self) -> Option<&'a Bounds> {
+        self.cache.bounds.get()
+    }
+
+    /// The lower bound.
+    pub fn lower(&self) -> Result<State, Halt> {
+        if !self.presolve {
+            return self.plain_bound(Models::Lower);
+        }
+        let mut closure = Closure::new(self.db, State::new(self.db).with(self.db.accepted()), &self.budget);
+        self.budget.stage("lower bound", || closure.apply(|_, rule| rule.hard))?;
+        Ok(closure.finish().0)
+    }
+
+    /// The upper bound.
+    pub fn upper(&self) -> Result<State, Halt> {
+        if self.presolve { Ok(self.bounds()?.upper.clone()) } else { self.plain_bound(Models::Upper) }
+    }
+
+    /// The split above the lower bound; `None` if it shows that there is no solution.
+    pub(crate) fn split(&self) -> Result<Option<&'a Split>, Halt> {
+        if let Some(split) = self.cache.split.get() {
+            return Ok(split.as_ref());
+        }
+        let split = self.split_above(&self.bounds()?.lower)?;
+        Ok(self.cache.split.get_or_init(|| split).as_ref())
+    }
+
+    pub(crate) fn split_above(&self, lower: &State) -> Result<Option<Split>, Halt> {
+        let upper = &self.bounds()?.upper;
+        let split = self.budget.stage("split", || Split::new(self.db, lower, upper, &self.budget))?;
+        if let Some(split) = &split {
+            self.budget.count("split", "contested classes", split.contested);
+            self.budget.count("split", "downstream classes", split.downstream);
+        }
+        Ok(split)
+    }
+
+    /// Runs a grounding of the classes that `wanted` picks, as a stage.
+    pub(crate) fn ground<T>(
+        &self,
+        base: &State,
+        wanted: &(dyn Fn(Node) -> bool + Sync),
+        work: impl FnOnce(Scope) -> Result<(Vec<Component>, T), Halt>,
+    ) -> Result<(Vec<Component>, T), Halt> {
+        let (db, budget, upper) = (self.db, &self.budget, &self.bounds()?.upper);
+        let scope = Scope { db, base, upper, wanted, idle_matches: false, budget };
+        let (components, rest) = budget.stage("components", || work(scope))?;
+        budget.count("components", "components", components.len());
+        budget.count("components", "members", components.iter().map(|c| c.members.len()).sum());
+        budget.count("components", "matches", components.iter().map(|c| c.instances.len()).sum());
+        Ok((components, rest))
+    }
+
+    /// The components of the classes whose standing is `from` or more in doubt.
+    pub(crate) fn components(&self, split: &Split, from: Standing) -> Result<Vec<Component>, Halt> {
+        if split.contested == 0 {
+            return Ok(Vec::new());
+        }
+        let wanted = |node| split.standing(node) >= from;
+        Ok(self.ground(&split.base, &wanted, |scope| Ok((scope.components()?, ())))?.0)
+    }
+
+    /// The program for the contested components.
+    pub fn remainder(&self) -> Result<Program, Halt> {
+        let (components, base) = match self.split()? {
+            Some(split) => (self.components(split, Standing::Contested)?, &split.base),
+            None => (vec![Component::contradiction()], &self.bounds()?.lower),
+        };
+        let remainder = Remainder { legend: Some((self.db, base)), ..Remainder::default() };
+        Ok(self.budget.stage("translate", || remainder.translate(&components.iter().collect::<Vec<_>>())))
+    }
+}

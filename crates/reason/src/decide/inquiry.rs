@@ -1,0 +1,97 @@
+//! The goals of one component, narrowed by solutions that need no solver.
+
+use laceplus_presolve::component::{Mark, Role, Trial, Watches};
+use laceplus_presolve::{Budget, Component, Halt, sets};
+
+use super::Mode;
+use crate::greedy::{self, Order};
+use crate::links;
+use crate::maximal::First;
+
+/// Something that holds in a state or not, and stays true as merges are added.
+#[derive(Clone, Copy, Debug, PartialEq, Eq, PartialOrd, Ord)]
+pub enum Goal {
+    /// Two members are merged; the smaller is first.
+    Pair(u32, u32),
+    /// A goal instance with this source is active.
+    Answer(u32),
+}
+
+/// The answers that a component has goal instances for.
+pub fn answers(component: &Component) -> Vec<Goal> {
+    sets::sorted(component.instances.iter().filter(|i| i.role == Role::Goal).map(|i| Goal::Answer(i.source)))
+}
+
+pub struct Inquiry<'a> {
+    pub component: &'a Component,
+    pub mode: Mode,
+    /// Not decided yet, sorted.
+    pub open: Vec<Goal>,
+    pub holding: Vec<Goal>,
+}
+
+impl<'a> Inquiry<'a> {
+    /// Starts with what one maximal solution shows.
+    pub fn new(component: &'a Component, mode: Mode, mut open: Vec<Goal>, first: &First) -> Self {
+        open.sort_unstable();
+        let mut inquiry = Inquiry { component, mode, open, holding: Vec::new() };
+        if !inquiry.open.is_empty() {
+            let watches = Watches::new(component);
+            let mut trial = Trial::new(component, &watches);
+            links(&first.labels).for_each(|pair| trial.merge(pair));
+            inquiry.witness(&trial);
+        }
+        if first.only {
+            inquiry.close();
+        }
+        inquiry
+    }
+
+    /// A solution shows its goals possible; a maximal one shows the others not certain.
+    pub fn witness(&mut self, trial: &Trial) {
+        let active = trial.active.iter().map(|&at| &self.component.instances[at as usize]);
+        let answers =
+            sets::sorted(active.filter(|instance| instance.role == Role::Goal).map(|goal| goal.source));
+        let holds = |goal: &Goal| match *goal {
+            Goal::Pair(a, b) => trial.same((a, b)),
+            Goal::Answer(number) => answers.binary_search(&number).is_ok(),
+        };
+        match self.mode {
+            Mode::Possible => self.holding.extend(self.open.extract_if(.., |goal| holds(goal))),
+            Mode::Certain => self.open.retain(holds),
+        }
+    }
+
+    /// Ends the inquiry, once no maximal solution could show more.
+    pub fn close(&mut self) {
+        let rest = std::mem::take(&mut self.open);
+        if self.mode == Mode::Certain {
+            self.holding.extend(rest);
+        }
+    }
+
+    /// Decides what greedy solutions and the conflict graph can.
+    pub fn narrow(&mut self, budget: &Budget) -> Result<(), Halt> {
+        let watches = Watches::new(self.component);
+        let base = Trial::new(self.component, &watches);
+        let (mut seed, mut idle) = (0, 0);
+        while !self.open.is_empty() && idle < 6 {
+            let (mut trial, before) = (base.clone(), self.open.len());
+            if greedy::repair(&mut trial, Mark::default()) {
+                self.complete(&mut trial, seed, budget)?;
+            }
+            seed += 1;
+            idle = if (before - self.open.len()) * 100 > before { 0 } else { idle + 1 };
+        }
+        Ok(())
+    }
+
+    /// Grows a solution, and takes it as a witness if it can serve as one.
+    pub fn complete(&mut self, trial: &mut Trial, seed: u64, budget: &Budget) -> Result<(), Halt> {
+        let grown = greedy::grow(trial, Order::Shuffled(seed), budget)?;
+        if self.mode == Mode::Possible || grown.doubts(trial).is_empty() {
+            self.witness(trial);
+        }
+        Ok(())
+    }
+}

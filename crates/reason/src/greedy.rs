@@ -1,0 +1,173 @@
+//! Grows a solution of a component by its strongest evidence first.
+
+use std::cmp::Reverse;
+use std::collections::BinaryHeap;
+
+use hashbrown::HashSet;
+use laceplus_presolve::component::{Condition, Instance, Mark, Role, Trial, connect};
+use laceplus_presolve::{Budget, Component, Halt};
+
+use crate::Labels;
+
+/// How strongly a pair is supported: the highest priority, the number of rules, their summed scores.
+pub type Evidence = (i32, u32, u64);
+
+/// The evidence of some instances of one pair. A rule counts once, with its best score.
+pub fn evidence<'a>(instances: impl Iterator<Item = &'a Instance>) -> Evidence {
+    let (mut total, mut rule, mut best) = ((i32::MIN, 0, 0), None, 0);
+    for instance in instances.filter(|instance| instance.role == Role::Soft) {
+        if rule.replace(instance.source) != Some(instance.source) {
+            (total.0, total.1, best) = (total.0.max(instance.priority), total.1 + 1, 0);
+        }
+        total.2 += u64::from(instance.score.saturating_sub(best));
+        best = best.max(instance.score);
+    }
+    total
+}
+
+/// The order in which active pairs are tried.
+#[derive(Clone, Copy)]
+pub enum Order {
+    Evidence,
+    /// A different order for each seed, to reach different maximal solutions.
+    Shuffled(u64),
+}
+
+fn scramble(seed: u64, item: u64) -> u64 {
+    let mixed =
+        (seed.wrapping_mul(0x9E37_79B9_7F4A_7C15) ^ item).wrapping_add(1).wrapping_mul(0xD6E8_FEB8_6659_FD93);
+    (mixed ^ (mixed >> 32)).wrapping_mul(0xD6E8_FEB8_6659_FD93) >> 16
+}
+
+pub fn labels(trial: &Trial) -> Labels {
+    connect(trial.roots().len(), trial.roots().iter().copied().zip(0..))
+}
+
+/// What a greedy search leaves.
+pub struct Grown {
+    /// Pairs of roots that no solution above the trial merges.
+    hopeless: HashSet<(u32, u32)>,
+    /// Whether some active pair failed only for a violation that further merges might repair.
+    in_doubt: bool,
+    /// Whether every active pair was merged, which makes the trial the only maximal solution.
+    pub complete: bool,
+}
+
+fn roots(trial: &Trial, (a, b): (u32, u32)) -> (u32, u32) {
+    let (a, b) = (trial.root(a), trial.root(b));
+    (a.min(b), a.max(b))
+}
+
+impl Grown {
+    /// The pieces in which a larger solution could still hide. A larger solution starts with some
+    /// active pair, so there are none when every such pair is hopeless.
+    pub fn doubts(&self, trial: &Trial) -> Vec<Component> {
+        if !self.in_doubt {
+            return Vec::new();
+        }
+        let mut pieces = trial.remainder(|pair| self.hopeless.contains(&roots(trial, pair)));
+        pieces.retain(|piece| piece.instances.iter().any(Instance::is_rule));
+        pieces
+    }
+}
+
+/// Adds active merges to a trial that is a solution, each kept if the trial is a solution again after
+/// the hard rules and any direct repair.
+pub fn grow(trial: &mut Trial, order: Order, budget: &Budget) -> Result<Grown, Halt> {
+    let instances = &trial.component.instances;
+    let (mut hopeless, mut doubtful, mut refused) = (HashSet::new(), HashSet::new(), Vec::new());
+    let (mut queue, mut queued, mut progress, mut tries) = (BinaryHeap::new(), 0, false, 0u32);
+    loop {
+        let mut last = None;
+        for &at in &trial.active[queued..] {
+            let Instance { pair, role, .. } = instances[at as usize];
+            if role != Role::Soft || last.replace(pair) == Some(pair) || trial.same(pair) {
+                continue;
+            }
+            let rank = match order {
+                Order::Evidence => {
+                    let alike = |other: &u32| instances[*other as usize].pair == pair;
+                    let first = (0..at).rev().take_while(alike).last().unwrap_or(at);
+                    let active =
+                        (first..instances.len() as u32).take_while(alike).filter(|&i| trial.is_active(i));
+                    evidence(active.map(|i| &instances[i as usize]))
+                }
+                // Even seeds shuffle the pairs; odd ones the members, which grows one class at a time.
+                Order::Shuffled(seed) if seed % 2 == 0 => {
+                    (0, 0, scramble(seed, u64::from(pair.0) << 32 | u64::from(pair.1)))
+                }
+                Order::Shuffled(seed) => {
+                    let (a, b) = (scramble(seed, pair.0.into()), scramble(seed, pair.1.into()));
+                    (0, (a.max(b) >> 16) as u32, a.min(b))
+                }
+            };
+            queue.push((rank, Reverse(pair)));
+        }
+        queued = trial.active.len();
+        let Some(entry @ (_, Reverse(pair))) = queue.pop() else {
+            // A later merge may have repaired what stopped an earlier one.
+            if refused.is_empty() || !std::mem::take(&mut progress) {
+                break;
+            }
+            doubtful.clear();
+            queue.extend(refused.drain(..));
+            continue;
+        };
+        tries = tries.wrapping_add(1);
+        if tries % 256 == 0 {
+            budget.check()?;
+        }
+        let classes = roots(trial, pair);
+        if classes.0 == classes.1 || hopeless.contains(&classes) {
+            continue;
+        }
+        let mark = trial.mark();
+        if doubtful.contains(&classes) {
+            refused.push(entry);
+        } else if !trial.try_merge(pair) {
+            hopeless.insert(classes);
+        } else if repair(trial, mark) {
+            progress = !refused.is_empty();
+        } else {
+            trial.undo(mark);
+            doubtful.insert(classes);
+            refused.push(entry);
+        }
+    }
+    let complete = hopeless.is_empty() && refused.is_empty();
+    let hopeless = hopeless.into_iter().map(|pair| roots(trial, pair)).collect();
+    Ok(Grown { hopeless, in_doubt: !refused.is_empty(), complete })
+}
+
+/// Repairs the violations that arose after `since` by active soft merges of the very classes that
+/// they compare. On failure the trial is left part way.
+pub fn repair(trial: &mut Trial, since: Mark) -> bool {
+    loop {
+        let violated: Vec<&Instance> = trial.violations(since).collect();
+        if violated.is_empty() {
+            return true;
+        }
+        let mut mended = false;
+        for denial in violated {
+            if trial.is_violated(denial) {
+                mended |= mending(trial, denial).is_some_and(|pair| trial.try_merge(pair));
+            }
+        }
+        if !mended {
+            return false;
+        }
+    }
+}
+
+fn mending(trial: &Trial, denial: &Instance) -> Option<(u32, u32)> {
+    let component = trial.component;
+    denial.unless.iter().find_map(|&condition| {
+        let compared = Condition::members(&component.conditions[condition as usize]);
+        let among = |member: u32| compared.iter().any(|&other| trial.same((member, other)));
+        let soft =
+            compared.iter().flat_map(|&member| trial.class(member)).flat_map(|m| trial.watches.soft.get(m));
+        let mut active =
+            soft.filter(|&&at| trial.is_active(at)).map(|&at| component.instances[at as usize].pair);
+        active.find(|&pair| !trial.same(pair) && among(pair.0) && among(pair.1))
+    })
+}

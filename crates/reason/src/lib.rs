@@ -1,0 +1,51 @@
+//! Internal to `laceplus`, with no stable API: the reasoning tasks.
+//!
+//! Each task has two routes. With presolve, the evaluator settles what is forced, a greedy search
+//! proposes solutions for each contested component, and clingo decides what those leave open.
+//! Without, the same searches run on clingo's grounding of the whole Π_Sol.
+
+mod bounds;
+mod decide;
+mod greedy;
+mod maximal;
+mod plain;
+mod solutions;
+mod space;
+mod verify;
+
+use std::sync::OnceLock;
+
+use laceplus_presolve::{Budget, Database, Split};
+
+pub use bounds::Bounds;
+pub use decide::{Mode, Verdicts};
+pub use solutions::{Count, Prefer, Solutions};
+pub use verify::{Fault, beyond};
+
+/// What the tasks on one database have in common, computed when first needed.
+#[derive(Default)]
+pub struct Cache {
+    bounds: OnceLock<Bounds>,
+    split: OnceLock<Option<Split>>,
+}
+
+/// Answers the tasks for one database, within one budget.
+#[derive(Clone)]
+pub struct Reasoner<'a> {
+    /// The specification and its data.
+    pub db: &'a Database,
+    /// Belongs to `db`.
+    pub cache: &'a Cache,
+    /// The limits.
+    pub budget: Budget,
+    /// Whether to presolve, and not hand clingo the whole Π_Sol.
+    pub presolve: bool,
+}
+
+/// A state of a component: for each member, the first member of its class.
+type Labels = Vec<u32>;
+
+/// The pairs that generate a state of a component.
+fn links(labels: &[u32]) -> impl Iterator<Item = (u32, u32)> + '_ {
+    labels.iter().copied().zip(0..).filter(|(first, member)| first != member)
+}

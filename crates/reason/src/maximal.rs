@@ -1,0 +1,120 @@
+//! The default solution: maximal, and built from the strongest evidence first.
+
+use laceplus_presolve::component::{Mark, Trial, Watches, connect};
+use laceplus_presolve::eval::Closure;
+use laceplus_presolve::{Budget, Component, Halt, Node, Split, Standing, State};
+use laceplus_translate::Remainder;
+use rayon::prelude::*;
+
+use crate::greedy::{self, Order};
+use crate::space::{Space, batches, ground_size, offsets};
+use crate::{Labels, Reasoner, links};
+
+/// A maximal solution of a component.
+pub struct First {
+    pub labels: Labels,
+    /// Whether it is the component's upper bound, and so its only maximal solution.
+    pub only: bool,
+}
+
+/// Components share a call of clingo up to this many ground rules.
+const BATCH: usize = 20_000;
+
+/// A maximal solution of each component; `None` if one of them has no solution.
+pub fn first(components: &[Component], budget: &Budget) -> Result<Option<Vec<First>>, Halt> {
+    let start = |component: &Component| -> Result<(First, Vec<Component>), Halt> {
+        let watches = Watches::new(component);
+        let mut trial = Trial::new(component, &watches);
+        let base = trial.mark();
+        if !greedy::repair(&mut trial, Mark::default()) {
+            trial.undo(base);
+            return Ok((First { labels: greedy::labels(&trial), only: false }, trial.remainder(|_| false)));
+        }
+        let grown = greedy::grow(&mut trial, Order::Evidence, budget)?;
+        Ok((First { labels: greedy::labels(&trial), only: grown.complete }, grown.doubts(&trial)))
+    };
+    let started =
+        budget.stage("greedy", || components.par_iter().map(start).collect::<Result<Vec<_>, Halt>>())?;
+    let (mut firsts, doubts): (Vec<First>, Vec<Vec<Component>>) = started.into_iter().unzip();
+
+    let pieces: Vec<(usize, &Component)> = doubts
+        .iter()
+        .enumerate()
+        .flat_map(|(owner, pieces)| pieces.iter().map(move |piece| (owner, piece)))
+        .collect();
+    budget.count("greedy", "pieces left for clingo", pieces.len());
+    if pieces.iter().any(|(_, piece)| piece.members.is_empty()) {
+        return Ok(None);
+    }
+    let mut additions = vec![Vec::new(); firsts.len()];
+    for batch in batches(pieces, BATCH, |(_, piece)| ground_size(piece)) {
+        let pieces: Vec<&Component> = batch.iter().map(|entry| entry.1).collect();
+        let Some(labels) = strongest(&pieces, budget)? else { return Ok(None) };
+        for ((owner, piece), offset) in batch.into_iter().zip(offsets(&pieces)) {
+            let origin = |member: u32| piece.members[(member - offset) as usize].origin;
+            let members = offset..offset + piece.members.len() as u32;
+            additions[owner].extend(
+                members.filter(|&m| labels[m as usize] != m).map(|m| (origin(m), origin(labels[m as usize]))),
+            );
+        }
+    }
+    for (first, added) in firsts.iter_mut().zip(additions).filter(|(_, added)| !added.is_empty()) {
+        first.labels = connect(first.labels.len(), links(&first.labels).chain(added));
+    }
+    Ok(Some(firsts))
+}
+
+/// The solution that takes each pair, in order of evidence, whenever some solution allows it beside
+/// those taken before. That is one maximal solution, whatever else shares the call.
+fn strongest(pieces: &[&Component], budget: &Budget) -> Result<Option<Labels>, Halt> {
+    let mut space = Space::of(pieces, Remainder::default(), budget)?;
+    let mut levels = Vec::new();
+    for (piece, offset) in pieces.iter().zip(offsets(pieces)) {
+        let runs = piece.instances.chunk_by(|a, b| a.pair == b.pair).filter(|run| run[0].is_rule());
+        let mut ranked: Vec<_> =
+            runs.map(|run| (std::cmp::Reverse(greedy::evidence(run.iter())), run[0].pair)).collect();
+        ranked.sort_unstable();
+        for (rank, (_, (a, b))) in ranked.into_iter().enumerate() {
+            let level = (i16::MAX as usize).saturating_sub(rank).max(1) as i16;
+            levels.extend(space.literal((offset + a, offset + b)).map(|literal| (literal, level)));
+        }
+    }
+    space.favour(levels)?;
+    let Some(model) = space.find(Vec::new(), None)? else { return Ok(None) };
+    let model = space.improve(model, &space.merges())?;
+    Ok(Some(space.labels(&model)))
+}
+
+/// A component's state as pairs of the nodes that its members stand for.
+pub fn node_links<'a>(
+    component: &'a Component,
+    labels: &'a [u32],
+) -> impl Iterator<Item = (Node, Node)> + 'a {
+    links(labels).map(|(a, b)| (component.members[a as usize].origin, component.members[b as usize].origin))
+}
+
+impl Reasoner<'_> {
+    /// The default one of the maximal solutions above a split's base, always by presolve.
+    pub(crate) fn default_above(&self, split: &Split) -> Result<Option<State>, Halt> {
+        let components = self.components(split, Standing::Contested)?;
+        let Some(firsts) = first(&components, &self.budget)? else { return Ok(None) };
+        let links = components
+            .iter()
+            .zip(&firsts)
+            .flat_map(|(component, first)| node_links(component, &first.labels));
+        self.close_downstream(split, split.base.with(links)).map(Some)
+    }
+
+    /// Makes every merge that the rules derive in the downstream classes. No denial depends on those.
+    pub(crate) fn close_downstream(&self, split: &Split, state: State) -> Result<State, Halt> {
+        if split.downstream == 0 {
+            return Ok(state);
+        }
+        let downstream = |node| split.standing(node) == Standing::Downstream;
+        self.budget.stage("downstream", || {
+            let mut closure = Closure::new(self.db, state, &self.budget).among(&downstream);
+            closure.apply(|_, _| true)?;
+            Ok(closure.finish().0)
+        })
+    }
+}

@@ -1,0 +1,197 @@
+//! The preferred solutions of one component, found as they are asked for.
+
+use hashbrown::HashSet;
+use laceplus_presolve::component::{Mark, Trial, Watches};
+use laceplus_presolve::{Component, Halt};
+use laceplus_translate::{Criterion, Remainder, Whole};
+
+use super::stream::Stream;
+use super::{Prefer, matching};
+use crate::greedy::{self, Order};
+use crate::maximal::First;
+use crate::space::{Space, ground_size};
+use crate::{Labels, Reasoner};
+
+pub struct Choices {
+    /// `None` stands for the whole Π_Sol.
+    component: Option<Component>,
+    prefer: Prefer,
+    size: usize,
+    found: Vec<Labels>,
+    seen: HashSet<Labels>,
+    stream: Option<Stream>,
+    /// Whether the first of `found` is known to be preferred.
+    proved: bool,
+    complete: bool,
+    shuffles: u64,
+}
+
+/// Above this many ground rules, other greedy orders are tried before clingo is asked for more.
+const LARGE: usize = 50_000;
+
+impl Choices {
+    /// Starts from the default solution.
+    pub fn new(component: Component, first: First, prefer: Prefer) -> Choices {
+        // The upper bound has every merge and no flaw. Only for flaws can another solution match it.
+        let complete = first.only
+            && matches!(prefer, Prefer::Maximal | Prefer::By(Criterion::Merges | Criterion::Support));
+        let mut choices = Choices::starting(component.instances.len(), first.labels, prefer);
+        (choices.proved, choices.complete) = (choices.proved || first.only, complete);
+        if prefer == Prefer::By(Criterion::Merges)
+            && !choices.proved
+            && let Some(best) = matching::most_merges(&component, &choices.found[0])
+        {
+            (choices.found[0], choices.proved) = (best, true);
+        }
+        Choices { component: Some(component), ..choices }
+    }
+
+    fn starting(size: usize, first: Labels, prefer: Prefer) -> Choices {
+        let (proved, seen) = (!matches!(prefer, Prefer::By(_)), HashSet::new());
+        Choices {
+            component: None,
+            prefer,
+            size,
+            found: vec![first],
+            seen,
+            stream: None,
+            proved,
+            complete: false,
+            shuffles: 0,
+        }
+    }
+
+    /// The choices of the whole Π_Sol, unless it has no model. Presolve's default solution is offered
+    /// to clingo as a start, so both routes give the same one, and clingo still checks all of it.
+    pub fn whole(reasoner: &Reasoner, prefer: Prefer) -> Result<Option<Choices>, Halt> {
+        let space = reasoner.whole(Whole { criterion: prefer.criterion(), ..Whole::default() })?;
+        let size = 10 * space.pairs.len() + reasoner.db.nodes() as usize;
+        let mut stream = Stream::new(space, prefer)?;
+        let hint =
+            reasoner.split().and_then(|split| split.map_or(Ok(None), |split| reasoner.default_above(split)));
+        let hint = hint.ok().flatten().map(|state| reasoner.labels_of(&state));
+        let Some((first, proved)) = stream.best(hint.as_ref(), false)? else { return Ok(None) };
+        Ok(Some(Choices { stream: Some(stream), proved, ..Choices::starting(size, first, prefer) }))
+    }
+
+    pub fn component(&self) -> Option<&Component> {
+        self.component.as_ref()
+    }
+
+    pub fn size(&self) -> usize {
+        self.size
+    }
+
+    pub fn known(&self) -> usize {
+        self.found.len()
+    }
+
+    pub fn is_complete(&self) -> bool {
+        self.complete
+    }
+
+    pub fn is_proved(&self) -> bool {
+        self.proved
+    }
+
+    pub fn get(&self, at: usize) -> &Labels {
+        &self.found[at]
+    }
+
+    fn take_stream(&mut self, reasoner: &Reasoner) -> Result<Stream, Halt> {
+        if let Some(stream) = self.stream.take() {
+            return Ok(stream);
+        }
+        let (criterion, budget) = (self.prefer.criterion(), &reasoner.budget);
+        let space = match &self.component {
+            Some(component) => {
+                let saturated = self.prefer == Prefer::Maximal;
+                Space::of(&[component], Remainder { criterion, saturated, legend: None }, budget)?
+            }
+            None => reasoner.whole(Whole { criterion, ..Whole::default() })?,
+        };
+        Stream::new(space, self.prefer)
+    }
+
+    fn optimise(&mut self, prove: bool, reasoner: &Reasoner) -> Result<(), Halt> {
+        let mut stream = self.take_stream(reasoner)?;
+        if let Some((best, proved)) = stream.best(self.found.first(), prove)? {
+            (self.found[0], self.proved) = (best, proved);
+        }
+        // Thousands of components cannot each keep a solver.
+        self.stream = (self.component.is_none() || !self.proved).then_some(stream);
+        Ok(())
+    }
+
+    /// Finds solutions until the one numbered `at` is known. Returns whether there is one.
+    pub fn reach(&mut self, at: usize, reasoner: &Reasoner) -> Result<bool, Halt> {
+        while self.found.len() <= at && !self.complete {
+            let starting = self.seen.is_empty();
+            if starting {
+                self.seen.insert(self.found[0].clone());
+            }
+            if self.stream.is_none() && self.shuffle(reasoner)? {
+                continue;
+            }
+            let fresh = starting || self.stream.is_none();
+            let mut stream = self.take_stream(reasoner)?;
+            if fresh {
+                stream.bound_by(&self.found[0])?;
+            }
+            match stream.next()? {
+                Some(labels) => {
+                    self.add(labels);
+                    self.stream = Some(stream);
+                }
+                None => self.complete = true,
+            }
+        }
+        Ok(at < self.found.len())
+    }
+
+    fn add(&mut self, labels: Labels) -> bool {
+        let new = self.seen.insert(labels.clone());
+        self.found.extend(new.then_some(labels));
+        new
+    }
+
+    /// Looks for a new maximal solution of a large component without grounding it.
+    fn shuffle(&mut self, reasoner: &Reasoner) -> Result<bool, Halt> {
+        let wanted = matches!(self.prefer, Prefer::Maximal | Prefer::None);
+        let Some(component) = self.component.as_ref().filter(|c| wanted && ground_size(c) > LARGE) else {
+            return Ok(false);
+        };
+        let watches = Watches::new(component);
+        let base = Trial::new(component, &watches);
+        for _ in 0..16 {
+            self.shuffles += 1;
+            let mut trial = base.clone();
+            if greedy::repair(&mut trial, Mark::default())
+                && greedy::grow(&mut trial, Order::Shuffled(self.shuffles), &reasoner.budget)?
+                    .doubts(&trial)
+                    .is_empty()
+                && !self.seen.contains(&greedy::labels(&trial))
+            {
+                let labels = greedy::labels(&trial);
+                return Ok(self.add(labels));
+            }
+        }
+        Ok(false)
+    }
+}
+
+/// Makes the first solution of each part a preferred one. Every part is improved before any long
+/// proof starts, so a limit leaves the best that was found. Returns the limit, if one was reached.
+pub fn perfect(parts: &mut [Choices], reasoner: &Reasoner) -> Option<Halt> {
+    let mut cut = None;
+    for prove in [false, true] {
+        for part in parts.iter_mut().filter(|part| !part.proved) {
+            match part.optimise(prove, reasoner) {
+                Err(halt @ Halt::Size(_)) => cut = Some(halt),
+                Err(halt) => return Some(halt),
+                Ok(()) => {}
+            }
+        }
+    }
+    cut
+}

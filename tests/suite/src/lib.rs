@@ -1,0 +1,6 @@
+//! Tests of the `laceplus` library against the oracle and the expected answers.
+#![cfg(test)]
+
+mod agreement;
+mod cases;
+mod random;
