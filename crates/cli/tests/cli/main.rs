@@ -1,0 +1,5 @@
+//! Tests that run the `laceplus` binary.
+#![cfg(test)]
+
+mod manual;
+mod sandbox;
