@@ -1,0 +1,1 @@
+"""Made-up companies, customers and orders with known duplicates."""
