@@ -1,0 +1,193 @@
+"""The output of `laceplus compile` runs on stock clingo, with no message and the right models.
+
+LACEPLUS names the binary.
+"""
+
+import csv
+import json
+import os
+import re
+import subprocess
+from collections import Counter
+from collections.abc import Sequence
+from dataclasses import dataclass
+from itertools import permutations
+from pathlib import Path
+from typing import Any
+
+import clingo
+import pytest
+
+CASES = sorted(path for path in (Path(__file__).parent.parent / "cases").iterdir() if path.is_dir())
+
+# The merged pairs, in both directions, without those of a thing with itself.
+State = frozenset[tuple[str, str]]
+
+
+def state(merges: Any) -> State:
+    groups = merges["objects"] + merges["cells"]
+    return frozenset(pair for group in groups for pair in permutations(group, 2))
+
+
+@dataclass
+class Problem:
+    specification: Path
+    flags: Sequence[str] = ()
+
+    def laceplus(self, verb: str, *arguments: str) -> str:
+        binary = os.environ.get("LACEPLUS")
+        assert binary, "set LACEPLUS to the path of the laceplus binary"
+        command = [binary, verb, str(self.specification), *arguments, *self.flags]
+        done = subprocess.run(command, capture_output=True, timeout=120, check=False)
+        assert done.returncode in ((0, 1) if verb == "solve" else (0,)), done.stderr.decode()
+        return done.stdout.decode()
+
+    def solutions(self) -> list[State]:
+        printed = self.laceplus("solve", "-n", "0", "--prefer", "none", "--format", "json")
+        return [state(merges) for merges in json.loads(printed)["solutions"]]
+
+    def cell(self, row: clingo.Symbol, place: clingo.Symbol) -> str:
+        """The name of a cell, whose column is given by its place in the table statement."""
+        table = re.escape(text(row).rpartition("#")[0])
+        source = self.specification.read_text(encoding="utf-8")
+        (columns,) = re.findall(rf"^table `?{table}`?\((.*?)\) from", source, re.MULTILINE)
+        column = columns.split(", ")[place.number - 1].strip("`")
+        return f"{text(row)}.{column}"
+
+    def pair(self, atom: clingo.Symbol) -> tuple[str, str]:
+        terms = atom.arguments
+        if atom.match("eqO", 2):
+            return text(terms[0]), text(terms[1])
+        assert atom.match("eqV", 4), f"{atom} is shown"
+        return self.cell(terms[0], terms[1]), self.cell(terms[2], terms[3])
+
+    def models(self, *arguments: str) -> list[State]:
+        """All stable models of the compiled program, which must raise no message."""
+        program = self.laceplus("compile", *arguments)
+        assert not re.search(r"[\x00-\x08\x0b-\x1f\x7f-\x9f]", program)
+        messages: list[str] = []
+        control = clingo.Control(
+            ["--models=0", "--warn=all"], logger=lambda _, message: messages.append(message)
+        )
+        found: list[list[clingo.Symbol]] = []
+        try:
+            control.add("base", [], program)
+            control.ground([("base", [])])
+            result = control.solve(on_model=lambda m: found.append(list(m.symbols(shown=True))))
+        finally:
+            assert messages == []
+        assert result.exhausted
+        return [frozenset((a, b) for a, b in map(self.pair, atoms) if a != b) for atoms in found]
+
+    def assert_compiles_to(self, solutions: list[State]) -> None:
+        assert Counter(self.models()) == Counter(solutions)
+        assert bool(self.models("--presolved")) == bool(solutions)
+        assert self.models("--no-facts") == [frozenset()]
+
+
+def text(symbol: clingo.Symbol) -> str:
+    """A string, or `text(…)`: strings between the numbers of characters that have no escape."""
+    if symbol.type == clingo.SymbolType.String:
+        return symbol.string
+    if symbol.type == clingo.SymbolType.Number:
+        return chr(symbol.number)
+    assert symbol.name == "text"
+    return "".join(map(text, symbol.arguments))
+
+
+@pytest.mark.parametrize("folder", CASES, ids=lambda folder: folder.name)
+def test_cases(folder: Path) -> None:
+    expected = json.loads((folder / "expected.json").read_bytes())
+    Problem(folder / "case.lace").assert_compiles_to(list(map(state, expected["solutions"])))
+
+
+# The names are awkward too: keywords, the program's own predicates, and comment marks.
+AWKWARD = """\
+entity größe, `not`;
+table `Tä "%* \\ble`(id: größe, `1st "name" *%`, 名前) from "a.csv";
+table eqO(id: `not`, val) from "b.csv";
+similarity `ähnlich %*`(a, b) = levenshtein(a, b) >= 0.5;
+similarity not from "listed.csv";
+soft `règle *%`:
+  `Tä "%* \\ble`(x, m, _), `Tä "%* \\ble`(y, n, _), # %* opens a comment in clingo
+  `ähnlich %*`(m, n) => x = y;
+soft obj: `Tä "%* \\ble`(Ä, _, _k), eqO(ä, k), not(_k, k) => Ä = ä;
+hard `#show`: `Tä "%* \\ble`(x, _, _) as s, `Tä "%* \\ble`(x, _, _) as t => s.名前 = t.名前;
+deny `:- "`: `Tä "%* \\ble`(x, m, _), `Tä "%* \\ble`(x, n, _), m != n, not `ähnlich %*`(m, n);
+deny constant: eqO(x, "%* \\"q\\" \\\\ \\n\\t é"), `Tä "%* \\ble`(x, _, _);
+"""
+CONSTANT = '%* "q" \\ \n\t é'
+TEXTS = {
+    "plain": "x",
+    "quotes": '"\'"',
+    "backslashes": "\\n\\\\",
+    "newlines": "\n\r\n.",
+    "comments": "%* % *% %*",
+    "controls": "\x01\x1b\t\x7f\x85\x9b",
+    "scripts": "é名\u2028😀",
+}
+
+
+def write(path: Path, *rows: Sequence[str]) -> None:
+    with path.open("w", encoding="utf-8", newline="") as file:
+        csv.writer(file).writerows(rows)
+
+
+def awkward(folder: Path, odd: str, rows: bool = True) -> Path:
+    """Three objects in a chain whose ends must stay apart, with `odd` in every id and value."""
+    size = 4 * len(odd)
+    a = [
+        [f"1{odd}1", f"{'a' * size}{odd}{'a' * size}", f"k{odd}k"],
+        [f"2{odd}2", f"{'a' * size}{odd}{'b' * size}", ""],
+        [f"3{odd}3", f"{'b' * size}{odd}{'b' * size}", "missing"],
+    ]
+    b = [[f"4{odd}4", f"l{odd}l"], ["5", CONSTANT]]
+    write(folder / "a.csv", ["id", '1st "name" *%', "名前"], *(a if rows else []))
+    write(folder / "b.csv", ["id", "val"], *(b if rows else []))
+    write(folder / "listed.csv", ["a", "b"], [f"k{odd}k", f"l{odd}l"], ["missing", CONSTANT])
+    specification = folder / "awkward %* \n.lace"
+    specification.write_text(AWKWARD, encoding="utf-8")
+    return specification
+
+
+@pytest.mark.parametrize("odd", TEXTS.values(), ids=TEXTS.keys())
+def test_awkward_text(tmp_path: Path, odd: str) -> None:
+    problem = Problem(awkward(tmp_path, odd))
+    solutions = problem.solutions()
+    assert len(set(solutions)) == 6
+    problem.assert_compiles_to(solutions)
+
+
+def test_no_rows(tmp_path: Path) -> None:
+    Problem(awkward(tmp_path, "x", rows=False)).assert_compiles_to([frozenset()])
+
+
+@pytest.mark.parametrize(
+    ("decisions", "count"),
+    [
+        ([(1, 2, "accept")], 2),
+        ([(1, 2, "reject")], 4),
+        ([(1, 2, "reject"), (2, 3, "accept")], 2),
+        ([(1, 3, "accept")], 0),
+    ],
+)
+def test_decisions(tmp_path: Path, decisions: list[tuple[int, int, str]], count: int) -> None:
+    odd = '"\\%*\x01'
+    path = tmp_path / "decisions %*.csv"
+    lines = ([f"größe:{a}{odd}{a}", f"größe:{b}{odd}{b}", word] for a, b, word in decisions)
+    write(path, ["left", "right", "decision"], *lines)
+    problem = Problem(awkward(tmp_path, odd), ["--decisions", str(path)])
+    solutions = problem.solutions()
+    assert len(solutions) == count
+    problem.assert_compiles_to(solutions)
+
+
+@pytest.mark.parametrize(("flags", "count"), [([], 0), (["--tolerate"], 6)])
+def test_violations_in_the_data(tmp_path: Path, flags: list[str], count: int) -> None:
+    specification = awkward(tmp_path, '"')
+    with (tmp_path / "a.csv").open("a", encoding="utf-8", newline="") as file:
+        csv.writer(file).writerows([["twice", "pppp", ""], ["twice", "qqqq", ""]])
+    problem = Problem(specification, flags)
+    solutions = problem.solutions()
+    assert len(solutions) == count
+    problem.assert_compiles_to(solutions)
