@@ -35,6 +35,7 @@
 mod check;
 mod decide;
 mod error;
+mod export;
 mod merges;
 mod problem;
 mod run;
@@ -46,6 +47,7 @@ mod verify;
 pub use check::{Check, Route, RuleCost, TableSize, Violation};
 pub use decide::{Decided, Mode};
 pub use error::{Diagnostic, Error, ErrorKind, Limit};
+pub use export::{Export, ExportFormat, Pick};
 pub use merges::Merges;
 pub use problem::{Data, Problem};
 pub use run::{Run, Stage};

@@ -81,6 +81,8 @@ pub struct Solution<'p> {
     pub(crate) problem: &'p Problem,
     pub(crate) state: State,
     pub(crate) run: Run,
+    /// Whether it is only the best found before a limit.
+    pub(crate) cut_off: bool,
 }
 
 impl Solution<'_> {
@@ -152,9 +154,10 @@ impl<'p> Iterator for Solutions<'p> {
 
     fn next(&mut self) -> Option<Self::Item> {
         let state = self.run.install(|| self.inner.next())?;
+        let cut_off = self.inner.unproved().is_some();
         Some(
             state
-                .map(|state| Solution { problem: self.problem, state, run: self.run.clone() })
+                .map(|state| Solution { problem: self.problem, state, run: self.run.clone(), cut_off })
                 .map_err(Error::from_halt),
         )
     }

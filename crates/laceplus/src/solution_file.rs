@@ -26,6 +26,9 @@ pub struct SolutionFile {
     pub fingerprint: Option<Fingerprint>,
     /// The solutions.
     pub solutions: Vec<Merges>,
+    /// Whether a limit cut the search short, so that these may be neither all nor the best.
+    #[serde(default, skip_serializing_if = "std::ops::Not::not")]
+    pub incomplete: bool,
 }
 
 fn first_format() -> u32 {
@@ -38,7 +41,7 @@ const MAX_BYTES: u64 = 4 << 30;
 impl SolutionFile {
     /// A file in the current format.
     pub fn new(fingerprint: Fingerprint, solutions: Vec<Merges>) -> SolutionFile {
-        SolutionFile { format: FORMAT, fingerprint: Some(fingerprint), solutions }
+        SolutionFile { format: FORMAT, fingerprint: Some(fingerprint), solutions, incomplete: false }
     }
 
     /// Reads a file, and refuses it if its fingerprint is not that of the problem's data.

@@ -6,6 +6,7 @@ mod completions;
 mod exists;
 mod merges;
 mod no_solution;
+mod out;
 mod query;
 mod solve;
 mod verify;

@@ -8,6 +8,7 @@ use serde_json::json;
 
 use super::merges::mark_incomplete;
 use super::no_solution;
+use super::out::Out;
 use crate::failure::{Exit, Outcome};
 use crate::listing;
 use crate::options::{Format, Shared};
@@ -19,7 +20,8 @@ use crate::session::Session;
 #[command(after_help = "Examples:
   laceplus solve authors.lace
   laceplus solve authors.lace -n 0 --prefer none
-  laceplus solve rules.lace --data exports/june --out resolved")]
+  laceplus solve rules.lace --data exports/june --out resolved
+  laceplus solve authors.lace --out resolved --pick Author.name=longest --pick all")]
 pub struct Solve {
     /// How many solutions to print; 0 for all
     #[arg(short = 'n', long, value_name = "N", default_value_t = 1)]
@@ -42,6 +44,9 @@ pub struct Solve {
     format: Format,
 
     #[command(flatten)]
+    out: Out,
+
+    #[command(flatten)]
     shared: Shared,
 }
 
@@ -52,13 +57,17 @@ fn preferences() -> impl TypedValueParser<Value = Prefer> {
 
 impl Solve {
     pub fn run(self) -> Outcome {
+        let export = self.out.export()?;
         self.shared.run(self.format, |session| {
             let Session { problem, run, .. } = session;
+            self.out.check(problem, &export)?;
             let mut solutions = std::mem::ManuallyDrop::new(problem.solutions(self.prefer, run)?);
             output::diagnose(&problem.idle_rules(run)?);
             let Some(first) = solutions.next().transpose()? else {
                 return no_solution::report(session, self.format, json!({ "solutions": [] }));
             };
+            // The files come first, so that a closed pipe does not cost them.
+            self.out.write(&first, &export, solutions.unproved().is_some())?;
             self.print(session, 1, first.merges())?;
 
             let mut limit = None;
