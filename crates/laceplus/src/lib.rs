@@ -35,6 +35,7 @@
 mod check;
 mod decide;
 mod error;
+pub mod explain;
 mod export;
 mod merges;
 mod problem;
@@ -47,6 +48,7 @@ mod verify;
 pub use check::{Check, Route, RuleCost, TableSize, Violation};
 pub use decide::{Decided, Mode};
 pub use error::{Diagnostic, Error, ErrorKind, Limit};
+pub use explain::{Conflict, Explanation};
 pub use export::{Export, ExportFormat, Pick};
 pub use merges::Merges;
 pub use problem::{Data, Problem};

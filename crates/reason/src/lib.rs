@@ -6,6 +6,7 @@
 
 mod bounds;
 mod decide;
+pub mod explain;
 mod greedy;
 mod maximal;
 mod plain;

@@ -4,6 +4,9 @@ mod check;
 mod compile;
 mod completions;
 mod exists;
+mod explain;
+mod explain_dot;
+mod explain_text;
 mod merges;
 mod no_solution;
 mod out;
@@ -21,6 +24,7 @@ pub enum Command {
     Solve(solve::Solve),
     Merges(merges::Merges),
     Query(query::Query),
+    Explain(explain::Explain),
     Exists(exists::Exists),
     Verify(verify::Verify),
     Compile(compile::Compile),
@@ -34,6 +38,7 @@ impl Command {
             Command::Solve(command) => command.run(),
             Command::Merges(command) => command.run(),
             Command::Query(command) => command.run(),
+            Command::Explain(command) => command.run(),
             Command::Exists(command) => command.run(),
             Command::Verify(command) => command.run(),
             Command::Compile(command) => command.run(),

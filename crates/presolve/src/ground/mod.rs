@@ -3,6 +3,7 @@
 mod assemble;
 mod query;
 mod reduce;
+mod relaxed;
 
 use std::ops::ControlFlow::{self, Continue};
 use std::sync::atomic::{AtomicUsize, Ordering::Relaxed};
@@ -12,6 +13,7 @@ use rayon::prelude::*;
 
 pub use query::{Answer, Answers, Field};
 use reduce::Batch;
+pub use relaxed::Enforced;
 
 use crate::component::{Condition, Instance, Role};
 use crate::eval::{Hit, Lens, Match, Matcher, Purpose, Visitor};

@@ -1,0 +1,49 @@
+//! Grounds the problem in which every rule is soft, and only some chosen matches are enforced.
+
+use super::Scope;
+use super::reduce::Batch;
+use crate::component::{Condition, Instance, Role};
+use crate::eval::Match;
+use crate::{Component, Halt, Node};
+use laceplus_syntax::Body;
+
+/// A match under the upper bound, or a decision, that states must respect.
+pub enum Enforced<'a> {
+    /// The pair must be merged: once the rows match the body, if there is one.
+    Merge((Node, Node), Option<(&'a Body, &'a [u32])>),
+    /// The rows must not match the body.
+    Denial(&'a Body, &'a [u32]),
+    /// The pair must not be merged.
+    Apart((Node, Node)),
+}
+
+impl Scope<'_> {
+    /// The components of the wanted classes, with every rule and accepted pair as a soft instance. The
+    /// source of each other instance is its place in `enforced`.
+    pub fn relaxed(&self, enforced: &[Enforced]) -> Result<Vec<Component>, Halt> {
+        let mut batches = self.rules_and_denials()?;
+        for batch in &mut batches {
+            batch.instances.retain(Instance::is_rule);
+            batch.instances.iter_mut().for_each(|instance| instance.role = Role::Soft);
+        }
+        let (mut batch, root) = (Batch::default(), |node| self.base.root(node));
+        let found = |body, rows| Match { db: self.db, state: self.base, body, rows };
+        for (enforced, source) in enforced.iter().zip(0..) {
+            let instance = match *enforced {
+                Enforced::Merge((a, b), cause) => match cause {
+                    Some((body, rows)) => batch.reduce(self, found(body, rows), &[], Role::Hard),
+                    None => Some(Instance::new(Role::Hard, source, [].into_iter().collect())),
+                }
+                .map(|instance| Instance { pair: (root(a), root(b)), ..instance }),
+                Enforced::Denial(body, rows) => batch.reduce(self, found(body, rows), &[], Role::Denial),
+                Enforced::Apart((a, b)) => {
+                    let same = batch.condition(Condition::Same(root(a), root(b)));
+                    Some(Instance::new(Role::Denial, source, [same].into_iter().collect()))
+                }
+            };
+            batch.instances.extend(instance.map(|instance| Instance { source, ..instance }));
+        }
+        batches.push(batch);
+        self.assemble(batches)
+    }
+}
