@@ -35,6 +35,7 @@
 mod check;
 mod decide;
 mod error;
+mod evaluate;
 pub mod explain;
 mod export;
 mod merges;
@@ -48,6 +49,7 @@ mod verify;
 pub use check::{Check, Route, RuleCost, TableSize, Violation};
 pub use decide::{Decided, Mode};
 pub use error::{Diagnostic, Error, ErrorKind, Limit};
+pub use evaluate::{EntityScore, Evaluation, Mistakes, RuleScore, Score, Tally, Truth};
 pub use explain::{Conflict, Explanation};
 pub use export::{Export, ExportFormat, Pick};
 pub use merges::Merges;

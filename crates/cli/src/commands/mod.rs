@@ -3,6 +3,7 @@
 mod check;
 mod compile;
 mod completions;
+mod eval;
 mod exists;
 mod explain;
 mod explain_dot;
@@ -27,6 +28,7 @@ pub enum Command {
     Explain(explain::Explain),
     Exists(exists::Exists),
     Verify(verify::Verify),
+    Eval(eval::Eval),
     Compile(compile::Compile),
     Completions(completions::Completions),
 }
@@ -41,6 +43,7 @@ impl Command {
             Command::Explain(command) => command.run(),
             Command::Exists(command) => command.run(),
             Command::Verify(command) => command.run(),
+            Command::Eval(command) => command.run(),
             Command::Compile(command) => command.run(),
             Command::Completions(command) => command.run(),
         }
