@@ -29,8 +29,13 @@ fn examples(page: &str) -> Vec<(String, Vec<&str>)> {
 fn fits(shown: &[&str], printed: &[&str]) -> bool {
     match shown.split_first() {
         None => printed.is_empty(),
-        Some((line, rest)) if line.trim() == "..." => (0..=printed.len()).any(|skipped| fits(rest, &printed[skipped..])),
-        Some((line, rest)) => printed.first().is_some_and(|first| first.trim_end() == line.trim_end()) && fits(rest, &printed[1..]),
+        Some((line, rest)) if line.trim() == "..." => {
+            (0..=printed.len()).any(|skipped| fits(rest, &printed[skipped..]))
+        }
+        Some((line, rest)) => {
+            printed.first().is_some_and(|first| first.trim_end() == line.trim_end())
+                && fits(rest, &printed[1..])
+        }
     }
 }
 

@@ -25,7 +25,9 @@ fn copy(from: &Path, to: &Path) {
     for entry in from.read_dir().unwrap().map(Result::unwrap) {
         match entry.path().is_dir() {
             true => copy(&entry.path(), &to.join(entry.file_name())),
-            false => std::fs::write(to.join(entry.file_name()), std::fs::read(entry.path()).unwrap()).unwrap(),
+            false => {
+                std::fs::write(to.join(entry.file_name()), std::fs::read(entry.path()).unwrap()).unwrap()
+            }
         }
     }
 }
@@ -83,7 +85,11 @@ impl Ran {
     fn of(mut command: Command) -> Ran {
         let output = command.output().unwrap();
         let text = |bytes| String::from_utf8(bytes).unwrap();
-        Ran { status: output.status.code().unwrap_or(-1), stdout: text(output.stdout), stderr: text(output.stderr) }
+        Ran {
+            status: output.status.code().unwrap_or(-1),
+            stdout: text(output.stdout),
+            stderr: text(output.stderr),
+        }
     }
 
     #[track_caller]
@@ -95,13 +101,18 @@ impl Ran {
     /// Checks that standard error has each of these.
     #[track_caller]
     pub fn says(self, parts: &[&str]) -> Ran {
-        assert!(parts.iter().all(|part| self.stderr.contains(part)), "{parts:?} are not all in:\n{}", self.stderr);
+        assert!(
+            parts.iter().all(|part| self.stderr.contains(part)),
+            "{parts:?} are not all in:\n{}",
+            self.stderr
+        );
         self
     }
 
     #[track_caller]
     pub fn json(&self) -> Value {
-        let json: Value = serde_json::from_str(&self.stdout).unwrap_or_else(|error| panic!("{error}: {self:?}"));
+        let json: Value =
+            serde_json::from_str(&self.stdout).unwrap_or_else(|error| panic!("{error}: {self:?}"));
         assert_eq!(json["format"], 1);
         json
     }

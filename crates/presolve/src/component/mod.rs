@@ -3,11 +3,13 @@
 mod collapse;
 mod divide;
 mod influence;
+mod mirror;
 mod trial;
 
 use smallvec::SmallVec;
 
 pub use influence::Influence;
+pub use mirror::Mirror;
 pub use trial::{Mark, Trial, Watches};
 
 use crate::{NONE, Value};

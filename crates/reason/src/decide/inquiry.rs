@@ -3,10 +3,10 @@
 use laceplus_presolve::component::{Mark, Role, Trial, Watches};
 use laceplus_presolve::{Budget, Component, Halt, sets};
 
-use super::Mode;
+use super::{Mode, conflicts};
 use crate::greedy::{self, Order};
-use crate::links;
 use crate::maximal::First;
+use crate::{Labels, links};
 
 /// Something that holds in a state or not, and stays true as merges are added.
 #[derive(Clone, Copy, Debug, PartialEq, Eq, PartialOrd, Ord)]
@@ -28,13 +28,16 @@ pub struct Inquiry<'a> {
     /// Not decided yet, sorted.
     pub open: Vec<Goal>,
     pub holding: Vec<Goal>,
+    /// For certainty: the members that every maximal solution seen so far has merged.
+    agreed: Labels,
 }
 
 impl<'a> Inquiry<'a> {
     /// Starts with what one maximal solution shows.
     pub fn new(component: &'a Component, mode: Mode, mut open: Vec<Goal>, first: &First) -> Self {
         open.sort_unstable();
-        let mut inquiry = Inquiry { component, mode, open, holding: Vec::new() };
+        let mut inquiry =
+            Inquiry { component, mode, open, holding: Vec::new(), agreed: first.labels.clone() };
         if !inquiry.open.is_empty() {
             let watches = Watches::new(component);
             let mut trial = Trial::new(component, &watches);
@@ -48,18 +51,31 @@ impl<'a> Inquiry<'a> {
     }
 
     /// A solution shows its goals possible; a maximal one shows the others not certain.
-    pub fn witness(&mut self, trial: &Trial) {
-        let active = trial.active.iter().map(|&at| &self.component.instances[at as usize]);
-        let answers =
-            sets::sorted(active.filter(|instance| instance.role == Role::Goal).map(|goal| goal.source));
-        let holds = |goal: &Goal| match *goal {
-            Goal::Pair(a, b) => trial.same((a, b)),
-            Goal::Answer(number) => answers.binary_search(&number).is_ok(),
-        };
-        match self.mode {
-            Mode::Possible => self.holding.extend(self.open.extract_if(.., |goal| holds(goal))),
-            Mode::Certain => self.open.retain(holds),
+    fn witness(&mut self, trial: &Trial) {
+        if self.mode == Mode::Possible {
+            return self.hold(trial);
         }
+        self.open.retain(holds_in(trial));
+        let mut firsts = hashbrown::HashMap::new();
+        for (label, member) in self.agreed.iter_mut().zip(0..) {
+            *label = *firsts.entry((*label, trial.root(member))).or_insert(member);
+        }
+    }
+
+    /// Takes the goals of a state as holding: a solution for possibility, certain merges for certainty.
+    pub fn hold(&mut self, trial: &Trial) {
+        let holds = holds_in(trial);
+        self.holding.extend(self.open.extract_if(.., |goal| holds(goal)));
+    }
+
+    /// Whether a maximal solution was seen that keeps two members apart.
+    pub fn is_refuted(&self, (a, b): (u32, u32)) -> bool {
+        self.agreed[a as usize] != self.agreed[b as usize]
+    }
+
+    /// Whether a pair is a goal that is not decided.
+    pub fn is_open(&self, (a, b): (u32, u32)) -> bool {
+        self.open.binary_search(&Goal::Pair(a, b)).is_ok()
     }
 
     /// Ends the inquiry, once no maximal solution could show more.
@@ -83,7 +99,7 @@ impl<'a> Inquiry<'a> {
             seed += 1;
             idle = if (before - self.open.len()) * 100 > before { 0 } else { idle + 1 };
         }
-        Ok(())
+        conflicts::narrow(self, base, budget)
     }
 
     /// Grows a solution, and takes it as a witness if it can serve as one.
@@ -93,5 +109,14 @@ impl<'a> Inquiry<'a> {
             self.witness(trial);
         }
         Ok(())
+    }
+}
+
+fn holds_in<'a>(trial: &'a Trial) -> impl Fn(&Goal) -> bool + 'a {
+    let active = trial.active.iter().map(|&at| &trial.component.instances[at as usize]);
+    let answers = sets::sorted(active.filter(|instance| instance.role == Role::Goal).map(|goal| goal.source));
+    move |goal| match *goal {
+        Goal::Pair(a, b) => trial.same((a, b)),
+        Goal::Answer(number) => answers.binary_search(&number).is_ok(),
     }
 }

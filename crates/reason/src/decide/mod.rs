@@ -1,7 +1,10 @@
 //! What is possible and what is certain: PossMerge, CertMerge, PossAns and CertAns.
 
+mod conflicts;
 mod exhaust;
+mod graph;
 mod inquiry;
+mod support;
 
 use laceplus_driver::Literal;
 use laceplus_presolve::ground::Answer;
@@ -63,7 +66,7 @@ impl Reasoner<'_> {
             return Ok(exhaust::whole(space, goals, mode)?.map(|verdicts| (State::new(self.db), verdicts)));
         }
         let Some(split) = self.split()? else { return Ok(None) };
-        let (base, components) = (&split.base, self.components(split, Standing::Downstream)?);
+        let (base, mut components) = (&split.base, self.components(split, Standing::Downstream)?);
         let goals = |component: &Component| -> Result<Vec<Goal>, Halt> {
             let class = component.classes();
             let asked = |member: &u32| {
@@ -89,7 +92,7 @@ impl Reasoner<'_> {
             }
             Goal::Answer(_) => None,
         };
-        Ok(self.decide(&components, mode, goals, nodes)?.map(|verdicts| (base.clone(), verdicts)))
+        Ok(self.decide(&mut components, mode, goals, nodes)?.map(|verdicts| (base.clone(), verdicts)))
     }
 
     /// Decides the answers to a query. `None` if there is no solution.
@@ -110,12 +113,12 @@ impl Reasoner<'_> {
         }
         let Some(split) = self.split()? else { return Ok(None) };
         let wanted = |node| split.standing(node) != Standing::Settled;
-        let (components, answers) =
+        let (mut components, answers) =
             self.ground(&split.base, &wanted, |scope| scope.components_for(query, split.contested > 0))?;
         let goals = |component: &Component| Ok(inquiry::answers(component));
         let number =
             |_: &Component, goal: Goal| if let Goal::Answer(number) = goal { Some(number) } else { None };
-        let Some(Verdicts { holding, open, cut }) = self.decide(&components, mode, goals, number)? else {
+        let Some(Verdicts { holding, open, cut }) = self.decide(&mut components, mode, goals, number)? else {
             return Ok(None);
         };
         let holding = sets::sorted(holding);
@@ -129,12 +132,13 @@ impl Reasoner<'_> {
     /// Decides each component's goals: by witnesses and quick proofs first, and the rest by clingo.
     fn decide<T>(
         &self,
-        components: &[Component],
+        components: &mut [Component],
         mode: Mode,
         goals: impl Fn(&Component) -> Result<Vec<Goal>, Halt> + Sync,
         name: impl Fn(&Component, Goal) -> Option<T>,
     ) -> Result<Option<Verdicts<T>>, Halt> {
-        let budget = &self.budget;
+        components.par_iter_mut().for_each(Component::drop_repaired_denials);
+        let (budget, components) = (&self.budget, &*components);
         let Some(firsts) = maximal::first(components, budget)? else { return Ok(None) };
         let start = |(component, first)| Ok(Inquiry::new(component, mode, goals(component)?, first));
         let mut inquiries =

@@ -1,0 +1,155 @@
+//! Cells that are merged along with their objects: the pattern of a value rule such as "one author's
+//! alike names are one name", and of the denial that it keeps satisfied.
+
+use std::collections::BTreeMap;
+
+use hashbrown::{HashMap, HashSet};
+
+use super::{Component, Condition, Instance, Role};
+use crate::{NONE, sets};
+
+/// A class of cells of which two are merged only when their owners are.
+pub struct Mirror {
+    /// Each cell of the class with its owner, an object member.
+    pub owners: Vec<(u32, u32)>,
+}
+
+impl Component {
+    /// The pairs of objects that an instance needs merged.
+    fn needed_objects<'a>(&'a self, instance: &'a Instance) -> impl Iterator<Item = (u32, u32)> + 'a {
+        instance.needs.iter().filter_map(|&condition| match self.conditions[condition as usize] {
+            Condition::Same(a, b) if self.members[a as usize].object => Some((a, b)),
+            _ => None,
+        })
+    }
+
+    /// The rule instances of each class, by its first member.
+    fn merging(&self, class: &[u32]) -> BTreeMap<u32, Vec<&Instance>> {
+        let mut merging = BTreeMap::<u32, Vec<&Instance>>::new();
+        for instance in self.instances.iter().filter(|instance| instance.is_rule()) {
+            merging.entry(class[instance.pair.0 as usize]).or_default().push(instance);
+        }
+        merging
+    }
+
+    /// The classes of cells in which every instance needs the two cells' owners merged.
+    pub fn mirrors(&self) -> Vec<Mirror> {
+        let merging = self.merging(&self.classes());
+        let of_cells = merging.into_iter().filter(|(first, _)| !self.members[*first as usize].object);
+        of_cells.filter_map(|(_, instances)| self.mirror(&instances)).collect()
+    }
+
+    fn mirror(&self, instances: &[&Instance]) -> Option<Mirror> {
+        // A cell's owner is an object that all of its instances need. This only guesses, and the end checks.
+        let mut guesses = BTreeMap::<u32, Vec<u32>>::new();
+        for instance in instances {
+            let (x, y) = self.needed_objects(instance).next()?;
+            for cell in [instance.pair.0, instance.pair.1] {
+                guesses.entry(cell).or_insert_with(|| vec![x, y]).retain(|&owner| owner == x || owner == y);
+            }
+        }
+        for instance in instances {
+            for (cell, other) in [instance.pair, (instance.pair.1, instance.pair.0)] {
+                let taken = *guesses[&other].first()?;
+                if let Some(guess) = guesses.get_mut(&cell).filter(|guess| guess.len() > 1) {
+                    guess.retain(|&owner| owner != taken);
+                }
+            }
+        }
+        let owners: BTreeMap<u32, u32> =
+            guesses.into_iter().map(|(cell, guess)| Some((cell, *guess.first()?))).collect::<Option<_>>()?;
+        let follows = |instance: &&Instance| {
+            let (x, y) = (owners[&instance.pair.0], owners[&instance.pair.1]);
+            self.needed_objects(instance).any(|pair| pair == (x.min(y), x.max(y)))
+        };
+        instances.iter().all(follows).then(|| Mirror { owners: owners.into_iter().collect() })
+    }
+
+    /// By the first member of each class: whether its instances ask only about their own two members and
+    /// the cells that hard rules merge along with those. Merges elsewhere then never help a merge in it.
+    pub fn local_classes(&self, class: &[u32]) -> Vec<bool> {
+        let owners: HashMap<u32, u32> = self.mirrors().into_iter().flat_map(|mirror| mirror.owners).collect();
+        let owner = |member: u32| owners.get(&member).copied().unwrap_or(member);
+        let mut local = vec![true; class.len()];
+        for instance in self.instances.iter().filter(|instance| instance.is_rule()) {
+            let (a, b) = instance.pair;
+            let is_own = |member: u32| {
+                self.members[member as usize].origin == NONE || [owner(a), owner(b)].contains(&owner(member))
+            };
+            let mut asked =
+                instance.needs.iter().flat_map(|&condition| self.conditions[condition as usize].members());
+            let is_mirror = owners.contains_key(&a);
+            local[class[owner(a) as usize] as usize] &=
+                asked.all(is_own) && !(is_mirror && instance.role == Role::Soft);
+            local[class[a as usize] as usize] &= !is_mirror;
+        }
+        local
+    }
+
+    /// Drops the denial instances that the hard rules always repair, which keeps the solutions.
+    ///
+    /// If each way to merge two objects forces their cells together, then so does any chain of such
+    /// merges. A denial that needs two objects merged and their cells to differ then never fires.
+    pub fn drop_repaired_denials(&mut self) {
+        let class = self.classes();
+        let merging = self.merging(&class);
+        let mut repaired = vec![false; self.instances.len()];
+        let mut cells_of = HashMap::<u32, Vec<HashMap<u32, u32>>>::new();
+        for Mirror { owners } in self.mirrors() {
+            let cells: HashMap<u32, u32> = owners.iter().map(|&(cell, owner)| (owner, cell)).collect();
+            let (objects, mirrored) = (class[owners[0].1 as usize], class[owners[0].0 as usize]);
+            if merging.get(&objects).is_some_and(|ways| self.always_forces(ways, &merging[&mirrored], &cells))
+            {
+                cells_of.entry(objects).or_default().push(cells);
+            }
+        }
+        for (denial, repaired) in
+            self.instances.iter().zip(&mut repaired).filter(|(i, _)| i.role == Role::Denial)
+        {
+            *repaired = self.needed_objects(denial).any(|(x, y)| {
+                cells_of.get(&class[x as usize]).into_iter().flatten().any(|cells| {
+                    let Some((&a, &b)) = cells.get(&x).zip(cells.get(&y)) else { return false };
+                    let share = Condition::Share([a.min(b), a.max(b)].into());
+                    !self.members[a as usize].values.is_empty()
+                        && denial.unless.iter().any(|&c| self.conditions[c as usize] == share)
+                })
+            });
+        }
+        let mut repaired = repaired.into_iter();
+        self.instances.retain(|_| repaired.next() == Some(false));
+    }
+
+    /// Whether each of `ways` to merge two objects meets the needs of a hard one of `followers` on their cells.
+    fn always_forces(&self, ways: &[&Instance], followers: &[&Instance], cells: &HashMap<u32, u32>) -> bool {
+        let similarities = sets::sorted(self.similar.iter().map(|entry| entry.0));
+        let is_within = |narrow: u32, wide: u32| {
+            self.similar
+                .iter()
+                .filter(|entry| entry.0 == narrow)
+                .all(|&(_, v, w)| self.similar.binary_search(&(wide, v, w)).is_ok())
+        };
+        let pairs =
+            similarities.iter().flat_map(|&narrow| similarities.iter().map(move |&wide| (narrow, wide)));
+        let within: HashSet<(u32, u32)> = pairs.filter(|&(narrow, wide)| is_within(narrow, wide)).collect();
+        let condition = |number: &u32| &self.conditions[*number as usize];
+        let implies = |known: &Condition, asked: &Condition| match (known, asked) {
+            (Condition::Similar(s, a, b), Condition::Similar(t, c, d)) => {
+                (a, b) == (c, d) && within.contains(&(*s, *t))
+            }
+            _ => known == asked,
+        };
+        ways.iter().all(|way| {
+            let Some((&a, &b)) = cells.get(&way.pair.0).zip(cells.get(&way.pair.1)) else { return false };
+            let (pair, merged) = ((a.min(b), a.max(b)), Condition::Same(way.pair.0, way.pair.1));
+            let met = |asked: &Condition| {
+                *asked == merged || way.needs.iter().any(|known| implies(condition(known), asked))
+            };
+            let alike = followers[followers.partition_point(|other| other.pair < pair)..]
+                .iter()
+                .take_while(|other| other.pair == pair);
+            alike
+                .filter(|follower| follower.role == Role::Hard)
+                .any(|follower| follower.needs.iter().map(condition).all(met))
+        })
+    }
+}

@@ -1,0 +1,194 @@
+//! Decides pairs of large classes from their graphs, where grounding transitivity would be cubic.
+
+use std::collections::BTreeMap;
+
+use hashbrown::HashSet;
+use laceplus_presolve::component::{Influence, Mirror, Trial};
+use laceplus_presolve::{Budget, Halt, sets};
+
+use super::graph::{Graph, Supports, relate};
+use super::inquiry::{Goal, Inquiry};
+use super::{Mode, support};
+
+/// Classes with more members than this get no graph, as its size is quadratic.
+const LARGEST: usize = 8192;
+
+pub fn narrow(inquiry: &mut Inquiry, mut base: Trial, budget: &Budget) -> Result<(), Halt> {
+    if inquiry.open.is_empty() {
+        return Ok(());
+    }
+    let influence = inquiry.component.influence();
+    match inquiry.mode {
+        Mode::Possible => possible(inquiry, &mut base, &influence, budget),
+        Mode::Certain => certain(inquiry, &mut base, &influence, budget),
+    }
+}
+
+/// The graph of each class, over the roots of a state, by the first member of the class.
+fn graphs(state: &Trial, influence: &Influence) -> BTreeMap<u32, Graph> {
+    let component = state.component;
+    let local = component.local_classes(&influence.class);
+    let roots = sets::sorted(state.roots().iter().map(|&root| (influence.class[root as usize], root)));
+    let classes = roots.chunk_by(|a, b| a.0 == b.0).filter(|class| (2..=LARGEST).contains(&class.len()));
+    let mut graphs: BTreeMap<_, _> = classes
+        .map(|class| {
+            (class[0].0, Graph::new(class.iter().map(|m| m.1).collect(), local[class[0].0 as usize]))
+        })
+        .collect();
+    for (instance, at) in component.instances.iter().zip(0..) {
+        let Some((a, b)) = component.conflict(instance).or(instance.is_rule().then_some(instance.pair))
+        else {
+            continue;
+        };
+        let Some(graph) = graphs.get_mut(&influence.class[a as usize]).filter(|_| !state.same((a, b))) else {
+            continue;
+        };
+        let Some(pair) = graph.vertices((state.root(a), state.root(b))) else { continue };
+        relate(if instance.is_rule() { &mut graph.edges } else { &mut graph.conflicts }, pair);
+        if instance.is_rule() && state.is_active(at) {
+            relate(&mut graph.active, pair);
+        }
+    }
+    graphs
+}
+
+fn pairs(goals: &[Goal]) -> Vec<(u32, u32)> {
+    goals.iter().filter_map(|goal| if let Goal::Pair(a, b) = *goal { Some((a, b)) } else { None }).collect()
+}
+
+/// A pair is impossible if merging it dooms the base, or if no path without a conflict joins it.
+fn possible(
+    inquiry: &mut Inquiry,
+    base: &mut Trial,
+    influence: &Influence,
+    budget: &Budget,
+) -> Result<(), Halt> {
+    let (mut graphs, start) = (graphs(base, influence), base.mark());
+    let mirrors: Vec<Mirror> = inquiry.component.mirrors();
+    let owners: BTreeMap<u32, u32> =
+        mirrors.iter().flat_map(|mirror| mirror.owners.iter().copied()).collect();
+    let (mut shown, mut refuted) = (HashSet::new(), HashSet::new());
+    let mut decide = || -> Result<(), Halt> {
+        for pair in pairs(&inquiry.open) {
+            budget.check()?;
+            let located = |(a, b): (u32, u32), graph: &Graph| graph.vertices((base.root(a), base.root(b)));
+            let graph = graphs.get_mut(&influence.class[pair.0 as usize]);
+            let graph = graph.and_then(|graph| Some((located(pair, graph)?, graph)));
+            if graph.as_ref().is_some_and(|((a, b), graph)| graph.conflicts[*a][*b]) || !base.try_merge(pair)
+            {
+                refuted.insert(pair);
+                graph.into_iter().for_each(|(vertices, graph)| relate(&mut graph.conflicts, vertices));
+            }
+            base.undo(start);
+        }
+        for pair in pairs(&inquiry.open) {
+            budget.check()?;
+            // Cells that merge only when their objects do are asked about through those.
+            let (a, b) = owners.get(&pair.0).copied().zip(owners.get(&pair.1).copied()).unwrap_or(pair);
+            let graph = graphs
+                .get_mut(&influence.class[a as usize])
+                .filter(|_| !shown.contains(&pair) && !refuted.contains(&pair));
+            let Some((ends, graph)) =
+                graph.and_then(|g| Some((g.vertices((base.root(a), base.root(b)))?, g)))
+            else {
+                continue;
+            };
+            match support::search(base, graph, &[ends], budget) {
+                Supports::Impossible => {
+                    refuted.insert(pair);
+                    relate(&mut graph.conflicts, ends);
+                }
+                Supports::Found(supports) if support::realise(base, graph, &supports) => {
+                    let class = sets::sorted(base.class(pair.0));
+                    shown.extend(
+                        class
+                            .iter()
+                            .enumerate()
+                            .flat_map(|(at, &a)| class[at + 1..].iter().map(move |&b| (a, b))),
+                    );
+                }
+                _ => {}
+            }
+            base.undo(start);
+        }
+        Ok(())
+    };
+    let result = decide();
+    let among = |pairs: &HashSet<(u32, u32)>, goal: &Goal| matches!(*goal, Goal::Pair(a, b) if pairs.contains(&(a, b)));
+    inquiry.holding.extend(inquiry.open.extract_if(.., |goal| among(&shown, goal)));
+    inquiry.open.retain(|goal| !among(&refuted, goal));
+    result
+}
+
+/// In a plain class, a maximal solution leaves an active pair apart only when a conflict lies between
+/// their classes. If no two paths lead to one, the pair is certain, and joins the base.
+fn certain(
+    inquiry: &mut Inquiry,
+    base: &mut Trial,
+    influence: &Influence,
+    budget: &Budget,
+) -> Result<(), Halt> {
+    // The pairs that some maximal solution is known to keep apart, or that resisted this search.
+    let mut tried = HashSet::new();
+    loop {
+        let mut proved = Vec::new();
+        for (class, graph) in graphs(base, influence) {
+            for (a, b) in (0..graph.members.len()).flat_map(|a| (0..a).map(move |b| (b, a))) {
+                let pair = (graph.members[a], graph.members[b]);
+                let provable = graph.active[a][b] && influence.plain[class as usize];
+                if inquiry.is_refuted(pair)
+                    || !(provable || inquiry.is_open(pair))
+                    || !tried.insert((pair, provable))
+                {
+                    continue;
+                }
+                budget.check()?;
+                if influence.harmless[class as usize] && !provable {
+                    continue;
+                }
+                if !separate(inquiry, base, &graph, (a, b), budget)? && provable {
+                    proved.push(pair);
+                }
+            }
+        }
+        proved.iter().for_each(|&pair| base.merge(pair));
+        inquiry.hold(base);
+        if proved.is_empty() || inquiry.open.is_empty() {
+            return Ok(());
+        }
+    }
+}
+
+/// Looks for a maximal solution with a conflict between the classes of two vertices, and takes it as a
+/// witness. Returns false only if there is surely none.
+fn separate(
+    inquiry: &mut Inquiry,
+    base: &mut Trial,
+    graph: &Graph,
+    (a, b): (usize, usize),
+    budget: &Budget,
+) -> Result<bool, Halt> {
+    /// How many promising supports are tried as solutions.
+    const TRIES: u64 = 12;
+    let (near_a, near_b, start) =
+        (support::reach(base, graph, a, b), support::reach(base, graph, b, a), base.mark());
+    let (mut perhaps, mut tries) = (false, 0);
+    for (c, d) in near_a.ones().flat_map(|c| graph.conflicts[c].intersection(&near_b).map(move |d| (c, d))) {
+        budget.check()?;
+        match support::search(base, graph, &[(a, c), (b, d)], budget) {
+            Supports::Impossible => continue,
+            Supports::GaveUp => {}
+            Supports::Found(supports) => {
+                let realised = support::realise(base, graph, &supports);
+                let outcome = if realised { inquiry.complete(base, tries, budget) } else { Ok(()) };
+                base.undo(start);
+                outcome?;
+            }
+        }
+        (perhaps, tries) = (true, tries + 1);
+        if tries >= TRIES || inquiry.is_refuted((graph.members[a], graph.members[b])) {
+            break;
+        }
+    }
+    Ok(perhaps)
+}

@@ -1,0 +1,90 @@
+//! Finds the few vertices whose merges are enough to join two others.
+
+use fixedbitset::FixedBitSet;
+use laceplus_presolve::Budget;
+use laceplus_presolve::component::{Mark, Trial};
+
+use super::graph::{Graph, Request, Supports, shortest};
+use crate::greedy;
+
+/// Searches a graph that was built over the roots of `base`, which is left as it was.
+pub fn search(base: &mut Trial, graph: &Graph, ends: &[(usize, usize)], budget: &Budget) -> Supports {
+    graph.supports(ends, &mut |request| {
+        // A path of active edges is a support. A path of any edges is all that can be asked for
+        // where merges outside a class can help it, or when there is no time for more.
+        shortest(&graph.active, request).or_else(|| match graph.local && budget.check().is_ok() {
+            true => derived(base, graph, request),
+            false => shortest(&graph.edges, request),
+        })
+    })
+}
+
+/// The vertices that can share a solution's class with `from` while `avoided` does not, and perhaps more.
+pub fn reach(base: &mut Trial, graph: &Graph, from: usize, avoided: usize) -> FixedBitSet {
+    let mut near = graph.reach(from, avoided);
+    if graph.local {
+        let (start, vertices): (_, Vec<usize>) = (base.mark(), near.ones().collect());
+        close(base, graph, &vertices, None);
+        vertices
+            .into_iter()
+            .for_each(|vertex| near.set(vertex, base.same((graph.members[from], graph.members[vertex]))));
+        base.undo(start);
+    }
+    near
+}
+
+/// Merges each support as far as the rules allow. Returns whether that gave a solution.
+pub fn realise(trial: &mut Trial, graph: &Graph, supports: &[Vec<usize>]) -> bool {
+    supports.iter().for_each(|support| close(trial, graph, support, None));
+    greedy::repair(trial, Mark::default())
+}
+
+/// Makes the active soft merges among some vertices, ignoring denials, until `goal` is merged.
+fn close(trial: &mut Trial, graph: &Graph, vertices: &[usize], goal: Option<(u32, u32)>) {
+    let members: Vec<u32> = vertices.iter().flat_map(|&vertex| trial.class(graph.members[vertex])).collect();
+    let mut inside = FixedBitSet::with_capacity(trial.roots().len());
+    inside.extend(members.iter().map(|&member| member as usize));
+    let (watches, instances) = (trial.watches, &trial.component.instances);
+    let mut pending: Vec<u32> =
+        members.iter().flat_map(|&member| watches.soft.get(member)).copied().collect();
+    while !pending.is_empty() {
+        let seen = trial.active.len();
+        for at in pending {
+            let instance = &instances[at as usize];
+            let (a, b) = instance.pair;
+            if trial.is_active(at)
+                && inside.contains(a as usize)
+                && inside.contains(b as usize)
+                && !trial.same((a, b))
+            {
+                trial.merge((a, b));
+                if goal.is_some_and(|goal| trial.same(goal)) {
+                    return;
+                }
+            }
+        }
+        pending = trial.active[seen..].to_vec();
+    }
+}
+
+/// A minimal set of allowed vertices among which the rules join the ends.
+fn derived(base: &mut Trial, graph: &Graph, request: &Request) -> Option<Vec<usize>> {
+    let (start, (from, to)) = (base.mark(), request.ends);
+    let goal = (graph.members[from], graph.members[to]);
+    let mut joins = |vertices: &[usize]| {
+        close(base, graph, vertices, Some(goal));
+        let joined = base.same(goal);
+        base.undo(start);
+        joined
+    };
+    // The shortest prefix that joins the ends must end in a vertex that is needed.
+    let mut support = vec![from, to];
+    let mut rest: Vec<usize> = request.allowed.ones().filter(|vertex| !support.contains(vertex)).collect();
+    joins(&[&support[..], &rest].concat()).then_some(())?;
+    while !joins(&support) {
+        let lengths: Vec<usize> = (1..rest.len()).collect();
+        rest.truncate(1 + lengths.partition_point(|&length| !joins(&[&support, &rest[..length]].concat())));
+        support.push(rest.pop()?);
+    }
+    Some(support)
+}
