@@ -253,6 +253,10 @@ fn already_joined(places: &Joined, hit: &Hit) -> bool {
 }
 
 impl Visitor for Collector<'_> {
+    fn wants_self_matches(&self) -> bool {
+        false
+    }
+
     fn skips(&mut self, hit: &Hit) -> bool {
         self.watched.heads.as_ref().is_some_and(|heads| already_joined(heads, hit))
     }

@@ -212,6 +212,10 @@ impl Firing<'_, '_> {
 }
 
 impl Visitor for Firing<'_, '_> {
+    fn wants_self_matches(&self) -> bool {
+        false
+    }
+
     fn skips(&mut self, hit: &Hit) -> bool {
         let [a, b] = self.heads.map(|head| hit.node(head));
         let united = |head: &Place| hit.rows(head.atom).len() == 1 || hit.united(head.atom).load(Relaxed);

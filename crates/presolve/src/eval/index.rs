@@ -3,6 +3,7 @@
 use std::ops::Range;
 use std::sync::Arc;
 
+use fixedbitset::FixedBitSet;
 use hashbrown::HashMap;
 use rayon::prelude::*;
 
@@ -39,11 +40,26 @@ pub struct Index {
     neighbours: Option<Arc<Lists<Value>>>,
 }
 
+/// A group with more bits of its key's hash, which spare a look at the keys of its bucket's strangers.
+#[derive(Clone, Copy, Default)]
+pub struct Entry {
+    pub group: u32,
+    pub tag: u32,
+}
+
+/// The bits of a hash that an [`Entry`] keeps.
+#[inline]
+pub fn tag(hash: u64) -> u32 {
+    (hash >> 16) as u32
+}
+
 pub struct Segment {
     pub groups: Range<u32>,
     shift: u32,
     /// Groups by the high bits of their key's hash, in ascending order.
-    buckets: Lists<u32>,
+    buckets: Lists<Entry>,
+    /// The groups that may share their key with an earlier one of this segment.
+    repeats: FixedBitSet,
     crowds: HashMap<u64, Crowd>,
 }
 
@@ -87,14 +103,25 @@ impl Index {
         }
         let hash =
             |group: u32| self.access.key.iter().fold(0, |hash, &slot| mix(hash, relation.keys(group)[slot]));
-        let bits =
-            if self.access.key.is_empty() { 1 } else { groups.len().next_power_of_two().ilog2().max(1) };
+        let bits = if self.access.key.is_empty() {
+            1
+        } else {
+            (groups.len() / 2).next_power_of_two().ilog2().max(1)
+        };
         let shift = 64 - bits;
-        let buckets =
-            Lists::new(1 << bits, groups.clone().map(|group| ((hash(group) >> shift) as u32, group)));
-        let mut crowded = Vec::new();
-        for bucket in buckets.iter().filter(|bucket| bucket.len() > CROWD) {
-            let hashed = sets::sorted(bucket.iter().map(|&group| (hash(group), group)));
+        let entry = |group: u32, hash: u64| ((hash >> shift) as u32, Entry { group, tag: tag(hash) });
+        let buckets = Lists::new(1 << bits, groups.clone().map(|group| entry(group, hash(group))));
+        let (mut crowded, mut repeats) = (Vec::new(), FixedBitSet::with_capacity(groups.len()));
+        for bucket in buckets.iter() {
+            for (at, entry) in bucket.iter().enumerate().skip(1) {
+                if at > CROWD || bucket[..at].iter().any(|earlier| earlier.tag == entry.tag) {
+                    repeats.insert((entry.group - groups.start) as usize);
+                }
+            }
+            if bucket.len() <= CROWD {
+                continue;
+            }
+            let hashed = sets::sorted(bucket.iter().map(|entry| (hash(entry.group), entry.group)));
             let runs = hashed.chunk_by(|a, b| a.0 == b.0).filter(|run| run.len() > CROWD);
             crowded.extend(runs.map(|run| (run[0].0, run.iter().map(|entry| entry.1).collect::<Vec<_>>())));
         }
@@ -103,7 +130,7 @@ impl Index {
             Ok((hash, self.crowd(db, state, relation, groups)))
         });
         let crowds = crowds.collect::<Result<Vec<_>, Halt>>()?.into_iter().collect();
-        self.segments.push(Segment { groups, shift, buckets, crowds });
+        self.segments.push(Segment { groups, shift, buckets, repeats, crowds });
         Ok(())
     }
 
@@ -159,9 +186,19 @@ impl Index {
 }
 
 impl Segment {
+    /// Whether this is one of the segment's groups, and the first there with its key.
+    #[inline]
+    pub fn is_first(&self, group: u32) -> bool {
+        self.groups.contains(&group) && !self.repeats.contains((group - self.groups.start) as usize)
+    }
+    /// The other groups, those of one key together.
+    pub fn repeats(&self) -> impl Iterator<Item = u32> + '_ {
+        self.buckets.iter().flatten().map(|entry| entry.group).filter(|&group| !self.is_first(group))
+    }
+
     /// The groups whose key may have this hash, and their crowd if they are one.
     #[inline]
-    pub fn find(&self, hash: u64) -> (&[u32], Option<&Crowd>) {
+    pub fn find(&self, hash: u64) -> (&[Entry], Option<&Crowd>) {
         let bucket = self.buckets.get((hash >> self.shift) as u32);
         (bucket, if bucket.len() > CROWD { self.crowds.get(&hash) } else { None })
     }

@@ -21,6 +21,11 @@ pub trait Visitor: Send {
         false
     }
 
+    /// Whether a rule's matches of one row with itself are needed, though they merge nothing.
+    fn wants_self_matches(&self) -> bool {
+        true
+    }
+
     /// Takes one match, or ends the search.
     fn visit(&mut self, hit: &Hit) -> Result<ControlFlow<()>, Halt>;
 }
@@ -158,7 +163,7 @@ impl<'a> Matcher<'a> {
     }
 
     /// Visits each new match on all threads, with one visitor for each stretch of the work. The
-    /// visitors come back in an order that does not depend on the threads.
+    /// order of the matches may vary from run to run.
     pub fn visit_all<V: Visitor>(
         &mut self,
         state: &State,
@@ -167,20 +172,30 @@ impl<'a> Matcher<'a> {
     ) -> Result<Vec<V>, Halt> {
         let mut visitors = Vec::new();
         for (driver, groups) in self.passes(state, budget)? {
-            let stretch = (groups.len() / 64).clamp(128, 4096);
-            let walk = |start: u32| {
+            let groups = self.visiting_order(driver, groups);
+            let walk = |groups: &[u32]| {
                 let mut visitor = visitor();
-                let groups = start..groups.end.min(start + stretch as u32);
-                self.walk(driver, state, budget, &mut visitor, groups).map(|_| visitor)
+                self.walk(driver, state, budget, &mut visitor, groups.iter().copied()).map(|_| visitor)
             };
+            let stretch = (groups.len() / 64).clamp(128, 4096);
             if groups.len() <= stretch {
-                visitors.push(walk(groups.start)?);
+                visitors.push(walk(&groups)?);
             } else {
-                let starts = groups.clone().into_par_iter().step_by(stretch).with_max_len(1);
-                visitors.extend(starts.map(walk).collect::<Result<Vec<V>, Halt>>()?);
+                visitors.extend(groups.par_chunks(stretch).with_max_len(1).map(walk).collect::<Result<Vec<V>, Halt>>()?);
             }
         }
         Ok(visitors)
+    }
+
+    /// In a self-join, groups that share a key are taken together, while their partners are in the cache.
+    fn visiting_order(&self, driver: usize, groups: Range<u32>) -> Vec<u32> {
+        let index = self.plans[driver].as_ref().and_then(|(_, indexes)| indexes.first()).filter(|_| self.shape.symmetric);
+        match index.and_then(|&index| self.indexes[index].segments.last()) {
+            Some(segment) if segment.groups == groups => {
+                groups.filter(|&group| segment.is_first(group)).chain(segment.repeats()).collect()
+            }
+            _ => groups.collect(),
+        }
     }
 
     /// Visits each new match on this thread, until the visitor ends the search.
@@ -198,8 +213,7 @@ impl<'a> Matcher<'a> {
         driver: usize,
         state: &State,
         budget: &Budget,
-        visitor: &mut impl Visitor,
-        groups: Range<u32>,
+        visitor: &mut impl Visitor, groups: impl Iterator<Item = u32>,
     ) -> Result<ControlFlow<()>, Halt> {
         match &self.plans[driver] {
             Some((plan, indexes)) => Walk::new(self, plan, indexes, state, budget, visitor).over(groups),

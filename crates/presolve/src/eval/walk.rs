@@ -1,8 +1,8 @@
 //! Follows a plan depth first.
 
-use std::ops::{ControlFlow, Range};
+use std::ops::ControlFlow;
 
-use super::index::Crowd;
+use super::index::{Crowd, tag};
 use super::matcher::{Hit, Matcher, Visitor};
 use super::plan::{Plan, Step};
 use super::relation::mix;
@@ -31,6 +31,8 @@ pub struct Walk<'a, V> {
     looks: u32,
     /// Whether any group was matched in an earlier round.
     later_round: bool,
+    /// Whether the second step looks up the same slots that the first one's group has its key in.
+    keyed_alike: bool,
 }
 
 impl<'a, V: Visitor> Walk<'a, V> {
@@ -50,11 +52,29 @@ impl<'a, V: Visitor> Walk<'a, V> {
         }
         let (groups, found) = (vec![0; shape.atoms.len()], vec![Vec::new(); shape.atoms.len()]);
         let later_round = matcher.relations.iter().any(|relation| relation.old > 0);
-        Walk { matcher, plan, indexes, state, budget, visitor, groups, keys, found, looks: 0, later_round }
+        let first = shape.atoms[plan.steps[0].atom].1;
+        let keyed_alike = plan
+            .steps
+            .get(1)
+            .is_some_and(|step| step.key.iter().copied().eq(step.access.key.iter().map(|slot| first + slot)));
+        Walk {
+            keyed_alike,
+            matcher,
+            plan,
+            indexes,
+            state,
+            budget,
+            visitor,
+            groups,
+            keys,
+            found,
+            looks: 0,
+            later_round,
+        }
     }
 
     /// Finds the matches that start from some groups of the first atom.
-    pub fn over(mut self, mut groups: Range<u32>) -> Result<ControlFlow<()>, Halt> {
+    pub fn over(mut self, mut groups: impl Iterator<Item = u32>) -> Result<ControlFlow<()>, Halt> {
         self.budget.check()?;
         match groups.try_for_each(|group| self.bind(0, group, None)) {
             Err(Exit::Halt(halt)) => Err(*halt),
@@ -112,12 +132,17 @@ impl<'a, V: Visitor> Walk<'a, V> {
         let (step, driver) = (&self.plan.steps[depth], self.plan.steps[0].atom);
         let index = &self.matcher.indexes[self.indexes[depth - 1]];
         let end = match () {
-            () if self.matcher.shape.symmetric => self.groups[driver] + 1,
+            () if self.matcher.shape.symmetric => self.groups[driver] + u32::from(self.meets_itself()),
             () if self.later_round && step.atom < driver => self.matcher.relation(step.atom).old,
             () => u32::MAX,
         };
         let hash = step.key.iter().fold(0, |hash, &register| mix(hash, self.keys[register]));
         for segment in index.segments.iter().take_while(|segment| segment.groups.start < end) {
+            // Most groups share their key with no other, and this knows it without a cache miss.
+            if self.matcher.shape.symmetric && self.keyed_alike && segment.is_first(self.groups[driver]) {
+                self.scan(depth, &[self.groups[driver]], end, None)?;
+                continue;
+            }
             match segment.find(hash) {
                 (_, Some(crowd)) if self.rules_out(step, crowd) => {}
                 (_, Some(crowd)) if step.access.link.is_some() => {
@@ -130,10 +155,28 @@ impl<'a, V: Visitor> Walk<'a, V> {
                     result?;
                 }
                 (_, Some(crowd)) => self.scan(depth, &crowd.groups, end, None)?,
-                (bucket, None) => self.scan(depth, bucket, end, None)?,
+                (bucket, None) => {
+                    for entry in bucket
+                        .iter()
+                        .take_while(|entry| entry.group < end)
+                        .filter(|entry| entry.tag == tag(hash))
+                    {
+                        self.bind(depth, entry.group, None)?;
+                    }
+                }
             }
         }
         Ok(())
+    }
+
+    /// Whether the first atom's group is worth matching with itself, in a symmetric body. For a rule, a
+    /// lone row would only give its head node twice.
+    #[inline]
+    fn meets_itself(&self) -> bool {
+        let driver = self.plan.steps[0].atom;
+        self.matcher.shape.heads.is_none()
+            || self.visitor.wants_self_matches()
+            || self.matcher.relation(driver).rows.get(self.groups[driver]).len() > 1
     }
 
     #[inline]

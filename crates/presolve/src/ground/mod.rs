@@ -172,6 +172,10 @@ impl Grounder<'_> {
 }
 
 impl Visitor for Grounder<'_> {
+    fn wants_self_matches(&self) -> bool {
+        self.scope.idle_matches
+    }
+
     fn skips(&mut self, hit: &Hit) -> bool {
         self.heads.is_some_and(|[a, b]| {
             let (a, b) = (hit.node(a), hit.node(b));

@@ -1,0 +1,89 @@
+//! The evaluator against trying every tuple of rows, on tables large enough for its second indexes.
+
+use laceplus_presolve::database::Inputs;
+use laceplus_presolve::eval::{Closure, Match, violations};
+use laceplus_presolve::{Budget, Database, State, sets};
+use laceplus_syntax::{Body, Head};
+
+const RULES: &[&str] = &[
+    "T(id: x, a: m), T(id: y, a: n), jaro_winkler(m, n) >= 0.97 => x = y",
+    "T(id: x, kind: k, a: m), T(id: y, kind: k, a: n), levenshtein(m, n) >= 0.85 => x = y",
+    "T(id: x, kind: k, a: m), T(id: y, kind: k, b: n), edit_distance(m, n) <= 0 => x = y",
+    "T(id: x, a: m, b: p), T(id: y, a: n, b: q), levenshtein(m, n) >= 0.6, jaro(p, q) >= 0.85 => x = y",
+    "T(id: x, kind: k, a: m), T(id: y, kind: k, a: m) => x = y",
+    "T(id: x, a: m), T(id: y, b: m) => x = y",
+    "T(id: x, next: z, kind: k), T(id: y, next: z, kind: k) => x = y",
+    "T(id: z, next: x, a: m), T(id: z, next: y, a: n), levenshtein(m, n) >= 0.4 => x = y",
+    "T(id: \"3\", kind: k, next: x), T(id: y, kind: k, next: \"5\") => x = y",
+    "T(id: z, a: m) as s, T(id: z, a: n) as t, levenshtein(m, n) >= 0.3 => s.a = t.a",
+    "T(next: z, kind: k) as s, T(id: z, kind: k) as t => s.b = t.a",
+    "T(kind: \"k0\") as s, T(kind: \"k0\") as t => s.b = t.b",
+];
+
+const DENIALS: &str = "
+    deny d0: T(kind: k, a: m, b: p), T(kind: k, a: n, b: q), m != n, levenshtein(p, q) >= 0.8;
+    deny d1: T(id: x, a: m), T(id: x, a: n), not levenshtein(m, n) >= 0.5;
+    deny d2: T(id: x, kind: k, fixed: f), T(id: y, kind: k, fixed: g), f != g, x != y;";
+
+fn database(seed: u64) -> Database {
+    let mut random = fastrand::Rng::with_seed(seed);
+    let rules = (0..4).map(|number| format!("hard r{number}: {};", RULES[random.usize(..RULES.len())]));
+    let text = format!("entity e; table T(id: e, next: e, kind, a, b, fixed) from \"t\"; {} {DENIALS}", rules.collect::<String>());
+    let word = |random: &mut fastrand::Rng| (0..[0, 5, 6, 7, 7, 7, 7, 7][random.usize(..8)]).map(|_| random.char('a'..='c')).collect();
+    let row = |id: usize| {
+        let (next, kind) = (random.usize(..400), random.usize(..2));
+        let fixed = if kind == 0 { 0 } else { random.usize(..60) / 59 };
+        vec![id.to_string(), next.to_string(), format!("k{kind}"), word(&mut random), word(&mut random), fixed.to_string()]
+    };
+    let (header, rows) = (["id", "next", "kind", "a", "b", "fixed"].map(String::from), (0..200).map(row).collect::<Vec<_>>());
+    let inputs = Inputs { memory: [("T", (&header[..], &rows[..]))].into(), ..Inputs::default() };
+    Database::load(laceplus_syntax::parse("t.lace", &text).unwrap().0, &inputs, &Budget::default()).unwrap().0
+}
+
+fn matches<'a>(db: &'a Database, state: &'a State, body: &'a Body) -> impl Iterator<Item = [u32; 2]> + 'a {
+    let rows = db.tables[0].rows;
+    (0..rows * rows).map(move |at| [at / rows, at % rows]).filter(move |rows| Match { db, state, body, rows }.holds())
+}
+
+fn naive_closure(db: &Database) -> State {
+    let mut state = State::new(db);
+    loop {
+        let mut pairs = Vec::new();
+        for clause in db.spec.rules.iter().flat_map(|rule| &rule.clauses) {
+            let [a, b] = match clause.head {
+                Head::Objects(x, y) => [x, y].map(|z| clause.body.variables[z].places[0]),
+                Head::Cells(a, b) => [a, b],
+            };
+            let node = |place: laceplus_syntax::Place, rows: [u32; 2]| db.column(&clause.body, place).node(rows[place.atom]);
+            pairs.extend(matches(db, &state, &clause.body).map(|rows| (node(a, rows), node(b, rows))));
+        }
+        let next = state.with(pairs);
+        if next.merges() == state.merges() {
+            return state;
+        }
+        state = next;
+    }
+}
+
+#[test]
+fn closures_and_violations_equal_those_of_all_pairs_of_rows() {
+    let (budget, mut merges) = (Budget::default(), 0);
+    for seed in 0..24 {
+        let db = database(seed);
+        let mut closure = Closure::new(&db, State::new(&db), &budget);
+        closure.apply(|rule, _| rule < 2).unwrap();
+        closure.apply(|rule, _| rule >= 2).unwrap();
+        let (found, expected) = (closure.finish().0, naive_closure(&db));
+        assert_eq!(found.merges(), expected.merges(), "{}", db.spec.text);
+        assert!(found.links().all(|(a, b)| expected.same(a, b)), "{}", db.spec.text);
+        merges += found.merges();
+
+        let violated = violations(&db, &found, None, usize::MAX, &budget).unwrap();
+        for (number, denial) in db.spec.denials.iter().enumerate() {
+            let listed = violated.iter().filter(|violation| violation.denial == number).map(|violation| violation.rows.clone());
+            let all = matches(&db, &found, &denial.bodies[0]).filter(|rows| rows[0] <= rows[1]).map(Vec::from);
+            assert_eq!(sets::sorted(listed), sets::sorted(all), "{} in {}", denial.name, db.spec.text);
+        }
+    }
+    assert!(merges > 1000);
+}
