@@ -28,21 +28,36 @@ const DENIALS: &str = "
 fn database(seed: u64) -> Database {
     let mut random = fastrand::Rng::with_seed(seed);
     let rules = (0..4).map(|number| format!("hard r{number}: {};", RULES[random.usize(..RULES.len())]));
-    let text = format!("entity e; table T(id: e, next: e, kind, a, b, fixed) from \"t\"; {} {DENIALS}", rules.collect::<String>());
-    let word = |random: &mut fastrand::Rng| (0..[0, 5, 6, 7, 7, 7, 7, 7][random.usize(..8)]).map(|_| random.char('a'..='c')).collect();
+    let text = format!(
+        "entity e; table T(id: e, next: e, kind, a, b, fixed) from \"t\"; {} {DENIALS}",
+        rules.collect::<String>()
+    );
+    let word = |random: &mut fastrand::Rng| {
+        (0..[0, 5, 6, 7, 7, 7, 7, 7][random.usize(..8)]).map(|_| random.char('a'..='c')).collect()
+    };
     let row = |id: usize| {
         let (next, kind) = (random.usize(..400), random.usize(..2));
         let fixed = if kind == 0 { 0 } else { random.usize(..60) / 59 };
-        vec![id.to_string(), next.to_string(), format!("k{kind}"), word(&mut random), word(&mut random), fixed.to_string()]
+        vec![
+            id.to_string(),
+            next.to_string(),
+            format!("k{kind}"),
+            word(&mut random),
+            word(&mut random),
+            fixed.to_string(),
+        ]
     };
-    let (header, rows) = (["id", "next", "kind", "a", "b", "fixed"].map(String::from), (0..200).map(row).collect::<Vec<_>>());
+    let (header, rows) =
+        (["id", "next", "kind", "a", "b", "fixed"].map(String::from), (0..200).map(row).collect::<Vec<_>>());
     let inputs = Inputs { memory: [("T", (&header[..], &rows[..]))].into(), ..Inputs::default() };
     Database::load(laceplus_syntax::parse("t.lace", &text).unwrap().0, &inputs, &Budget::default()).unwrap().0
 }
 
 fn matches<'a>(db: &'a Database, state: &'a State, body: &'a Body) -> impl Iterator<Item = [u32; 2]> + 'a {
     let rows = db.tables[0].rows;
-    (0..rows * rows).map(move |at| [at / rows, at % rows]).filter(move |rows| Match { db, state, body, rows }.holds())
+    (0..rows * rows)
+        .map(move |at| [at / rows, at % rows])
+        .filter(move |rows| Match { db, state, body, rows }.holds())
 }
 
 fn naive_closure(db: &Database) -> State {
@@ -54,7 +69,9 @@ fn naive_closure(db: &Database) -> State {
                 Head::Objects(x, y) => [x, y].map(|z| clause.body.variables[z].places[0]),
                 Head::Cells(a, b) => [a, b],
             };
-            let node = |place: laceplus_syntax::Place, rows: [u32; 2]| db.column(&clause.body, place).node(rows[place.atom]);
+            let node = |place: laceplus_syntax::Place, rows: [u32; 2]| {
+                db.column(&clause.body, place).node(rows[place.atom])
+            };
             pairs.extend(matches(db, &state, &clause.body).map(|rows| (node(a, rows), node(b, rows))));
         }
         let next = state.with(pairs);
@@ -80,8 +97,12 @@ fn closures_and_violations_equal_those_of_all_pairs_of_rows() {
 
         let violated = violations(&db, &found, None, usize::MAX, &budget).unwrap();
         for (number, denial) in db.spec.denials.iter().enumerate() {
-            let listed = violated.iter().filter(|violation| violation.denial == number).map(|violation| violation.rows.clone());
-            let all = matches(&db, &found, &denial.bodies[0]).filter(|rows| rows[0] <= rows[1]).map(Vec::from);
+            let listed = violated
+                .iter()
+                .filter(|violation| violation.denial == number)
+                .map(|violation| violation.rows.clone());
+            let all =
+                matches(&db, &found, &denial.bodies[0]).filter(|rows| rows[0] <= rows[1]).map(Vec::from);
             assert_eq!(sets::sorted(listed), sets::sorted(all), "{} in {}", denial.name, db.spec.text);
         }
     }

@@ -32,13 +32,21 @@ fn possible_and_certain_merges_are_the_same_on_both_routes() {
     let mut contested = 0;
     for seed in 0..60 {
         let mut random = fastrand::Rng::with_seed(seed);
-        let mut pick = |among: usize, filled: usize| Some(random.usize(..among)).filter(|&n| n < filled).map_or(String::new(), |n| n.to_string());
-        let rows: Vec<_> = (0..12).map(|id| [id.to_string(), pick(6, 6), pick(3, 3), pick(7, 2), pick(4, 3)]).collect();
+        let mut pick = |among: usize, filled: usize| {
+            Some(random.usize(..among)).filter(|&n| n < filled).map_or(String::new(), |n| n.to_string())
+        };
+        let rows: Vec<_> =
+            (0..12).map(|id| [id.to_string(), pick(6, 6), pick(3, 3), pick(7, 2), pick(4, 3)]).collect();
         let close: Vec<_> = (0..6).map(|_| [pick(6, 6), pick(6, 6)]).collect();
-        let data = Data::new().table("P", ["id", "title", "author", "year", "pages"], rows).table("close", ["a", "b"], close);
+        let data = Data::new().table("P", ["id", "title", "author", "year", "pages"], rows).table(
+            "close",
+            ["a", "b"],
+            close,
+        );
         let problem = problem(CITATIONS, &data);
         let [possible, certain] = [Mode::Possible, Mode::Certain].map(|mode| {
-            let [presolved, plain] = routes().map(|run| pairs(&problem.merges(mode, &run).unwrap().unwrap().holding));
+            let [presolved, plain] =
+                routes().map(|run| pairs(&problem.merges(mode, &run).unwrap().unwrap().holding));
             assert_eq!(presolved, plain, "{mode:?} with seed {seed}");
             plain
         });
@@ -53,8 +61,12 @@ fn a_maximum_matching_has_as_many_merges_as_clingos_optimum() {
     for seed in 0..20 {
         let mut random = fastrand::Rng::with_seed(seed);
         let side = |side: &str| (0..7).map(|id| [id.to_string(), format!("{side}{id}")]).collect::<Vec<_>>();
-        let close: Vec<_> = (0..14).map(|_| [format!("l{}", random.usize(..7)), format!("r{}", random.usize(..7))]).collect();
-        let data = Data::new().table("L", ["id", "name"], side("l")).table("R", ["id", "name"], side("r")).table("close", ["a", "b"], close);
+        let close: Vec<_> =
+            (0..14).map(|_| [format!("l{}", random.usize(..7)), format!("r{}", random.usize(..7))]).collect();
+        let data = Data::new()
+            .table("L", ["id", "name"], side("l"))
+            .table("R", ["id", "name"], side("r"))
+            .table("close", ["a", "b"], close);
         let problem = problem(LINKING, &data);
         let size = |prefer, run: &Run| {
             let merges = problem.solutions(prefer, run).unwrap().next().unwrap().unwrap().merges();
@@ -73,10 +85,15 @@ fn solutions_are_counted_and_streamed_without_their_product() {
     // Each of 100 blocks has one left record and two equally good right ones.
     let left = (0..100).map(|id| [id.to_string(), format!("n{id}")]);
     let right = (0..200).map(|id| [id.to_string(), format!("n{}", id / 2)]);
-    let data = Data::new().table("L", ["id", "name"], left).table("R", ["id", "name"], right).table("close", ["a", "b"], [["", ""]]);
+    let data = Data::new().table("L", ["id", "name"], left).table("R", ["id", "name"], right).table(
+        "close",
+        ["a", "b"],
+        [["", ""]],
+    );
     let (problem, run) = (problem(LINKING, &data), Run::new());
     let mut solutions = problem.solutions(Prefer::Maximal, &run).unwrap();
-    let first: std::collections::BTreeSet<_> = solutions.by_ref().take(9).map(|solution| pairs(&solution.unwrap().merges())).collect();
+    let first: std::collections::BTreeSet<_> =
+        solutions.by_ref().take(9).map(|solution| pairs(&solution.unwrap().merges())).collect();
     assert_eq!(first.len(), 9);
     assert_eq!(solutions.exact_count().unwrap().to_string(), (1u128 << 100).to_string());
     assert!(problem.merges(Mode::Certain, &run).unwrap().unwrap().holding.objects.is_empty());
@@ -89,8 +106,13 @@ fn a_long_chain_of_merges_is_followed_to_its_end() {
         entity n;
         table N(id: n, parent: n) from "n.csv";
         hard siblings: N(x, p), N(y, p) => x = y;"#;
-    let rows = (1..=20_000).flat_map(|depth| ["a", "b"].map(|side| [format!("{side}{depth}"), format!("{}{}", if depth == 1 { "a" } else { side }, depth - 1)]));
-    let merges = problem(text, &Data::new().table("N", ["id", "parent"], rows)).lower_bound(&Run::new()).unwrap();
+    let rows = (1..=20_000).flat_map(|depth| {
+        ["a", "b"].map(|side| {
+            [format!("{side}{depth}"), format!("{}{}", if depth == 1 { "a" } else { side }, depth - 1)]
+        })
+    });
+    let merges =
+        problem(text, &Data::new().table("N", ["id", "parent"], rows)).lower_bound(&Run::new()).unwrap();
     assert_eq!(merges.objects.len(), 20_000);
     assert!(merges.objects.iter().all(|group| group.len() == 2 && group[0][3..] == group[1][3..]));
 }
@@ -103,11 +125,18 @@ fn the_default_solution_takes_priority_then_more_rules_then_higher_scores() {
              deny one: one_to_one(R.id); soft name: L(x, m, _), R(y, n, _), levenshtein(m, n) >= 0.5 => x = y; {rules}"
         );
         let right = [["best", "annika", "Oslo"], ["city", "annikx", "Rome"], ["weak", "annxxx", "Bern"]];
-        let data = Data::new().table("L", ["id", "name", "city"], [["1", "annika", "Rome"]]).table("R", ["id", "name", "city"], right);
+        let data = Data::new().table("L", ["id", "name", "city"], [["1", "annika", "Rome"]]).table(
+            "R",
+            ["id", "name", "city"],
+            right,
+        );
         problem(&text, &data).solve(&Run::new()).unwrap().unwrap().merges().objects[0][1].clone()
     };
     let city = "soft city: L(x, _, c), R(y, _, c) => x = y;";
     assert_eq!(partner(""), "r:best");
     assert_eq!(partner(city), "r:city");
-    assert_eq!(partner(&format!("{city} soft bern priority 1: L(id: x), R(id: y, city: \"Bern\") => x = y;")), "r:weak");
+    assert_eq!(
+        partner(&format!("{city} soft bern priority 1: L(id: x), R(id: y, city: \"Bern\") => x = y;")),
+        "r:weak"
+    );
 }

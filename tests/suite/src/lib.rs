@@ -3,4 +3,7 @@
 
 mod agreement;
 mod cases;
+mod evaluator;
+mod larger;
+mod programs;
 mod random;

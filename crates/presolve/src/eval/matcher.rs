@@ -181,7 +181,9 @@ impl<'a> Matcher<'a> {
             if groups.len() <= stretch {
                 visitors.push(walk(&groups)?);
             } else {
-                visitors.extend(groups.par_chunks(stretch).with_max_len(1).map(walk).collect::<Result<Vec<V>, Halt>>()?);
+                visitors.extend(
+                    groups.par_chunks(stretch).with_max_len(1).map(walk).collect::<Result<Vec<V>, Halt>>()?,
+                );
             }
         }
         Ok(visitors)
@@ -189,7 +191,10 @@ impl<'a> Matcher<'a> {
 
     /// In a self-join, groups that share a key are taken together, while their partners are in the cache.
     fn visiting_order(&self, driver: usize, groups: Range<u32>) -> Vec<u32> {
-        let index = self.plans[driver].as_ref().and_then(|(_, indexes)| indexes.first()).filter(|_| self.shape.symmetric);
+        let index = self.plans[driver]
+            .as_ref()
+            .and_then(|(_, indexes)| indexes.first())
+            .filter(|_| self.shape.symmetric);
         match index.and_then(|&index| self.indexes[index].segments.last()) {
             Some(segment) if segment.groups == groups => {
                 groups.filter(|&group| segment.is_first(group)).chain(segment.repeats()).collect()
@@ -213,7 +218,8 @@ impl<'a> Matcher<'a> {
         driver: usize,
         state: &State,
         budget: &Budget,
-        visitor: &mut impl Visitor, groups: impl Iterator<Item = u32>,
+        visitor: &mut impl Visitor,
+        groups: impl Iterator<Item = u32>,
     ) -> Result<ControlFlow<()>, Halt> {
         match &self.plans[driver] {
             Some((plan, indexes)) => Walk::new(self, plan, indexes, state, budget, visitor).over(groups),
