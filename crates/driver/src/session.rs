@@ -18,6 +18,9 @@ impl From<ClingoError> for Failure {
     }
 }
 
+/// How many conflicts a search gets before it is started again on a thread that can be cancelled.
+const QUICK: u64 = 300;
+
 pub struct Session {
     /// Absent after a failed search, which consumes it.
     control: Option<Control>,
@@ -90,7 +93,6 @@ impl Session {
     }
 
     pub fn search(&mut self, search: &Search, stop: &Stop) -> Result<Outcome, Failure> {
-        self.configure(search.aim)?;
         let mut assumptions = self.literals(&search.all, false);
         // The clause binds only while its switch is assumed, and the switch is false for good after.
         let mut switch = None;
@@ -104,20 +106,42 @@ impl Session {
             assumptions.push(atom.into());
             switch = Some(atom);
         }
-        let control = self.control.take().ok_or(Failure::Stopped)?;
-        let mut handle = control.solve(SolveMode::ASYNC | SolveMode::YIELD, &assumptions)?;
-        // A handle has no destructor, so it is closed before any error is passed on.
-        let outcome = self.collect(&mut handle, search.aim, stop);
-        let cancelled = handle.cancel();
-        self.control = Some(handle.close()?);
-        cancelled?;
+        // Most searches are over at once, and those are not worth the thread that makes one stoppable.
+        let wanted = match search.aim {
+            Aim::Any => Some(1),
+            Aim::Many(count, _) => Some(count),
+            Aim::Improve(_) | Aim::Prove => None,
+        };
+        let quick = wanted.map(|_| self.solve(search.aim, true, &assumptions, stop)).transpose()?;
+        let outcome = match quick.filter(|quick| quick.exhausted || Some(quick.models.len()) == wanted) {
+            Some(outcome) => outcome,
+            None => self.solve(search.aim, false, &assumptions, stop)?,
+        };
         if let Some(atom) = switch {
             self.control()?.backend()?.external(atom, ExternalType::Release)?;
         }
-        outcome
+        Ok(outcome)
     }
 
-    fn configure(&mut self, aim: Aim) -> Result<(), Failure> {
+    fn solve(
+        &mut self,
+        aim: Aim,
+        quick: bool,
+        assumptions: &[SolverLiteral],
+        stop: &Stop,
+    ) -> Result<Outcome, Failure> {
+        self.configure(aim, quick)?;
+        let control = self.control.take().ok_or(Failure::Stopped)?;
+        let mode = if quick { SolveMode::YIELD } else { SolveMode::ASYNC | SolveMode::YIELD };
+        let mut handle = control.solve(mode, assumptions)?;
+        // A handle has no destructor, so it is closed before any error is passed on.
+        let outcome = self.collect(&mut handle, aim, quick, stop);
+        let cancelled = handle.cancel();
+        self.control = Some(handle.close()?);
+        cancelled.map_err(Failure::from).and(outcome)
+    }
+
+    fn configure(&mut self, aim: Aim, quick: bool) -> Result<(), Failure> {
         // With no bound at all, clingo prints a remark on a program that has a minimize statement.
         let listing = |bound: Option<i64>| format!("enum,{}", bound.unwrap_or(1 << 60));
         let (models, mode, strategy, limit) = match aim {
@@ -126,7 +150,8 @@ impl Session {
             Aim::Improve(conflicts) => (0, "opt".to_owned(), "bb", Some(conflicts)),
             Aim::Prove => (0, "opt".to_owned(), "usc,oll,disjoint,stratify", None),
         };
-        let limit = limit.map_or("umax".to_owned(), |conflicts| conflicts.to_string());
+        let limit =
+            limit.or(quick.then_some(QUICK)).map_or("umax".to_owned(), |conflicts| conflicts.to_string());
         let configuration = self.control()?.configuration_mut()?;
         let root = configuration.root()?;
         let settings = [
@@ -142,10 +167,16 @@ impl Session {
         Ok(())
     }
 
-    fn collect(&self, handle: &mut SolveHandle, aim: Aim, stop: &Stop) -> Result<Outcome, Failure> {
+    fn collect(
+        &self,
+        handle: &mut SolveHandle,
+        aim: Aim,
+        quick: bool,
+        stop: &Stop,
+    ) -> Result<Outcome, Failure> {
         let mut models = Vec::new();
         loop {
-            while !handle.wait(POLL) {
+            while !quick && !handle.wait(POLL) {
                 if stop() {
                     return Err(Failure::Stopped);
                 }

@@ -42,6 +42,8 @@ pub struct Budget {
     pub memory: Option<u64>,
     /// The most matches to ground.
     pub ground: usize,
+    /// From this many members on, a class is worth [tightening](crate::tighten).
+    pub large_class: u32,
     /// Stops the run when set.
     pub cancel: Arc<AtomicBool>,
     /// Hears of progress.
@@ -65,6 +67,7 @@ impl Default for Budget {
             deadline: None,
             memory: None,
             ground: Budget::GROUND,
+            large_class: 256,
             cancel: Arc::default(),
             observer: None,
             reached: Arc::default(),

@@ -13,6 +13,7 @@ mod lists;
 pub mod sets;
 mod split;
 mod state;
+mod tighten;
 
 pub use budget::{Budget, Halt, Stage};
 pub use component::Component;
@@ -20,3 +21,4 @@ pub use database::{Database, Item, NONE, Node, Value};
 pub use lists::Lists;
 pub use split::{Split, Standing};
 pub use state::State;
+pub use tighten::tighten;

@@ -60,8 +60,8 @@ enum Kind {
 struct Dependence(Kind, SmallVec<[Node; 3]>);
 
 impl Split {
-    /// Splits the solutions above `lower`, a candidate that meets the hard rules. `None` if a
-    /// violation holds in all of them.
+    /// Splits the solutions between `lower` and `upper`, two candidates that meet the hard rules.
+    /// `None` if a violation holds in all of them.
     pub fn new(db: &Database, lower: &State, upper: &State, budget: &Budget) -> Result<Option<Split>, Halt> {
         let exempt = db.tolerate.then(|| State::new(db));
         let mut standing = vec![Standing::Settled; db.nodes() as usize];
@@ -145,9 +145,9 @@ impl Survey<'_> {
             .iter()
             .flat_map(|d| d.bodies.iter().map(|b| (&d.name, b, Purpose::Potential, false)));
         let rules = spec.rules.iter().flat_map(|rule| {
-            rule.clauses
-                .iter()
-                .map(|clause| (&rule.name, &clause.body, Purpose::Merge(clause.head), rule.hard))
+            rule.clauses.iter().map(|clause| {
+                (&rule.name, &clause.body, Purpose::MergeWithin(clause.head, self.upper), rule.hard)
+            })
         });
         let recursive = rules.filter(|&(_, body, purpose, _)| Matcher::is_recursive(self.db, body, purpose));
         let bodies: Vec<_> = denials.chain(recursive).collect();

@@ -2,7 +2,7 @@
 
 use laceplus_presolve::eval::Closure;
 use laceplus_presolve::ground::Scope;
-use laceplus_presolve::{Component, Halt, Node, Split, Standing, State};
+use laceplus_presolve::{Component, Halt, Node, Split, Standing, State, tighten};
 use laceplus_translate::{Models, Program, Remainder};
 
 use crate::Reasoner;
@@ -57,6 +57,18 @@ impl<'a> Reasoner<'a> {
         if self.presolve { Ok(self.bounds()?.upper.clone()) } else { self.plain_bound(Models::Upper) }
     }
 
+    /// The upper bound that splits are made under, which may be tighter than the closure under all rules.
+    pub(crate) fn reachable(&self) -> Result<&'a State, Halt> {
+        let Bounds { lower, upper, .. } = self.bounds()?;
+        if self.cache.tightened.get().is_none() {
+            _ = self
+                .cache
+                .tightened
+                .set(self.budget.stage("split", || tighten(self.db, lower, upper, &self.budget))?);
+        }
+        Ok(self.cache.tightened.get().and_then(Option::as_ref).unwrap_or(upper))
+    }
+
     /// The split above the lower bound; `None` if it shows that there is no solution.
     pub(crate) fn split(&self) -> Result<Option<&'a Split>, Halt> {
         if let Some(split) = self.cache.split.get() {
@@ -67,7 +79,7 @@ impl<'a> Reasoner<'a> {
     }
 
     pub(crate) fn split_above(&self, lower: &State) -> Result<Option<Split>, Halt> {
-        let upper = &self.bounds()?.upper;
+        let upper = self.reachable()?;
         let split = self.budget.stage("split", || Split::new(self.db, lower, upper, &self.budget))?;
         if let Some(split) = &split {
             self.budget.count("split", "contested classes", split.contested);
@@ -97,8 +109,8 @@ impl<'a> Reasoner<'a> {
         if split.contested == 0 {
             return Ok(Vec::new());
         }
-        let wanted = |node| split.standing(node) >= from;
-        Ok(self.ground(&split.base, &wanted, |scope| Ok((scope.components()?, ())))?.0)
+        let (wanted, upper) = (|node| split.standing(node) >= from, self.reachable()?);
+        Ok(self.ground(&split.base, &wanted, |scope| Ok((Scope { upper, ..scope }.components()?, ())))?.0)
     }
 
     /// The program for the contested components.

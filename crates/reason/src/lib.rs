@@ -16,7 +16,7 @@ mod verify;
 
 use std::sync::OnceLock;
 
-use laceplus_presolve::{Budget, Database, Split};
+use laceplus_presolve::{Budget, Database, Split, State};
 
 pub use bounds::Bounds;
 pub use decide::{Mode, Verdicts};
@@ -27,6 +27,7 @@ pub use verify::{Fault, beyond};
 #[derive(Default)]
 pub struct Cache {
     bounds: OnceLock<Bounds>,
+    tightened: OnceLock<Option<State>>,
     split: OnceLock<Option<Split>>,
 }
 

@@ -112,7 +112,8 @@ impl Reasoner<'_> {
         }
         let downstream = |node| split.standing(node) == Standing::Downstream;
         self.budget.stage("downstream", || {
-            let mut closure = Closure::new(self.db, state, &self.budget).among(&downstream);
+            let mut closure =
+                Closure::new(self.db, state, &self.budget).among(&downstream).within(self.reachable()?);
             closure.apply(|_, _| true)?;
             Ok(closure.finish().0)
         })

@@ -7,3 +7,4 @@ mod evaluator;
 mod larger;
 mod programs;
 mod random;
+mod tightened;

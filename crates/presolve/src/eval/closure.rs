@@ -35,7 +35,8 @@ pub struct Closure<'a> {
     /// The clauses whose matches later merges can change.
     running: Vec<Running<'a>>,
     fired: Vec<AtomicBool>,
-    within: Option<&'a State>,
+    /// The state whose merges alone the soft rules may make, and the same for the hard ones.
+    within: [Option<&'a State>; 2],
     keep: Option<&'a (dyn Fn(Node) -> bool + Sync)>,
     log: Option<Vec<Derivation>>,
 }
@@ -55,12 +56,27 @@ impl<'a> Closure<'a> {
     pub fn new(db: &'a Database, state: State, budget: &'a Budget) -> Self {
         let found = Partition::of(&state, db.nodes());
         let fired = db.spec.rules.iter().map(|_| AtomicBool::new(false)).collect();
-        Closure { db, budget, state, found, running: Vec::new(), fired, within: None, keep: None, log: None }
+        Closure {
+            db,
+            budget,
+            state,
+            found,
+            running: Vec::new(),
+            fired,
+            within: [None; 2],
+            keep: None,
+            log: None,
+        }
     }
 
     /// Makes only merges that `target` has.
     pub fn within(self, target: &'a State) -> Self {
-        Closure { within: Some(target), ..self }
+        Closure { within: [Some(target); 2], ..self }
+    }
+
+    /// Lets the soft rules make only merges that `target` has.
+    pub fn soft_within(self, target: &'a State) -> Self {
+        Closure { within: [Some(target), None], ..self }
     }
 
     /// Merges only nodes that pass `keep`.
@@ -93,8 +109,10 @@ impl<'a> Closure<'a> {
         let db = self.db;
         let (mut once, mut recursive) = (Vec::new(), Vec::new());
         for (rule, definition) in db.spec.rules.iter().enumerate().filter(|(at, rule)| chosen(*at, rule)) {
+            let within = self.within[usize::from(definition.hard)];
             for (clause, definition) in definition.clauses.iter().enumerate() {
-                let purpose = Purpose::Merge(definition.head);
+                let purpose = within
+                    .map_or(Purpose::Merge(definition.head), |to| Purpose::MergeWithin(definition.head, to));
                 let matcher = Matcher::unread(db, &definition.body, purpose);
                 let list = if Matcher::is_recursive(db, &definition.body, purpose) {
                     &mut recursive
@@ -138,13 +156,12 @@ impl<'a> Closure<'a> {
 
     fn fire(&self, running: &mut Running<'a>, changed: &[Vec<Vec<u32>>]) -> Result<Vec<Merges>, Halt> {
         let Running { rule, clause, matcher, started } = running;
-        let target = |node: Node| self.within.map_or(0, |target| target.root(node));
+        let within = self.within[usize::from(self.db.spec.rules[*rule].hard)];
         let keep =
-            |node| self.keep.is_none_or(|keep| keep(node)) && self.within.is_none_or(|to| to.size(node) > 1);
+            |node| self.keep.is_none_or(|keep| keep(node)) && within.is_none_or(|to| to.size(node) > 1);
         let lens = Lens {
-            keep_heads: (self.keep.is_some() || self.within.is_some()).then_some(&keep),
-            split_heads: self.within.is_some().then_some(&target),
-            split_body: None,
+            keep_heads: (self.keep.is_some() || within.is_some()).then_some(&keep),
+            ..Lens::default()
         };
         matcher.read(&self.state, lens, std::mem::replace(started, true).then_some(changed));
         let Some(heads) = matcher.heads() else { return Ok(Vec::new()) };
@@ -219,30 +236,20 @@ impl Visitor for Firing<'_, '_> {
     fn skips(&mut self, hit: &Hit) -> bool {
         let [a, b] = self.heads.map(|head| hit.node(head));
         let united = |head: &Place| hit.rows(head.atom).len() == 1 || hit.united(head.atom).load(Relaxed);
-        self.closure.within.is_some_and(|target| !target.same(a, b))
-            || (self.closure.fired(self.rule)
-                && self.closure.found.same(a, b)
-                && self.heads.iter().all(united))
+        self.closure.fired(self.rule) && self.closure.found.same(a, b) && self.heads.iter().all(united)
     }
 
     /// Every pair across the two groups is an answer, so a star of merges gives the same classes.
     fn visit(&mut self, hit: &Hit) -> Result<ControlFlow<()>, Halt> {
         let [a, b] = self.heads.map(|head| hit.node(head));
-        if self.closure.within.is_none_or(|target| target.same(a, b)) {
-            self.merge(hit, (a, b), None);
-            let (db, body) =
-                (self.closure.db, &self.closure.db.spec.rules[self.rule].clauses[self.clause].body);
-            for (side, head) in self.heads.into_iter().enumerate() {
-                let (rows, united) = (hit.rows(head.atom), hit.united(head.atom));
-                if rows.len() > 1 && !united.load(Relaxed) && !united.swap(true, Relaxed) {
-                    for &row in &rows[1..] {
-                        let node = db.column(body, head).node(row);
-                        self.merge(
-                            hit,
-                            if side == 0 { (node, b) } else { (a, node) },
-                            Some((head.atom, row)),
-                        );
-                    }
+        self.merge(hit, (a, b), None);
+        let (db, body) = (self.closure.db, &self.closure.db.spec.rules[self.rule].clauses[self.clause].body);
+        for (side, head) in self.heads.into_iter().enumerate() {
+            let (rows, united) = (hit.rows(head.atom), hit.united(head.atom));
+            if rows.len() > 1 && !united.load(Relaxed) && !united.swap(true, Relaxed) {
+                for &row in &rows[1..] {
+                    let node = db.column(body, head).node(row);
+                    self.merge(hit, if side == 0 { (node, b) } else { (a, node) }, Some((head.atom, row)));
                 }
             }
         }

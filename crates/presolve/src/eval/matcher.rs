@@ -9,7 +9,7 @@ use smallvec::SmallVec;
 
 use super::index::Index;
 use super::plan::{Estimate, Plan, Planner};
-use super::relation::{Lens, Relation};
+use super::relation::{Lens, Relation, States};
 use super::shape::{Purpose, Shape};
 use super::walk::Walk;
 use crate::{Budget, Database, Halt, Node, State};
@@ -117,7 +117,8 @@ impl<'a> Matcher<'a> {
 
     /// Starts a round: reads the rows that `changed` lists for each table and column, or all.
     pub(super) fn read(&mut self, state: &State, lens: Lens, changed: Option<&[Vec<Vec<u32>>]>) {
-        let db = self.db;
+        let within = if let Purpose::MergeWithin(_, within) = self.shape.purpose { within } else { state };
+        let (db, state) = (self.db, States { now: state, within });
         match changed {
             None => self.relations.par_iter_mut().for_each(|relation| relation.read(db, state, lens, None)),
             _ => self.relations.iter_mut().for_each(|relation| relation.read(db, state, lens, changed)),

@@ -12,6 +12,8 @@ use crate::{Database, Lists, NONE, Node, State};
 pub enum Slot {
     /// The class or set in a column.
     Column(usize),
+    /// The class of a head column's node in the state that merges must stay within.
+    Within(usize),
     /// The row's own number.
     Row,
 }
@@ -61,6 +63,13 @@ pub struct Lens<'a> {
     pub split_body: OfNode<'a, u32>,
 }
 
+/// The state that rows are read in, and the one for [`Slot::Within`].
+#[derive(Clone, Copy)]
+pub struct States<'a> {
+    pub now: &'a State,
+    pub within: &'a State,
+}
+
 /// Groups are only ever added. A row whose class or set changed is read again into a new group, and
 /// its old group stays: rule bodies are monotone, so a match on older, smaller sets still holds.
 pub struct Relation {
@@ -104,8 +113,8 @@ impl Relation {
     }
 
     /// Reads the rows that `changed` lists for a table and column, or else all rows.
-    pub fn read(&mut self, db: &Database, state: &State, lens: Lens, changed: Option<&[Vec<Vec<u32>>]>) {
-        let table = &db.tables[self.projection.table];
+    pub fn read(&mut self, db: &Database, states: States, lens: Lens, changed: Option<&[Vec<Vec<u32>>]>) {
+        let (table, state) = (&db.tables[self.projection.table], states.now);
         let objects = self
             .projection
             .constants
@@ -115,20 +124,20 @@ impl Relation {
         self.old = self.len();
         // When a constant's class is relabelled, rows come to match without changing themselves.
         match changed.filter(|_| roots == self.roots) {
-            None => self.group(db, state, lens, 0..table.rows),
+            None => self.group(db, states, lens, 0..table.rows),
             Some(changed) => {
                 let columns = &changed[self.projection.table];
                 let rows =
                     crate::sets::sorted(self.projection.changing(db).flat_map(|c| &columns[c]).copied());
-                self.group(db, state, lens, rows.into_iter());
+                self.group(db, states, lens, rows.into_iter());
             }
         }
         self.roots = roots;
         self.united.resize_with(self.len() as usize, AtomicBool::default);
     }
 
-    fn group(&mut self, db: &Database, state: &State, lens: Lens, rows: impl ExactSizeIterator<Item = u32>) {
-        let projection = &self.projection;
+    fn group(&mut self, db: &Database, states: States, lens: Lens, rows: impl ExactSizeIterator<Item = u32>) {
+        let (projection, state) = (&self.projection, states.now);
         let columns = &db.tables[projection.table].columns;
         let heads =
             lens.split_heads.iter().flat_map(|split| projection.heads.iter().map(move |&c| (c, split)));
@@ -157,9 +166,14 @@ impl Relation {
         let mut members: Vec<(u32, u32)> = Vec::new();
         for row in rows.filter(|&row| matches(row)) {
             let start = signatures.len();
-            signatures.extend(projection.slots.iter().map(|&slot| match slot {
-                Slot::Column(c) => columns[c].key(row, state),
-                Slot::Row => row,
+            signatures.extend(projection.slots.iter().map(|&slot| {
+                match slot {
+                    Slot::Column(c) => columns[c].key(row, state),
+                    Slot::Within(c) => Some(columns[c].node(row))
+                        .filter(|&node| node != NONE)
+                        .map_or(NONE, |node| states.within.root(node)),
+                    Slot::Row => row,
+                }
             }));
             if signatures[start..].contains(&NONE) {
                 signatures.truncate(start);

@@ -3,14 +3,16 @@
 use laceplus_syntax::{Body, Comparison, Head, Operand, Output, Place, Term};
 
 use super::relation::{Projection, Slot};
-use crate::Database;
 use crate::database::Content;
+use crate::{Database, State};
 
 /// Why a body is matched.
 #[derive(Clone, Copy)]
 pub enum Purpose<'a> {
     /// To apply a rule with this head.
     Merge(Head),
+    /// The same, but only where this state merges the head's pair. Its classes serve as a join key.
+    MergeWithin(Head, &'a State),
     /// To find violations of a denial.
     Violation,
     /// To find a denial's matches, leaving out the `!=` and `not` that merges can change.
@@ -52,7 +54,7 @@ pub struct Shape<'a> {
     pub registers: Vec<Holding>,
     /// The object or value of each constant's register.
     pub constants: Vec<(Register, u32)>,
-    /// The registers of each variable.
+    /// The registers of each variable, and last those of the class that both head nodes must lie in.
     pub variables: Vec<Vec<Register>>,
     /// The sides of each literal; those of `s != t` are the registers of the rows.
     pub sides: Vec<[Side; 2]>,
@@ -74,8 +76,10 @@ fn operands(comparison: &Comparison) -> Option<[&Operand; 2]> {
 impl<'a> Shape<'a> {
     pub fn new(db: &Database, body: &'a Body, purpose: Purpose<'a>) -> Shape<'a> {
         let heads = match purpose {
-            Purpose::Merge(Head::Objects(x, y)) => Some([x, y].map(|z| body.variables[z].places[0])),
-            Purpose::Merge(Head::Cells(a, b)) => Some([a, b]),
+            Purpose::Merge(Head::Objects(x, y)) | Purpose::MergeWithin(Head::Objects(x, y), _) => {
+                Some([x, y].map(|z| body.variables[z].places[0]))
+            }
+            Purpose::Merge(Head::Cells(a, b)) | Purpose::MergeWithin(Head::Cells(a, b), _) => Some([a, b]),
             _ => None,
         };
         let mut shape = Shape {
@@ -85,7 +89,7 @@ impl<'a> Shape<'a> {
             atoms: Vec::new(),
             registers: Vec::new(),
             constants: Vec::new(),
-            variables: vec![Vec::new(); body.variables.len()],
+            variables: vec![Vec::new(); body.variables.len() + 1],
             sides: Vec::new(),
             heads,
             symmetric: false,
@@ -104,8 +108,10 @@ impl<'a> Shape<'a> {
                     if let Term::Variable(z) = body.atoms[atom].terms[column] {
                         shape.variables[z].push(shape.registers.len());
                     }
-                } else {
+                } else if slot == Slot::Row {
                     *row_register = shape.registers.len();
+                } else {
+                    shape.variables[body.variables.len()].push(shape.registers.len());
                 }
                 shape.registers.push(holding);
             }
@@ -166,13 +172,16 @@ impl<'a> Shape<'a> {
             |c: &Comparison| matches!(*c, Comparison::DifferentRows(s, t) if s == atom || t == atom);
         let by_row = match self.purpose {
             // Two heads in one atom pair up row by row.
-            Purpose::Merge(_) => projection.heads.len() == 2,
+            Purpose::Merge(_) | Purpose::MergeWithin(..) => projection.heads.len() == 2,
             Purpose::Answers(outputs) => outputs.contains(&Output::Row(atom)),
             Purpose::Violation | Purpose::Potential => {
                 db.tolerate || self.body.literals.iter().any(|literal| names_row(&literal.comparison))
             }
         };
         projection.slots.extend(by_row.then_some(Slot::Row));
+        if let Purpose::MergeWithin(..) = self.purpose {
+            projection.slots.extend(projection.heads.iter().map(|&column| Slot::Within(column)));
+        }
         projection
     }
 
@@ -203,7 +212,7 @@ impl<'a> Shape<'a> {
         });
         literals
             && match self.purpose {
-                Purpose::Merge(_) => self.heads.is_some_and(|[a, b]| flip(a) == b),
+                Purpose::Merge(_) | Purpose::MergeWithin(..) => self.heads.is_some_and(|[a, b]| flip(a) == b),
                 Purpose::Violation | Purpose::Potential => true,
                 Purpose::Answers(_) => false,
             }

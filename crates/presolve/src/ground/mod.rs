@@ -86,7 +86,7 @@ impl Scope<'_> {
             jobs.extend(rule.clauses.iter().map(|c| Job {
                 name,
                 body: &c.body,
-                purpose: Purpose::Merge(c.head),
+                purpose: Purpose::MergeWithin(c.head, self.upper),
                 role,
                 source,
             }));

@@ -7,7 +7,7 @@ mod inquiry;
 mod support;
 
 use laceplus_driver::Literal;
-use laceplus_presolve::ground::Answer;
+use laceplus_presolve::ground::{Answer, Scope};
 use laceplus_presolve::{Component, Halt, Node, Standing, State, sets};
 use laceplus_translate::Whole;
 use rayon::prelude::*;
@@ -112,9 +112,10 @@ impl Reasoner<'_> {
             return exhaust::whole(space, goals, mode);
         }
         let Some(split) = self.split()? else { return Ok(None) };
-        let wanted = |node| split.standing(node) != Standing::Settled;
-        let (mut components, answers) =
-            self.ground(&split.base, &wanted, |scope| scope.components_for(query, split.contested > 0))?;
+        let (wanted, upper) = (|node| split.standing(node) != Standing::Settled, self.reachable()?);
+        let (mut components, answers) = self.ground(&split.base, &wanted, |scope| {
+            Scope { upper, ..scope }.components_for(query, split.contested > 0)
+        })?;
         let goals = |component: &Component| Ok(inquiry::answers(component));
         let number =
             |_: &Component, goal: Goal| if let Goal::Answer(number) = goal { Some(number) } else { None };

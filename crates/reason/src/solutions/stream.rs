@@ -42,7 +42,7 @@ impl Stream {
             bound: None,
             level: None,
             ready: Vec::new(),
-            appetite: 2,
+            appetite: 8,
             finished: false,
         })
     }
