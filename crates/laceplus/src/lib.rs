@@ -44,6 +44,7 @@ mod run;
 mod solution;
 mod solution_file;
 mod specification;
+mod starter;
 mod verify;
 
 pub use check::{Check, Route, RuleCost, TableSize, Violation};
@@ -58,6 +59,7 @@ pub use run::{Run, Stage};
 pub use solution::{Count, Prefer, Solution, Solutions};
 pub use solution_file::{Fingerprint, SolutionFile};
 pub use specification::Specification;
+pub use starter::starter;
 pub use verify::Fault;
 
 /// The version of the JSON that this release writes, as its `"format"` field.

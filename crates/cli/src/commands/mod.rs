@@ -8,6 +8,7 @@ mod exists;
 mod explain;
 mod explain_dot;
 mod explain_text;
+mod init;
 mod merges;
 mod no_solution;
 mod out;
@@ -21,6 +22,7 @@ use crate::failure::Outcome;
 
 #[derive(Subcommand)]
 pub enum Command {
+    Init(init::Init),
     Check(check::Check),
     Solve(solve::Solve),
     Merges(merges::Merges),
@@ -36,6 +38,7 @@ pub enum Command {
 impl Command {
     pub fn run(self) -> Outcome {
         match self {
+            Command::Init(command) => command.run(),
             Command::Check(command) => command.run(),
             Command::Solve(command) => command.run(),
             Command::Merges(command) => command.run(),
