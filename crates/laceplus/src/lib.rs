@@ -38,6 +38,7 @@ mod error;
 mod evaluate;
 pub mod explain;
 mod export;
+mod localize;
 mod merges;
 mod problem;
 mod run;

@@ -4,7 +4,9 @@
 mod agreement;
 mod cases;
 mod evaluator;
+mod export;
 mod larger;
+mod localize;
 mod programs;
 mod random;
 mod tightened;

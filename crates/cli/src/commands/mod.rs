@@ -9,6 +9,7 @@ mod explain;
 mod explain_dot;
 mod explain_text;
 mod init;
+mod localize;
 mod merges;
 mod no_solution;
 mod out;
@@ -32,6 +33,7 @@ pub enum Command {
     Verify(verify::Verify),
     Eval(eval::Eval),
     Compile(compile::Compile),
+    Localize(localize::Localize),
     Completions(completions::Completions),
 }
 
@@ -48,6 +50,7 @@ impl Command {
             Command::Verify(command) => command.run(),
             Command::Eval(command) => command.run(),
             Command::Compile(command) => command.run(),
+            Command::Localize(command) => command.run(),
             Command::Completions(command) => command.run(),
         }
     }
