@@ -13,7 +13,7 @@
 //! rules. By 2 that is a candidate, by 4 it meets the hard rules, and by 1 and 3 it violates nothing.
 //! So every maximal solution holds the settled classes, and is fixed by its contested part.
 
-use std::ops::ControlFlow::Continue;
+use std::ops::ControlFlow::{self, Break, Continue};
 use std::sync::atomic::{AtomicUsize, Ordering::Relaxed};
 
 use laceplus_syntax::{Body, Comparison, Operand, Place, Term};
@@ -261,7 +261,7 @@ impl Visitor for Collector<'_> {
         self.watched.heads.as_ref().is_some_and(|heads| already_joined(heads, hit))
     }
 
-    fn visit(&mut self, hit: &Hit) -> Result<std::ops::ControlFlow<()>, Halt> {
+    fn visit(&mut self, hit: &Hit) -> Result<ControlFlow<()>, Halt> {
         let (survey, watched) = (self.survey, self.watched);
         let class = |place: Place| survey.upper.root(hit.node(place));
         let exempt = |state| Match { db: survey.db, state, body: self.body, rows: &hit.first_rows() }.holds();
@@ -289,10 +289,12 @@ impl Visitor for Collector<'_> {
         }
         classes.sort_unstable();
         classes.dedup();
+        // A violation that depends on nothing leaves no solution, whatever else there is to find.
+        let next = if classes.is_empty() { Break(()) } else { Continue(()) };
         let dependence = Dependence(kind, classes);
         if self.found.last() != Some(&dependence) {
             self.found.push(dependence);
         }
-        Ok(Continue(()))
+        Ok(next)
     }
 }

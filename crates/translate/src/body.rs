@@ -145,11 +145,11 @@ impl<'a> Translation<'a> {
             }
             Comparison::Different(u, v) if is_object(u) || is_object(v) => {
                 let sides = [self.member(u, v, &mut part), self.member(v, u, &mut part)];
-                for z in [u, v]
-                    .into_iter()
-                    .filter_map(|o| if let Operand::Variable(z) = o { Some(*z) } else { None })
-                {
-                    part.push(self.positive[variables[z].places[0].atom][0].clone());
+                let home = |side: &Operand| {
+                    if let Operand::Variable(z) = side { Some(variables[*z].places[0].atom) } else { None }
+                };
+                for atom in laceplus_presolve::sets::sorted([u, v].into_iter().filter_map(home)) {
+                    part.push(self.positive[atom][0].clone());
                 }
                 part.push(Literal::Is(atom("eqO", sides)));
             }

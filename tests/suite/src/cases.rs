@@ -1,4 +1,5 @@
 //! Every folder of `tests/cases` gives its `expected.json`, on both routes.
+//! `LACEPLUS_CASES` names another folder of cases.
 
 use std::path::{Path, PathBuf};
 
@@ -14,12 +15,9 @@ pub fn folder(name: &str) -> PathBuf {
 
 #[test]
 fn every_case_gives_its_expected_answers() {
-    let folders: Vec<PathBuf> = folder("")
-        .read_dir()
-        .unwrap()
-        .map(|entry| entry.unwrap().path())
-        .filter(|path| path.is_dir())
-        .collect();
+    let root = std::env::var_os("LACEPLUS_CASES").map_or(folder(""), PathBuf::from);
+    let folders: Vec<PathBuf> =
+        root.read_dir().unwrap().map(|entry| entry.unwrap().path()).filter(|path| path.is_dir()).collect();
     assert!(folders.len() >= 18);
     for folder in folders {
         println!("{}", folder.display());

@@ -76,3 +76,16 @@ fn a_placeholder_that_a_denial_cuts_up_grounds_nothing() {
     assert_eq!(problem.verify_maximal(&merges, &run).unwrap(), None);
     assert_eq!(problem.merges(Mode::Certain, &run).unwrap().unwrap().holding, merges);
 }
+
+#[test]
+fn a_placeholder_that_a_hard_rule_merges_against_a_denial_leaves_no_solution() {
+    let text = r#"
+        entity person;
+        table P(id: person, phone, born) from "p.csv";
+        hard phone: P(x, p, _), P(y, p, _) => x = y;
+        deny two_births: P(id -> born);"#;
+    let rows = (0..5_000).map(|id| [id.to_string(), "000".to_owned(), id.to_string()]);
+    let (data, run) = (Data::new().table("P", ["id", "phone", "born"], rows), Run::new().ground_limit(5_000));
+    let problem = Problem::new(&Specification::parse("p.lace", text).unwrap(), &data, &run).unwrap();
+    assert!(problem.solve(&run).unwrap().is_none());
+}

@@ -145,7 +145,7 @@ impl<'a, V: Visitor> Walk<'a, V> {
             }
             match segment.find(hash) {
                 (_, Some(crowd)) if self.rules_out(step, crowd) => {}
-                (_, Some(crowd)) if step.access.link.is_some() => {
+                (_, Some(crowd)) if self.is_worth_linking(step, crowd) => {
                     let mut sets = std::mem::take(&mut self.found[depth]);
                     index.linked(self.matcher.db, crowd, self.state.set(&self.keys[step.source]), &mut sets);
                     let result = sets
@@ -185,6 +185,11 @@ impl<'a, V: Visitor> Walk<'a, V> {
             .iter()
             .take_while(|&&group| group < end)
             .try_for_each(|&group| self.bind(depth, group, implied))
+    }
+
+    /// A link costs a look-up for each bound value, which a set larger than the crowd does not repay.
+    fn is_worth_linking(&self, step: &Step, crowd: &Crowd) -> bool {
+        step.access.link.is_some() && self.state.set(&self.keys[step.source]).len() <= crowd.groups.len()
     }
 
     /// Whether a check fails on slots that a whole crowd agrees on, as `!=` does on a shared value.
