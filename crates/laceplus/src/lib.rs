@@ -65,3 +65,8 @@ pub use verify::Fault;
 
 /// The version of the JSON that this release writes, as its `"format"` field.
 pub const FORMAT: u32 = 1;
+
+/// Runs the example in the manual's page on this crate.
+#[cfg(doctest)]
+#[doc = include_str!("../README.md")]
+struct Manual;

@@ -1,6 +1,7 @@
 //! Tests that run the `laceplus` binary.
 #![cfg(test)]
 
+mod contract;
 mod faults;
 mod init;
 mod limits;
