@@ -47,6 +47,21 @@ struct Chooser<'a> {
     penalty: f64,
 }
 
+/// By how much one of the many sets that are tried may exceed its expected matches by luck alone: the count
+/// is about Poisson, and luck ends at one in a thousand. A pair is counted from both of its rows.
+fn luck(expected: f64) -> f64 {
+    let mean = expected / 2.0;
+    if mean > 5.0 {
+        return 6.0 * mean.sqrt();
+    }
+    let (mut count, mut chance) = (0.0, (-mean).exp() * mean);
+    while chance > 1e-3 {
+        count += 1.0;
+        chance *= mean / (count + 1.0);
+    }
+    2.0 * (count - mean).max(0.0)
+}
+
 pub fn covers(rules: &[Choice], pattern: &Pattern) -> bool {
     rules.iter().any(|rule| pattern.passed & rule.tests == rule.tests)
 }
@@ -154,7 +169,7 @@ impl<'a> Chooser<'a> {
 
     /// Takes the set that gains most, again and again, while the gain is worth a rule.
     fn cover(&self, candidates: Vec<Choice>) -> Vec<Choice> {
-        let cost = |c: &Choice| c.false_matches * self.penalty + 2.0 * c.false_matches.sqrt();
+        let cost = |c: &Choice| c.false_matches * self.penalty + luck(c.false_matches);
         let mut open: Vec<(f64, Choice)> =
             candidates.into_iter().map(|c| (c.matches - cost(&c), c)).collect();
         let mut left: Vec<&Pattern> = self.survey.patterns.iter().collect();

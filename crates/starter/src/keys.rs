@@ -26,7 +26,7 @@ fn id_of(table: &Table) -> Id {
         let coded = share(&sample, |text| !text.contains([' ', '.']) && text.contains(char::is_numeric))
             == 1.0
             && !matches!(column.kind, Kind::Email | Kind::Phone | Kind::Date | Kind::Postcode);
-        let own = subject == table.entity && (marked || coded);
+        let own = subject == table.entity && (marked || place == 0 && coded);
         let rank = [marked && subject.is_empty() || own, place == 0 && (marked || coded), marked && coded];
         (unique && rank.contains(&true)).then_some((rank, Reverse(place)))
     };

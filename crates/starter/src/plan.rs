@@ -56,7 +56,10 @@ fn cautious(fields: &[Field], survey: &Survey) -> Option<Choice> {
     };
     let tests: Tests = equalities.iter().map(|(t, _)| 1 << t).sum();
     let matches = total(survey.passing(tests));
-    let telling = equalities.iter().any(|(_, test)| test.leads && naming(fields[test.field][0].kind));
+    let chances = equalities.iter().map(|(_, test)| test.passed.max(1.0) / survey.filled[test.field]);
+    let unlikely = equalities.len() == 3 && chances.product::<f64>() * survey.pairs < 1.0;
+    let telling =
+        equalities.iter().any(|(_, test)| test.leads && (unlikely || naming(fields[test.field][0].kind)));
     (telling && matches <= 3.0 * survey.sampled).then_some(Choice { tests, matches, false_matches: 0.0 })
 }
 
