@@ -41,6 +41,7 @@ mod export;
 mod localize;
 mod merges;
 mod problem;
+mod report;
 mod run;
 mod solution;
 mod solution_file;

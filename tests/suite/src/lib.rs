@@ -3,6 +3,7 @@
 
 mod agreement;
 mod cases;
+mod evaluate;
 mod evaluator;
 mod export;
 mod larger;

@@ -148,17 +148,12 @@ fn scores(mut lines: Vec<(&str, Score)>, overall: Score) -> String {
 
 fn rule_table(rules: &[RuleScore]) -> String {
     let ratio = |ratio: Option<f64>| ratio.map_or("-".to_owned(), |ratio| format!("{ratio:.4}"));
-    let header = ["", "matches", "precision", "merged", "only by it", "precision"].map(String::from).to_vec();
-    let rows = rules.iter().map(|RuleScore { name, matches, merged, only, .. }| {
-        let (all, only_ratio) = (matches.pairs.to_string(), ratio(only.precision));
-        vec![
-            name.clone(),
-            all,
-            ratio(matches.precision),
-            merged.to_string(),
-            only.pairs.to_string(),
-            only_ratio,
-        ]
+    let header = ["", "matches", "precision", "merged", "only by it", "precision", "cells only by it"];
+    let rows = rules.iter().map(|RuleScore { name, matches, merged, only, only_cells, .. }| {
+        let [matches, only] = [matches, only].map(|tally| [tally.pairs.to_string(), ratio(tally.precision)]);
+        [&[name.clone()][..], &matches, &[merged.to_string()], &only, &[only_cells.to_string()]].concat()
     });
-    table(&[header].into_iter().chain(rows).collect::<Vec<_>>())
+    let width = header.len() - usize::from(rules.iter().all(|rule| rule.only_cells == 0));
+    let rows = [header.map(String::from).to_vec()].into_iter().chain(rows);
+    table(&rows.map(|row| row[..width].to_vec()).collect::<Vec<_>>())
 }

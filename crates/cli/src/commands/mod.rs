@@ -14,6 +14,7 @@ mod merges;
 mod no_solution;
 mod out;
 mod query;
+mod report;
 mod solve;
 mod verify;
 
@@ -32,6 +33,7 @@ pub enum Command {
     Exists(exists::Exists),
     Verify(verify::Verify),
     Eval(eval::Eval),
+    Report(report::Report),
     Compile(compile::Compile),
     Localize(localize::Localize),
     Completions(completions::Completions),
@@ -49,6 +51,7 @@ impl Command {
             Command::Exists(command) => command.run(),
             Command::Verify(command) => command.run(),
             Command::Eval(command) => command.run(),
+            Command::Report(command) => command.run(),
             Command::Compile(command) => command.run(),
             Command::Localize(command) => command.run(),
             Command::Completions(command) => command.run(),

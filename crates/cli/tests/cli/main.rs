@@ -2,10 +2,12 @@
 #![cfg(test)]
 
 mod contract;
+mod eval;
 mod faults;
 mod init;
 mod limits;
 mod localize;
 mod manual;
 mod out;
+mod report;
 mod sandbox;

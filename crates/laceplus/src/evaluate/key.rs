@@ -1,6 +1,8 @@
 //! The truth in terms of nodes, and the counting of pairs without listing them.
 
+use std::collections::{BTreeSet, VecDeque};
 use std::ops::Range;
+use std::rc::Rc;
 
 use laceplus_presolve::{Database, NONE, Node, State, sets};
 
@@ -37,6 +39,52 @@ pub struct Key {
     pub scopes: Vec<Scope>,
     pub labels: Labels,
     pub warnings: Vec<Diagnostic>,
+}
+
+impl Key {
+    /// The key that scores nothing.
+    pub fn blank(db: &Database) -> Key {
+        Key { scopes: Vec::new(), labels: Labels((0..db.nodes()).collect()), warnings: Vec::new() }
+    }
+
+    /// Whether a node's entity is scored.
+    pub fn scores(&self, node: Node) -> bool {
+        self.scopes.iter().flat_map(|scope| &scope.sides).any(|side| side.contains(&node))
+    }
+
+    /// Whether a pair is true, if it is scored.
+    pub fn verdict(&self, a: Node, b: Node) -> Option<bool> {
+        let across = |a, b| self.scopes.iter().any(|s| s.sides[0].contains(a) && s.sides[1].contains(b));
+        (across(&a, &b) || across(&b, &a)).then(|| self.labels.get(a) == self.labels.get(b))
+    }
+
+    /// The classes of one labelling that another divides.
+    fn divided(&self, together: &Labels, apart: &Labels) -> impl Iterator<Item = (&Scope, Vec<Node>)> {
+        let classes = self.scopes.iter().flat_map(|s| s.classes(together).into_iter().map(move |c| (s, c)));
+        classes.filter(|(_, class)| class.iter().any(|&node| apart.get(node) != apart.get(class[0])))
+    }
+
+    /// The labels of the found classes with a false merge, and of those with an end of a missed pair.
+    pub fn mistaken(&self, found: &Labels) -> [BTreeSet<Node>; 2] {
+        [(found, &self.labels), (&self.labels, found)].map(|(together, apart)| {
+            self.divided(together, apart).flat_map(|(_, class)| class).map(|node| found.get(node)).collect()
+        })
+    }
+
+    /// Up to `most` of the pairs that one labelling has together and another apart. The classes take
+    /// turns, so that one large mistake does not fill the list.
+    pub fn list(&self, together: &Labels, apart: &Labels, most: usize) -> Vec<(Node, Node)> {
+        let classes = self.divided(together, apart).take(most);
+        let mut turns: VecDeque<_> = classes.map(|(scope, class)| scope.parted(&class, apart)).collect();
+        let mut list = Vec::new();
+        while let Some(mut pairs) = turns.pop_front().filter(|_| list.len() < most) {
+            if let Some(pair) = pairs.next() {
+                list.push(pair);
+                turns.push_back(pairs);
+            }
+        }
+        list
+    }
 }
 
 /// The pairs within one entity, or those across two.
@@ -97,20 +145,17 @@ impl Scope {
         }
     }
 
-    /// Fills a list up to `most` with the pairs that one labelling has together and another apart.
-    pub fn list(&self, together: &Labels, apart: &Labels, most: usize, list: &mut Vec<(Node, Node)>) {
-        for class in self.classes(together) {
-            let [left, right] = self.sides.each_ref().map(|side| {
-                sets::sorted(
-                    class.iter().filter(|node| side.contains(node)).map(|&node| (apart.get(node), node)),
-                )
-            });
-            for (label, a) in left {
-                // Within one entity, the pairs with earlier labels were listed from their other end.
-                let before = if self.is_one_sided() { 0 } else { right.partition_point(|b| b.0 < label) };
-                let others = right[..before].iter().chain(&right[right.partition_point(|b| b.0 <= label)..]);
-                list.extend(others.take(most - list.len()).map(|&(_, b)| (a, b)));
-            }
-        }
+    /// The pairs of a class that another labelling has apart.
+    fn parted(&self, class: &[Node], apart: &Labels) -> impl Iterator<Item = (Node, Node)> + use<> {
+        let [left, right] = self.sides.each_ref().map(|side| {
+            sets::sorted(class.iter().filter(|node| side.contains(node)).map(|&node| (apart.get(node), node)))
+        });
+        let (right, one_sided) = (Rc::new(right), self.is_one_sided());
+        left.into_iter().flat_map(move |(label, a)| {
+            // Within one entity, the pairs with earlier labels come from their other end.
+            let before = if one_sided { 0 } else { right.partition_point(|b| b.0 < label) };
+            let (after, right) = (right.partition_point(|b| b.0 <= label)..right.len(), right.clone());
+            (0..before).chain(after).map(move |at| (a, right[at].1))
+        })
     }
 }

@@ -8,13 +8,12 @@ mod truth;
 
 use serde::Serialize;
 
-pub(crate) use key::Key;
+pub(crate) use key::{Key, Labels};
 pub use rules::{RuleScore, Tally};
 pub use score::Score;
 pub use truth::Truth;
 
 use crate::{Diagnostic, Error, Solution};
-use key::Labels;
 
 /// How well a solution agrees with a [`Truth`].
 #[derive(Clone, Debug, Serialize)]
@@ -56,7 +55,7 @@ pub struct EntityScore {
 pub struct Mistakes {
     /// Their exact number.
     pub total: u64,
-    /// The first of them, up to [`Truth::listing`].
+    /// Up to [`Truth::listing`] of them, taken from each faulty class in turn.
     pub listed: Vec<(String, String)>,
 }
 
@@ -74,8 +73,7 @@ impl Solution<'_> {
         let pairs: Score = entities.iter().map(|entity| entity.pairs).fold(Score::new(0, 0, 0), Score::plus);
         let clusters = entities.iter().map(|entity| entity.clusters).fold(Score::new(0, 0, 0), Score::plus);
         let mistakes = |total: u64, together: &Labels, apart: &Labels| {
-            let mut list = Vec::new();
-            key.scopes.iter().for_each(|scope| scope.list(together, apart, listed, &mut list));
+            let list = key.list(together, apart, listed);
             Mistakes { total, listed: list.into_iter().map(|(a, b)| (db.name(a), db.name(b))).collect() }
         };
         Ok(Evaluation {

@@ -10,7 +10,7 @@ use rayon::prelude::*;
 use serde::Serialize;
 
 use super::bicliques::{Bicliques, Counter};
-use super::key::{Key, Labels};
+use super::key::Key;
 use crate::{Error, Solution};
 
 /// What one rule contributes to a solution.
@@ -26,8 +26,10 @@ pub struct RuleScore {
     pub matches: Tally,
     /// How many of those pairs are merged.
     pub merged: u64,
-    /// The merged pairs that the other rules cannot derive without it, staying within the solution.
+    /// The merged pairs of objects that the other rules cannot derive without it, within the solution.
     pub only: Tally,
+    /// The number of such pairs of cells.
+    pub only_cells: u64,
 }
 
 /// A number of pairs, and how they fare against the truth.
@@ -51,7 +53,7 @@ impl Tally {
 }
 
 impl Solution<'_> {
-    pub(crate) fn rule_scores(&self, key: &Key) -> Result<Vec<RuleScore>, Error> {
+    pub(super) fn rule_scores(&self, key: &Key) -> Result<Vec<RuleScore>, Error> {
         let (db, state, budget) = (&self.problem.db, &self.state, &self.run.budget);
         let whole = merged_pairs(db, state, key);
         let score = |(number, rule): (usize, &Rule)| {
@@ -70,6 +72,7 @@ impl Solution<'_> {
                 matches: Tally::new([pairs, scored, correct]),
                 merged,
                 only: Tally::new([0, 1, 2].map(|at| whole[at] - rest[at])),
+                only_cells: whole[3] - rest[3],
             })
         };
         let rules = db.spec.rules.par_iter().enumerate();
@@ -77,14 +80,17 @@ impl Solution<'_> {
     }
 }
 
-/// The numbers of a state's merged pairs: all, scored, and true.
-fn merged_pairs(db: &Database, state: &State, key: &Key) -> [u64; 3] {
-    let sizes = state.classes().map(|root| u64::from(state.size(root)));
-    let labels = Labels::of(db, state);
+/// The numbers of a state's merged pairs: of objects, scored, true, and of cells.
+fn merged_pairs(db: &Database, state: &State, key: &Key) -> [u64; 4] {
+    let pairs = |objects: bool| {
+        let roots = state.classes().filter(|&root| (root < db.objects()) == objects);
+        roots.map(|root| u64::from(state.size(root))).map(|size| size * (size - 1) / 2).sum()
+    };
     [
-        sizes.map(|size| size * (size - 1) / 2).sum(),
-        key.scopes.iter().map(|scope| scope.pairs(|node| labels.get(node))).sum(),
-        key.scopes.iter().map(|scope| scope.pairs(|node| (labels.get(node), key.labels.get(node)))).sum(),
+        pairs(true),
+        key.scopes.iter().map(|scope| scope.pairs(|node| state.root(node))).sum(),
+        key.scopes.iter().map(|scope| scope.pairs(|node| (state.root(node), key.labels.get(node)))).sum(),
+        pairs(false),
     ]
 }
 

@@ -1,0 +1,35 @@
+//! Internal to `laceplus`, with no stable API: one offline HTML page that shows a solution.
+//!
+//! A [`Page`] is embedded as JSON, and the scripts in `assets/` build every element from it. No text
+//! of the user's is ever parsed as markup.
+
+mod model;
+
+pub use model::{Breach, Class, Decision, Member, Merge, Page, Premise, Record, Table, Tally};
+
+/// The scripts share one scope, and each may use those before it at once.
+const SCRIPT: &str = concat!(
+    include_str!("../assets/elements.js"),
+    include_str!("../assets/data.js"),
+    include_str!("../assets/decisions.js"),
+    include_str!("../assets/records.js"),
+    include_str!("../assets/merges.js"),
+    include_str!("../assets/layout.js"),
+    include_str!("../assets/drawing.js"),
+    include_str!("../assets/cluster.js"),
+    include_str!("../assets/list.js"),
+    include_str!("../assets/summary.js"),
+    include_str!("../assets/main.js"),
+);
+
+impl Page<'_> {
+    /// The whole file.
+    pub fn html(&self) -> Result<String, serde_json::Error> {
+        let frame = include_str!("../assets/page.html")
+            .replacen("/* style */", include_str!("../assets/page.css"), 1)
+            .replacen("/* script */", SCRIPT, 1);
+        // Only `<` can end a script element or start a comment in it, and JSON has it only in strings.
+        // The data goes in last, so that nothing in it is taken for a placeholder.
+        Ok(frame.replacen("/* data */", &serde_json::to_string(self)?.replace('<', "\\u003c"), 1))
+    }
+}

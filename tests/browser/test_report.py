@@ -1,0 +1,206 @@
+"""The report's page, in headless Chromium. LACEPLUS names the binary."""
+
+import csv
+import json
+import os
+import shutil
+import subprocess
+from collections.abc import Iterator, Sequence
+from dataclasses import dataclass
+from pathlib import Path
+
+import pytest
+from playwright.sync_api import Browser, Page, expect, sync_playwright
+
+ROOT = Path(__file__).parents[2]
+QUIET = ["--disable-background-networking", "--disable-component-update", "--disable-quic"]
+SPECIFICATION = """
+entity person;
+table Person(id: person, name, `<i>note</i>`, email, born) from "people.csv";
+soft same_email: Person(id: x, email: e), Person(id: y, email: e) => x = y;
+deny one_birthday: Person(id -> born);
+"""
+
+
+@dataclass
+class Review:
+    """A folder with case.lace, and a browser tab."""
+
+    folder: Path
+    page: Page
+
+    def people(self, rows: Sequence[Sequence[str]]) -> None:
+        (self.folder / "case.lace").write_text(SPECIFICATION)
+        with (self.folder / "people.csv").open("w", encoding="utf-8", newline="") as file:
+            csv.writer(file).writerows([["id", "name", "<i>note</i>", "email", "born"], *rows])
+
+    def example(self, name: str) -> None:
+        shutil.copytree(ROOT / "docs/examples" / name, self.folder, dirs_exist_ok=True)
+        (self.folder / f"{name}.lace").rename(self.folder / "case.lace")
+
+    def laceplus(self, verb: str, *arguments: str) -> str:
+        assert "LACEPLUS" in os.environ, "set LACEPLUS to the path of the laceplus binary"
+        command = [Path(os.environ["LACEPLUS"]).resolve(), verb, "case.lace", *arguments]
+        return subprocess.check_output(command, cwd=self.folder, text=True)
+
+    def classes(self, *arguments: str) -> list[list[str]]:
+        solved = json.loads(self.laceplus("solve", "--format", "json", *arguments))
+        return list(solved["solutions"][0]["objects"])
+
+    def open(self, *arguments: str, name: str = "report.html") -> None:
+        self.laceplus("report", "-o", name, *arguments)
+        self.page.goto((self.folder / name).as_uri())
+
+    def search(self, text: str) -> None:
+        self.page.keyboard.press("/")
+        self.page.keyboard.type(text)
+
+    def tab_to(self, selector: str, key: str = "Tab") -> None:
+        for _ in range(100):
+            self.page.keyboard.press(key)
+            if self.page.locator(f"{selector}:focus").count():
+                expect(self.page.locator(":focus")).to_have_css("outline-style", "solid")
+                return
+        pytest.fail(f"the keyboard does not reach {selector}")
+
+    def download(self) -> str:
+        self.tab_to("#download", "Shift+Tab")
+        with self.page.expect_download() as started:
+            self.page.keyboard.press("Enter")
+        path = self.folder / started.value.suggested_filename
+        started.value.save_as(path)
+        return path.read_text(encoding="utf-8")
+
+
+@pytest.fixture(scope="module")
+def browser() -> Iterator[Browser]:
+    path = subprocess.check_output([ROOT / "scripts/chromium"], text=True).strip()
+    with sync_playwright() as playwright:
+        yield playwright.chromium.launch(executable_path=path, args=QUIET)
+
+
+@pytest.fixture
+def review(browser: Browser, tmp_path: Path) -> Iterator[Review]:
+    """Every test also fails on a console message, a script error or a request for anything else."""
+    faults: list[str] = []
+    requests: list[str] = []
+    with browser.new_context(offline=True) as context:
+        page = context.new_page()
+        page.on("console", lambda message: faults.append(message.text))
+        page.on("pageerror", lambda error: faults.append(error.message))
+        page.on("request", lambda request: requests.append(request.url))
+        yield Review(tmp_path, page)
+    assert faults == []
+    assert {url.split("#")[0] for url in requests} <= {f.as_uri() for f in tmp_path.glob("*.html")}
+
+
+def test_a_merge_rejected_by_keyboard_splits_in_the_next_run(review: Review) -> None:
+    review.example("authors")
+    page, pair = review.page, review.classes()[1]
+    review.open()
+    review.search(pair[0])
+    page.keyboard.press("Enter")
+    page.keyboard.press("Enter")
+    review.tab_to(f'.reject[aria-label*="{pair[0]}"][aria-label*="{pair[1]}"]')
+    page.keyboard.press("Space")
+    expected = f"left,right,decision\n{pair[0]},{pair[1]},reject\n"
+    assert review.download() == expected
+
+    page.reload()
+    expect(page.locator('.reject[aria-pressed="true"]')).to_have_count(1)
+    assert not any({*pair} <= {*group} for group in review.classes("--decisions", "decisions.csv"))
+
+    page.evaluate("localStorage.clear()")
+    review.open("--decisions", "decisions.csv", name="second.html")
+    review.search(pair[0])
+    expect(page.locator("#cluster")).to_contain_text("decisions.csv, line 2 rejects")
+    assert review.download() == expected
+    page.get_by_role("link", name="Decisions").click()
+    expect(page.locator("#decisions")).to_contain_text("applied")
+    page.locator("#decisions .reject").click()
+    assert review.download() == "left,right,decision\n"
+
+
+def test_accepting_a_blocked_merge_makes_it_in_the_next_run(review: Review) -> None:
+    review.example("authors")
+    review.open()
+    review.search("Lee")
+    blocked = review.page.locator(".merge", has_text="It would violate chair_is_author")
+    blocked.locator(".accept").click()
+    pair = review.download().splitlines()[1].split(",")[:2]
+    assert pair not in review.classes()
+    assert pair in review.classes("--decisions", "decisions.csv")
+
+
+def test_markup_in_the_data_stays_text(review: Review) -> None:
+    texts = ["</script><script>document.title='ran'</script>", "<!--<script>", "<img src=x.png>"]
+    ids = ['a,"1"', "<b>%2/#</b>", "__proto__"]
+    review.people([[i, text, text, texts[0], ""] for i, text in zip(ids, texts, strict=True)])
+    review.open()
+    review.search("script")
+    page = review.page
+    for text in [*texts, *ids, "<i>note</i>"]:
+        expect(page.locator(".records")).to_contain_text(text)
+    expect(page).to_have_title("case.lace · laceplus")
+    assert (page.locator("script").count(), page.locator("img").count()) == (2, 0)
+
+    page.get_by_role("checkbox").nth(0).check()
+    page.get_by_role("checkbox").nth(1).check()
+    page.locator(".chain .reject").first.click()
+    review.download()
+    assert [len(group) for group in review.classes("--decisions", "decisions.csv")] == [2]
+    page.locator(".chain a", has_text=ids[1]).first.click()
+    expect(page.locator("#cluster")).to_be_focused()
+    expect(page.locator(".records")).to_contain_text(ids[1])
+
+
+def test_a_long_list_is_paged_searched_and_led_by_the_contested(review: Review) -> None:
+    rows = [[f"p{n}", f"Name {n}", "", f"mail{n // 2}", ""] for n in range(4000)]
+    rows += [["z1", "Zoë Ünal", "", "z", "1970"], ["z2", "Zoë Ünal", "", "z", "1999"]]
+    review.people([*rows, ["alone", "Only One", "", "", ""]])
+    review.open()
+    page, entries = review.page, review.page.locator(".entry")
+    review.search("")
+    expect(entries).to_have_count(50)
+    expect(entries.first).to_contain_text("contested")
+    page.keyboard.press("ArrowDown")
+    for _ in range(50):
+        page.keyboard.press("ArrowDown")
+    expect(page.locator("#list .pager")).to_contain_text("51\u2013100 of 2,002")
+    expect(entries.first).to_be_focused()
+
+    for text, count in [("unal ZOE", 2), ("p3999", 1), ("only one", 0)]:
+        review.search(text)
+        expect(entries).to_have_count(count)
+        page.locator("#cluster").focus()
+    page.get_by_role("button", name="1 more outside this filter").click()
+    expect(page.locator("#cluster h2")).to_have_text("Only One")
+
+
+def test_differences_proofs_and_scores_are_shown(review: Review) -> None:
+    review.example("authors")
+    (review.folder / "truth.csv").write_text("left,right\na1,a2\na3,a4\n")
+    review.open("--truth", "author=truth.csv")
+    page = review.page
+    scores = json.loads(review.laceplus("eval", "--truth", "author=truth.csv", "--format", "json"))
+    expect(page.locator("#summary .figure").last).to_contain_text(f"{scores['f1']:.4f}")
+    page.get_by_role("link", name="Scores").click()
+    page.locator("#scores").get_by_role("link", name="author:a5").first.click()
+    expect(page.locator(".records mark")).to_have_text(["J", ".", "Oxford"])
+    expect(page.locator("svg .edge")).to_have_count(2)
+    step = page.locator(".merge", has_text="same_name_and_institution")
+    for rule in ["alike_names_of_one_author", "coauthors_with_alike_names"]:
+        step.locator("summary").last.click()
+        expect(step).to_contain_text(rule)
+
+
+def test_decisions_download_where_storage_is_refused(review: Review) -> None:
+    review.people([["1", "", "", "e", ""], ["2", "", "", "e", ""]])
+    refuse = "Object.defineProperty(window, 'localStorage', { get() { throw new Error(); } })"
+    review.page.add_init_script(refuse)
+    review.open()
+    review.search("")
+    review.page.locator(".accept").click()
+    review.page.get_by_role("link", name="Decisions").click()
+    expect(review.page.locator("#decisions .notice")).to_contain_text("Download your decisions")
+    assert review.download() == "left,right,decision\nperson:1,person:2,accept\n"
