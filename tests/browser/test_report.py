@@ -40,7 +40,7 @@ class Review:
 
     def laceplus(self, verb: str, *arguments: str) -> str:
         assert "LACEPLUS" in os.environ, "set LACEPLUS to the path of the laceplus binary"
-        command = [Path(os.environ["LACEPLUS"]).resolve(), verb, "case.lace", *arguments]
+        command = [str(Path(os.environ["LACEPLUS"]).resolve()), verb, "case.lace", *arguments]
         return subprocess.check_output(command, cwd=self.folder, text=True)
 
     def classes(self, *arguments: str) -> list[list[str]]:
@@ -113,7 +113,7 @@ def test_a_merge_rejected_by_keyboard_splits_in_the_next_run(review: Review) -> 
     page.evaluate("localStorage.clear()")
     review.open("--decisions", "decisions.csv", name="second.html")
     review.search(pair[0])
-    expect(page.locator("#cluster")).to_contain_text("decisions.csv, line 2 rejects")
+    expect(page.locator("#cluster")).to_contain_text("Blocked merges")
     assert review.download() == expected
     page.get_by_role("link", name="Decisions").click()
     expect(page.locator("#decisions")).to_contain_text("applied")
@@ -152,6 +152,10 @@ def test_markup_in_the_data_stays_text(review: Review) -> None:
     page.locator(".chain a", has_text=ids[1]).first.click()
     expect(page.locator("#cluster")).to_be_focused()
     expect(page.locator(".records")).to_contain_text(ids[1])
+
+    review.open("--decisions", "decisions.csv", name="second.html")
+    review.search("")
+    expect(page.locator(".breach")).to_contain_text("decisions.csv, line 2 rejects")
 
 
 def test_a_long_list_is_paged_searched_and_led_by_the_contested(review: Review) -> None:
