@@ -48,6 +48,15 @@ impl Check {
         }
     }
 
+    /// The keys of the two sets that a similarity compares, if they make many pairs.
+    #[inline]
+    pub fn large_sets(&self, state: &State, keys: &[u32]) -> Option<[u32; 2]> {
+        let Check::Similar { left, right, .. } = self else { return None };
+        let ([a], [b]) = (&left[..], &right[..]) else { return None };
+        let (a, b) = (keys[*a], keys[*b]);
+        (state.set(&a).len() * state.set(&b).len() >= 16).then_some([a, b])
+    }
+
     pub fn registers(&self) -> Registers {
         match self {
             Check::Equal(a, b) | Check::Unequal(a, b) => [*a, *b].into(),

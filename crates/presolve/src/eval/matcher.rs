@@ -245,7 +245,9 @@ impl<'a> Matcher<'a> {
         };
         let mut needed = Vec::new();
         for &driver in &drivers {
-            if self.plans[driver].is_none() {
+            // A round that changes a good part of the groups may change which plan is best.
+            let (old, all) = (self.relation(driver).old, self.relation(driver).len());
+            if self.plans[driver].is_none() || (old > 0 && all - old > 1024.max(all / 16)) {
                 let plan = Planner::new(self.db, state, &self.shape, &self.relations).plan(driver);
                 self.adopt(plan);
             }

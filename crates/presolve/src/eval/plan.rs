@@ -215,6 +215,9 @@ impl<'a> Planner<'a> {
         let rank = |(check, literal): &(Check, Option<usize>)| match check {
             Check::Equal(..) | Check::Unequal(..) => 0.0,
             Check::Share(..) => 1.0,
+            Check::Similar { .. } if check.registers().iter().any(|&r| shape.registers[r].set) => {
+                4.0 + selectivity(*literal)
+            }
             Check::Similar { .. } => 2.0 + selectivity(*literal),
         };
         checks.sort_by(|a, b| rank(a).total_cmp(&rank(b)));
@@ -331,17 +334,22 @@ impl<'a> Planner<'a> {
             else {
                 return 0.1;
             };
-            let values = |z: usize, salt: u32| -> Vec<u32> {
+            let sets = |z: usize, salt: u32| -> Vec<&[u32]> {
                 let register = shape.variables[z][0];
                 let (relation, first) = shape.atoms[shape.registers[register].atom.unwrap_or(0)];
                 let most = u64::from(self.relations[relation].len().isqrt() / 2).clamp(4, 128);
                 self.sample(relation, most, salt)
-                    .iter()
-                    .map(|keys| self.state.set(&keys[register - first])[0])
+                    .into_iter()
+                    .map(|keys| self.state.set(&keys[register - first]))
                     .collect()
             };
-            let (left, right) = (values(y, 1), values(z, 2));
-            let similar = |&a: &u32| right.iter().filter(|&&b| self.db.similarities[*s].holds(a, b)).count();
+            let (left, right) = (sets(y, 1), sets(z, 2));
+            // A few members stand for a large set.
+            let few = |set: &&'_ [u32]| set[..set.len().min(4)].to_vec();
+            let (left, right): (Vec<_>, Vec<_>) =
+                (left.iter().map(few).collect(), right.iter().map(few).collect());
+            let similar =
+                |a: &Vec<u32>| right.iter().filter(|b| super::check::similar(self.db, *s, a, b)).count();
             (left.iter().map(similar).sum::<usize>() as f64 + 0.2) / ((left.len() * right.len()) as f64 + 1.0)
         })
     }

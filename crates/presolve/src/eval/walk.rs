@@ -2,6 +2,8 @@
 
 use std::ops::ControlFlow;
 
+use hashbrown::HashMap;
+
 use super::index::{Crowd, tag};
 use super::matcher::{Hit, Matcher, Visitor};
 use super::plan::{Plan, Step};
@@ -28,6 +30,8 @@ pub struct Walk<'a, V> {
     keys: Vec<u32>,
     /// Scratch space for each step.
     found: Vec<Vec<u32>>,
+    /// The result of a step's check on the keys of two large sets.
+    compared: HashMap<(usize, usize, [u32; 2]), bool>,
     looks: u32,
     /// Whether any group was matched in an earlier round.
     later_round: bool,
@@ -68,6 +72,7 @@ impl<'a, V: Visitor> Walk<'a, V> {
             groups,
             keys,
             found,
+            compared: HashMap::new(),
             looks: 0,
             later_round,
         }
@@ -101,16 +106,31 @@ impl<'a, V: Visitor> Walk<'a, V> {
         }
         let step = &self.plan.steps[depth];
         self.load(step, group);
-        let mut checks = step.checks.iter().enumerate();
-        if checks
-            .all(|(at, check)| Some(at) == implied || check.passes(self.matcher.db, self.state, &self.keys))
-        {
-            match self.advance(depth) {
-                Err(Exit::Skip) if depth <= self.plan.heads_bound => {}
-                other => return other,
+        for (at, check) in step.checks.iter().enumerate().filter(|(at, _)| Some(*at) != implied) {
+            let passes = match check.large_sets(self.state, &self.keys) {
+                None => check.passes(self.matcher.db, self.state, &self.keys),
+                Some(sets) => self.compare_large(depth, at, sets),
+            };
+            if !passes {
+                return Ok(());
             }
         }
-        Ok(())
+        match self.advance(depth) {
+            Err(Exit::Skip) if depth <= self.plan.heads_bound => Ok(()),
+            other => other,
+        }
+    }
+
+    /// Large sets come from large classes, where the same two meet again and again, and where most
+    /// heads are merged already.
+    fn compare_large(&mut self, depth: usize, at: usize, sets: [u32; 2]) -> bool {
+        let Walk { matcher, state, plan, .. } = *self;
+        let hit = Hit { matcher, state, plan, groups: &self.groups, keys: &self.keys };
+        if depth >= plan.heads_bound && self.visitor.skips(&hit) {
+            return false;
+        }
+        let compare = || plan.steps[depth].checks[at].passes(matcher.db, state, &self.keys);
+        *self.compared.entry((depth, at, sets)).or_insert_with(compare)
     }
 
     /// Goes on from a step whose checks passed.
