@@ -72,6 +72,8 @@ pub struct Violation {
 
 /// A table is large from this many rows on.
 const LARGE: u32 = 10_000;
+/// A class of this many objects is seldom meant.
+const HUGE_CLASS: u32 = 2_000;
 /// Rules are tried, to see which never fire, when they should take fewer seconds than this.
 const QUICK: f64 = 0.5;
 
@@ -136,7 +138,7 @@ impl Problem {
         }
         let mut warnings = Diagnostic::about(spec, warnings);
         if warnings.is_empty() && rules.iter().map(|rule| rule.seconds).sum::<f64>() < QUICK {
-            warnings.extend(self.idle_rules(run)?);
+            warnings.extend(self.rule_warnings(run)?);
         }
         let size = |(table, data): (&syntax::Table, &laceplus_presolve::database::Table)| TableSize {
             name: table.name.clone(),
@@ -145,24 +147,29 @@ impl Problem {
         Ok(Check { tables: spec.tables.iter().zip(&db.tables).map(size).collect(), rules, warnings })
     }
 
-    /// A warning for each rule that never matches two different objects or cells, whatever is merged.
-    /// After a solution has been found this costs nothing.
-    pub fn idle_rules(&self, run: &Run) -> Result<Vec<Diagnostic>, Error> {
-        let spec = &self.db.spec;
-        let warn = |&rule: &usize| {
-            let rule = &spec.rules[rule];
-            let warning = syntax::Diagnostic::warning(
+    /// Warnings of each rule that never matches two different objects or cells, and of a class that the
+    /// rules chain to a great size. They come from the upper bound, which later tasks reuse.
+    pub fn rule_warnings(&self, run: &Run) -> Result<Vec<Diagnostic>, Error> {
+        let (db, bounds) = (&self.db, run.attempt(|| self.reasoner(run).bounds())?);
+        let idle = bounds.idle.iter().map(|&rule| {
+            let rule = &db.spec.rules[rule];
+            syntax::Diagnostic::warning(
                 "idle-rule",
                 format!("the rule `{}` never fires on this data", rule.name),
-            );
-            warning
-                .at(rule.span.clone(), "it matches no two different objects or cells")
-                .help("check its columns and thresholds")
-        };
-        Ok(Diagnostic::about(
-            spec,
-            run.attempt(|| self.reasoner(run).bounds())?.idle.iter().map(warn).collect(),
-        ))
+            )
+            .at(rule.span.clone(), "it matches no two different objects or cells")
+            .help("check its columns and thresholds")
+        });
+        let upper = &bounds.upper;
+        let huge = upper.classes().filter(|&class| class < db.objects() && upper.size(class) >= HUGE_CLASS);
+        let largest = huge.filter_map(|class| Some((upper.size(class), upper.members(class).min()?))).max();
+        let chained = largest.map(|(size, member)| {
+            let message =
+                format!("the rules can chain {size} objects into one class, with {}", db.name(member));
+            syntax::Diagnostic::warning("large-class", message)
+                .help("look for a loose rule, or a placeholder value")
+        });
+        Ok(Diagnostic::about(&db.spec, idle.chain(chained).collect()))
     }
 
     /// The matches of denials that hold before any merge, up to `most` for each denial. These are what

@@ -40,7 +40,7 @@ impl Report {
             let Some(solution) = session.problem.solve(&session.run)? else {
                 return no_solution::report(session, self.format, json!({ "file": null }));
             };
-            output::diagnose(&session.problem.idle_rules(&session.run)?);
+            output::diagnose(&session.problem.rule_warnings(&session.run)?);
             let truth = self.files.truth();
             let page = solution.report(truth.files().next().is_some().then_some(&truth))?;
             let inputs = session.problem.files().iter().cloned().chain(truth.files().map(Path::to_owned));

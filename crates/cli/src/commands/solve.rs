@@ -61,8 +61,8 @@ impl Solve {
         self.shared.run(self.format, |session| {
             let Session { problem, run, .. } = session;
             self.out.check(problem, &export)?;
+            output::diagnose(&problem.rule_warnings(run)?);
             let mut solutions = std::mem::ManuallyDrop::new(problem.solutions(self.prefer, run)?);
-            output::diagnose(&problem.idle_rules(run)?);
             let Some(first) = solutions.next().transpose()? else {
                 return no_solution::report(session, self.format, json!({ "solutions": [] }));
             };

@@ -83,7 +83,7 @@ impl Solution<'_> {
             rules: self.rule_scores(key)?,
             false_merges: mistakes(pairs.found - pairs.correct, &found, &key.labels),
             missed_pairs: mistakes(pairs.expected - pairs.correct, &key.labels, &found),
-            warnings: [key.warnings.clone(), self.problem.idle_rules(&self.run)?].concat(),
+            warnings: [key.warnings.clone(), self.problem.rule_warnings(&self.run)?].concat(),
         })
     }
 }
