@@ -5,6 +5,7 @@ mod agreement;
 mod cases;
 mod evaluate;
 mod evaluator;
+mod explain;
 mod export;
 mod larger;
 mod localize;

@@ -68,7 +68,7 @@ pub fn cause(step: &Step) -> String {
 pub fn broken(breach: &Breach, supposed: bool) -> String {
     let (source, is) = (&breach.evidence.source, if supposed { "would be" } else { "is" });
     match &breach.rejected {
-        Some([a, b]) => format!("The decision at {source}, to keep {a} and {b} apart, {is} overruled"),
+        Some([a, b]) => format!("The decision at {source}, to keep {a} and {b} apart, {is} violated"),
         None => format!("The denial `{source}` {is} violated"),
     }
 }
@@ -122,7 +122,7 @@ pub fn explanation(explanation: &Explanation) -> String {
         if explanation.merged { "The steps that merge them:" } else { "The solution has these merges:" },
         made,
     );
-    page.steps("These further merges would join them, or be forced by that:", supposed);
+    page.steps("Merging them would bring these further merges:", supposed);
     if (2..=STEPS).contains(&chain.len()) {
         let numbers: Vec<String> = chain.iter().map(ToString::to_string).collect();
         let lead = if explanation.merged { "lead" } else { "would lead" };

@@ -3,6 +3,7 @@
 
 mod contract;
 mod eval;
+mod explain;
 mod faults;
 mod init;
 mod limits;

@@ -112,7 +112,11 @@ impl<'a> Teller<'a> {
         let Some(support) = support else { return evidence };
         for (z, variable) in scene.body.variables.iter().enumerate().filter(|(z, _)| scene.tells(*z)) {
             let sides = variable.places.iter().map(|&place| self.side(scene, place, &[support.members[z]]));
-            evidence.findings.push(finding(Test::Same, true, &variable.name, sides.collect()));
+            let sides: Vec<Side> = sides.collect();
+            // Where different objects meet, a premise says so.
+            if sides.iter().all(|side| side.values == sides[0].values) {
+                evidence.findings.push(finding(Test::Same, true, &variable.name, sides));
+            }
         }
         for (literal, similar) in scene.body.literals.iter().zip(&support.similar) {
             let member = |operand: &Operand, other| match operand {

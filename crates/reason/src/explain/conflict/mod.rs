@@ -12,7 +12,7 @@ mod seed;
 use std::collections::BTreeSet;
 use std::time::{Duration, Instant};
 
-use laceplus_presolve::{Database, Halt, State};
+use laceplus_presolve::{Budget, Database, Halt, State};
 use laceplus_syntax::{Body, Comparison};
 
 use super::{Cause, Forest, Goal, Link, violated};
@@ -133,13 +133,11 @@ impl<'a> Reasoner<'a> {
         let shrunk = shrunk.and_then(|()| shrink(&mut demands, |demands| relaxation.is_conflict(demands)));
 
         let forced = relaxation.forced(&demands);
-        let state = State::new(self.db).with(forced.links().iter().map(|link| link.pair));
         let breaches = || relaxation.breaches(&demands).map(|(goal, _)| goal);
-        let held = relaxation.breaches(&demands).filter(|(goal, _)| self.has(&state, goal));
-        if let Some((breach, repairable)) = held.min_by_key(|&(_, repairable)| repairable) {
+        if let Some((breach, repairable)) = relaxation.violated(&demands, &forced) {
             let others: BTreeSet<&Goal> =
                 breaches().filter(|&goal| goal != breach && shrunk.is_ok()).collect();
-            let proof = forced.part(std::slice::from_ref(breach), &laceplus_presolve::Budget::default())?;
+            let proof = forced.part(std::slice::from_ref(breach), &Budget::default())?;
             let others = others.into_iter().cloned().collect();
             *conflict = Conflict { parts, minimal: false, proof, breach: breach.clone(), repairable, others };
         }

@@ -18,6 +18,7 @@ const DEMANDS: usize = 100_000;
 pub struct Relaxation<'r, 'a> {
     reasoner: &'r Reasoner<'a>,
     ceiling: &'r State,
+    unmerged: State,
     demands: Vec<Demand>,
     /// The ground problem, made only when a repair has to be searched for.
     components: Option<Vec<Component>>,
@@ -31,7 +32,7 @@ pub fn mends(component: &Component) -> bool {
 impl<'r, 'a> Relaxation<'r, 'a> {
     pub fn new(reasoner: &'r Reasoner<'a>, parts: &[Part], ceiling: &'r State) -> Result<Self, Halt> {
         let (db, mut demands) = (reasoner.db, Vec::new());
-        let exempt = db.tolerate.then(|| State::new(db));
+        let unmerged = State::new(db);
         let tuples = |body: &Body| {
             let (mut attempt, mut found) = (Attempt::new(db, ceiling, body), Vec::new());
             extend(&mut attempt, 0, parts, reasoner, &mut found).map(|()| found)
@@ -62,15 +63,14 @@ impl<'r, 'a> Relaxation<'r, 'a> {
                         let all = tuples(written)?
                             .into_iter()
                             .map(|rows| Goal::Violation(Violation { denial, body, rows }));
-                        let binding =
-                            |goal: &Goal| !exempt.as_ref().is_some_and(|state| reasoner.has(state, goal));
+                        let binding = |goal: &Goal| !(db.tolerate && reasoner.has(&unmerged, goal));
                         demands.extend(all.filter(binding).map(Demand::Avoid));
                     }
                 }
                 Part::Row(..) => {}
             }
         }
-        Ok(Relaxation { reasoner, ceiling, demands, components: None })
+        Ok(Relaxation { reasoner, ceiling, unmerged, demands, components: None })
     }
 
     /// The demands of some of the parts, which must be sorted.
@@ -106,6 +106,13 @@ impl<'r, 'a> Relaxation<'r, 'a> {
         }
     }
 
+    /// One of those breaches that the forced merges have, by preference one beyond repair.
+    pub fn violated<'s>(&'s self, demands: &'s [usize], forced: &Forest) -> Option<(&'s Goal, bool)> {
+        let state = self.unmerged.with(forced.links().iter().map(|link| link.pair));
+        let held = self.breaches(demands).filter(|(goal, _)| self.reasoner.has(&state, goal));
+        held.min_by_key(|&(_, repairable)| repairable)
+    }
+
     /// Whether no candidate meets some demands.
     pub fn is_conflict(&mut self, demands: &[usize]) -> Result<bool, Halt> {
         let budget = &self.reasoner.budget;
@@ -116,6 +123,9 @@ impl<'r, 'a> Relaxation<'r, 'a> {
             None => return Ok(false),
             Some(false) => return Ok(true),
             Some(true) => {}
+        }
+        if self.violated(demands, &forced).is_none() {
+            return Ok(false);
         }
         if self.components.is_none() {
             self.components = Some(self.ground()?);
@@ -149,7 +159,7 @@ impl<'r, 'a> Relaxation<'r, 'a> {
         let touched: HashSet<Node> = nodes.map(|node| upper.root(node)).collect();
         // No demand looks at the other classes, so a merge there can only help, and all are made.
         let free = |node| !touched.contains(&upper.root(node));
-        let start = State::new(db).with(db.accepted().filter(|pair| free(pair.0)));
+        let start = self.unmerged.with(db.accepted().filter(|pair| free(pair.0)));
         let mut closure = Closure::new(db, start, &self.reasoner.budget).among(&free);
         closure.apply(|_, _| true)?;
         let base = closure.finish().0;

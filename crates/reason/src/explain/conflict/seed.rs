@@ -9,7 +9,7 @@ use laceplus_presolve::{Component, Halt, NONE, Node, Standing, State, sets};
 
 use super::{Conflict, Demand, is_repairable};
 use crate::explain::obstacle::COMPARED;
-use crate::explain::{Cause, Forest, Goal, Link, asked_nodes};
+use crate::explain::{Cause, Forest, Goal, Link, asked_nodes, violated};
 use crate::{Reasoner, maximal};
 
 impl<'a> Reasoner<'a> {
@@ -22,12 +22,15 @@ impl<'a> Reasoner<'a> {
         let (mut state, mut forest) = (State::new(db), Forest::new(db, []));
         let mut breaches = if db.tolerate { Vec::new() } else { self.lasting(&state, upper)? };
         if breaches.is_empty() {
-            let mut closure = Closure::new(db, state.with(db.accepted()), budget).logged();
-            closure.apply(|_, rule| rule.hard)?;
-            let derivations;
-            (state, derivations) = closure.finish();
-            forest = Forest::new(db, self.accepted().chain(derivations.into_iter().map(Link::from)));
+            state = match self.known_bounds() {
+                Some(bounds) => bounds.lower.clone(),
+                None => Reasoner { presolve: true, ..self.clone() }.lower()?,
+            };
             breaches = self.lasting(&state, upper)?;
+            if breaches.is_empty() && upper.is_none() {
+                return Ok(None);
+            }
+            forest = self.forcing(&mut breaches, &state)?;
         }
         let (repairable, mut demands) = (breaches.is_empty(), Vec::new());
         if let Some(upper) = upper.filter(|_| repairable) {
@@ -49,6 +52,30 @@ impl<'a> Reasoner<'a> {
         let parts = sets::sorted(demands.iter().flat_map(|demand| demand.parts(db)));
         let conflict = Conflict { parts, minimal: false, proof, breach, repairable, others: Vec::new() };
         Ok(Some((conflict, upper.map_or(Cow::Owned(state), Cow::Borrowed))))
+    }
+
+    /// A derivation of the lower bound, or of enough of it for some breaches, to which it cuts the list.
+    fn forcing(&self, breaches: &mut Vec<Goal>, lower: &State) -> Result<Forest<'a>, Halt> {
+        let db = self.db;
+        let derive = |keep: &(dyn Fn(Node) -> bool + Sync)| {
+            let mut closure =
+                Closure::new(db, State::new(db).with(db.accepted()), &self.budget).among(keep).logged();
+            closure.apply(|_, rule| rule.hard)?;
+            Ok(Forest::new(db, self.accepted().chain(closure.finish().1.into_iter().map(Link::from))))
+        };
+        // A breach mostly rests on its own classes alone, and those are quick to derive in any amount of data.
+        let nodes = breaches.iter().flat_map(|breach| match breach {
+            Goal::Violation(found) => asked_nodes(db, violated(db, found), &found.rows).collect(),
+            Goal::Rejected(at) => vec![db.decisions[*at].pair.0],
+            Goal::Merge(a, _) => vec![*a],
+        });
+        let classes: HashSet<Node> = nodes.map(|node| lower.root(node)).collect();
+        let near = derive(&|node| classes.contains(&lower.root(node)))?;
+        if breaches.iter().all(|breach| near.support_for(breach).is_none()) {
+            return derive(&|node| lower.size(node) > 1);
+        }
+        breaches.retain(|breach| near.support_for(breach).is_some());
+        Ok(near)
     }
 
     /// Some of a state's breaches that the upper bound has too, so that no merge repairs them.
