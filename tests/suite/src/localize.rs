@@ -41,7 +41,7 @@ impl Local {
 
         let mut cells = BTreeMap::<_, Vec<_>>::new();
         let columns = serde_json::to_value(original.fingerprint(&Run::new())).unwrap();
-        for (table, column) in columns.as_object().unwrap().keys().map(|key| key.split_once('.').unwrap()) {
+        for (table, column) in columns.as_object().unwrap().keys().map(|key| key.rsplit_once('.').unwrap()) {
             let names = (1..=rows[table]).map(|row| format!("{table}#{row}.{column}"));
             // The original refuses to name a cell of an object column.
             for cell in names.filter(|cell| original.values(cell).is_err()) {

@@ -224,7 +224,14 @@ fn control_characters_never_reach_the_terminal_raw() {
         is_safe(task);
         is_safe(&format!("{task} --format json"));
     }
-    ["compile s.lace", "compile s.lace --presolved"].into_iter().for_each(is_safe);
+    for task in [
+        "compile s.lace",
+        "compile s.lace --presolved",
+        "explain s.lace p:1% p:3% --format dot",
+        "init p.csv",
+    ] {
+        is_safe(task);
+    }
 }
 
 #[test]
