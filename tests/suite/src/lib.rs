@@ -3,6 +3,7 @@
 
 mod agreement;
 mod cases;
+mod corners;
 mod evaluate;
 mod evaluator;
 mod explain;

@@ -6,7 +6,8 @@ use crate::NONE;
 impl Trial<'_> {
     /// The independent pieces whose solutions, added to this state, are the solutions above it.
     /// `hopeless` names pairs that none of those merges. A member's origin is the first member of its
-    /// class here. Instances that can no longer fire are dropped, and what already holds is not asked.
+    /// class here. Goals and instances that can no longer fire are dropped, and what already holds is
+    /// not asked.
     pub fn remainder(&self, hopeless: impl Fn((u32, u32)) -> bool) -> Vec<Component> {
         let component = self.component;
         let is_open = |instance: &Instance| instance.role != Role::Soft || !hopeless(instance.pair);
@@ -34,7 +35,8 @@ impl Trial<'_> {
         }
         let name = |member: u32| first.get(member as usize).copied().unwrap_or(NONE);
         let live = component.instances.iter().zip(0..).filter(|&(instance, at)| {
-            upper.is_active(at)
+            instance.role != Role::Goal
+                && upper.is_active(at)
                 && self.is_violated(instance)
                 && !(instance.is_rule() && self.same(instance.pair))
         });

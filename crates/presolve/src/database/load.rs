@@ -197,7 +197,7 @@ fn intern(spec: Spec, mut tables: Vec<Table>, texts: Vec<Vec<Texts>>, inputs: &I
         interner
     };
     let mut ids: Vec<Interner> = jobs.into_par_iter().with_max_len(1).map(fill).collect();
-    let mut values = ids.pop().unwrap_or_else(Interner::new);
+    let mut values = ids.pop().unwrap_or_default();
     intern_constants(&spec, &tables, &mut values);
 
     let mut first_objects = vec![0];

@@ -160,6 +160,11 @@ impl<'a> Planner<'a> {
 
         let mut deferred = Vec::new();
         for (number, literal) in shape.body.literals.iter().enumerate() {
+            // Rows of two tables always differ, whatever their numbers.
+            let table = |atom: usize| shape.body.atoms[atom].table;
+            if matches!(literal.comparison, Comparison::DifferentRows(s, t) if table(s) != table(t)) {
+                continue;
+            }
             let [u, v] = shape.sides[number];
             if let (Comparison::Similar(s, ..), Side::Variable(y), Side::Variable(z)) =
                 (&literal.comparison, u, v)
