@@ -37,6 +37,11 @@ impl<'a> Reasoner<'a> {
         Ok(self.cache.bounds.get_or_init(|| Bounds { lower, upper, idle }))
     }
 
+    /// The bounds, if some task has computed them.
+    pub(crate) fn known_bounds(&self) -> Option<&'a Bounds> {
+        self.cache.bounds.get()
+    }
+
     /// The lower bound.
     pub fn lower(&self) -> Result<State, Halt> {
         if !self.presolve {
