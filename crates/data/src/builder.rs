@@ -1,5 +1,7 @@
 //! Collects rows into a sheet, with the checks that every format shares.
 
+use rayon::prelude::*;
+
 use crate::clean::{is_blank, trim};
 use crate::error::{DataError, Notice, counted, excerpt};
 use crate::headers::locate;
@@ -14,6 +16,9 @@ pub const MAX_ROWS: usize = 4_000_000_000;
 
 /// The most columns of a table.
 pub const MAX_COLUMNS: usize = 20_000;
+
+/// How many cells of a column are looked up together, so that their cache misses overlap.
+const PROBED_ROWS: usize = 256;
 
 /// What a place in a file is counted in.
 #[derive(Clone, Copy, Debug)]
@@ -67,6 +72,8 @@ pub(crate) struct Builder {
     sheet: Sheet,
     headers: Vec<String>,
     columns: Vec<Growing>,
+    /// The places of those columns in the file.
+    stored: Vec<usize>,
     next_line: usize,
     short: Tally,
     repeated: Tally,
@@ -89,9 +96,11 @@ impl Builder {
         }
         let headers: Vec<String> = headers.iter().map(|header| trim(header.as_ref()).to_owned()).collect();
         let wanted = locate(&at, &headers, wanted)?;
-        let columns = (0..headers.len())
-            .filter(|place| keep == Keep::All || wanted.contains(place))
-            .map(|place| Growing {
+        let stored: Vec<usize> =
+            (0..headers.len()).filter(|place| keep == Keep::All || wanted.contains(place)).collect();
+        let columns = stored
+            .iter()
+            .map(|&place| Growing {
                 place,
                 spellings: Interner::new(),
                 codes: Vec::new(),
@@ -112,6 +121,7 @@ impl Builder {
             sheet,
             headers,
             columns,
+            stored,
             next_line: 1,
             short: Tally::default(),
             repeated: Tally::default(),
@@ -122,7 +132,7 @@ impl Builder {
     /// The places in the file of the columns that are stored.
     #[cfg(any(feature = "parquet", feature = "sqlite", feature = "xlsx"))]
     pub(crate) fn stored(&self) -> Vec<usize> {
-        self.columns.iter().map(|column| column.place).collect()
+        self.stored.clone()
     }
 
     /// Adds a row unless it is empty, and says whether it did.
@@ -137,13 +147,30 @@ impl Builder {
         Ok(true)
     }
 
-    /// Stores admitted rows that lie end to end, each as wide as the header. Going column by column keeps
-    /// one hash table in the cache at a time.
-    pub(crate) fn store<S: AsRef<str>>(&mut self, rows: &[S]) {
-        for column in &mut self.columns {
-            let cells = rows.chunks_exact(self.headers.len()).map(|row| row[column.place].as_ref());
-            column.spellings.intern_all(cells, &mut column.codes);
+    /// Runs `fill` until it says that the rows have ended. Each call admits rows and lays them end to
+    /// end, each as wide as the header. Other threads store one batch while it makes the next.
+    pub(crate) fn store_batches<S: AsRef<str> + Send + Sync, E: Send>(
+        &mut self,
+        mut fill: impl FnMut(&mut Builder, &mut Vec<S>) -> Result<bool, E> + Send,
+    ) -> Result<(), E> {
+        let (mut columns, width) = (std::mem::take(&mut self.columns), self.headers.len().max(1));
+        let mut store = |batch: &[S]| {
+            columns.par_iter_mut().with_max_len(1).for_each(|column| {
+                for rows in batch.chunks(PROBED_ROWS * width) {
+                    let cells = rows.chunks_exact(width).map(|row| row[column.place].as_ref());
+                    column.spellings.intern_all(cells, &mut column.codes);
+                }
+            });
+        };
+        let (mut ready, mut next, mut more) = (Vec::new(), Vec::new(), true);
+        while more {
+            more = rayon::join(|| fill(self, &mut next), || store(&ready)).0?;
+            ready.clear();
+            std::mem::swap(&mut ready, &mut next);
         }
+        store(&ready);
+        self.columns = columns;
+        Ok(())
     }
 
     /// Adds a row from a format that tells numbers from text.
@@ -174,7 +201,7 @@ impl Builder {
             .help("put quotes around a cell that holds the delimiter, or give the column a header"));
         }
         let long = |place: &usize| cells.get(*place).is_some_and(|cell| cell.as_ref().len() > MAX_CELL_BYTES);
-        if let Some(place) = self.columns.iter().map(|column| column.place).find(long) {
+        if let Some(place) = self.stored.iter().copied().find(long) {
             let header = excerpt(&self.headers[place]);
             return Err(DataError::new(format!("{}: the cell in column {header} is longer than 1 MB", at()))
                 .help("shorten the cell, or look for a quote that is closed too late"));

@@ -98,11 +98,7 @@ impl Interner {
 
     /// Appends the number of each string to `ids`. A large table is first probed in a loop of its own,
     /// where the processor can wait for many cache misses at once.
-    pub(crate) fn intern_all<'a>(
-        &mut self,
-        texts: impl Iterator<Item = &'a str> + Clone,
-        ids: &mut Vec<u32>,
-    ) {
+    pub fn intern_all<'a>(&mut self, texts: impl Iterator<Item = &'a str> + Clone, ids: &mut Vec<u32>) {
         let first = ids.len();
         ids.extend(texts.clone().map(|text| self.hash(text)));
         if self.len() > CACHED_SLOTS {

@@ -15,7 +15,7 @@ use crate::read::Request;
 use crate::sheet::Sheet;
 
 /// How many cells are split before they are stored.
-const BATCH_CELLS: usize = 2048;
+const BATCH_CELLS: usize = 1 << 15;
 
 pub(crate) fn read(text: &str, request: &Request<'_>) -> Result<Sheet, Vec<DataError>> {
     let origin = request.origin;
@@ -77,32 +77,29 @@ fn collect(layout: &Layout<'_>, dialect: Dialect, request: &Request<'_>) -> Resu
     )
     .map_err(Failure::Data)?;
     let (mut stray, mut swallowed, mut unsplit) = <(Tally, Tally, Tally)>::default();
-    let mut batch = Vec::new();
-    loop {
-        let first = batch.len();
-        let rest = records.rest();
-        let Some(line) = records.next(&mut batch).map_err(Failure::Quote)? else { break };
-        let cells = &batch[first..];
-        if records.stray_quote {
-            stray.add(line);
+    builder.store_batches(|builder, batch| {
+        while batch.len() < BATCH_CELLS {
+            let first = batch.len();
+            let rest = records.rest();
+            let Some(line) = records.next(batch).map_err(Failure::Quote)? else { return Ok(false) };
+            let cells = &batch[first..];
+            if records.stray_quote {
+                stray.add(line);
+            }
+            if records.line > line + 1 && cells.iter().any(|cell| holds_rows(cell, dialect, width)) {
+                swallowed.add(line);
+            }
+            if dialect.delimiter.is_none()
+                && rest.starts_with(&*cells[0])
+                && cells[0].bytes().any(|b| DELIMITERS.contains(&b))
+            {
+                unsplit.add(line);
+            }
+            let admitted = builder.admit(line, cells).map_err(|error| Failure::Data(vec![error]))?;
+            batch.resize(if admitted { first + width } else { first }, Cow::Borrowed(""));
         }
-        if records.line > line + 1 && cells.iter().any(|cell| holds_rows(cell, dialect, width)) {
-            swallowed.add(line);
-        }
-        if dialect.delimiter.is_none()
-            && rest.starts_with(&*cells[0])
-            && cells[0].bytes().any(|b| DELIMITERS.contains(&b))
-        {
-            unsplit.add(line);
-        }
-        let admitted = builder.admit(line, cells).map_err(|error| Failure::Data(vec![error]))?;
-        batch.resize(if admitted { first + width } else { first }, Cow::Borrowed(""));
-        if batch.len() >= BATCH_CELLS {
-            builder.store(&batch);
-            batch.clear();
-        }
-    }
-    builder.store(&batch);
+        Ok(true)
+    })?;
     let mut sheet = builder.finish();
     let oddities = [
         (stray, "a cell goes on after its closing quote, so its quotes are read as text", NO_QUOTES),

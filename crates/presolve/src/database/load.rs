@@ -185,8 +185,7 @@ fn intern(spec: Spec, mut tables: Vec<Table>, texts: Vec<Vec<Texts>>, inputs: &I
     let fill = |job: Vec<(&mut Column, &Sheet, Texts)>| {
         let mut interner = Interner::new();
         for (column, sheet, texts) in job {
-            let number = |text: &str| if text.is_empty() { NONE } else { interner.intern(text) };
-            let numbers: Vec<u32> = texts.iter().map(number).collect();
+            let numbers = intern_filled(&mut interner, &texts);
             column.data = match column.source {
                 Some(source) => {
                     sheet.columns[source].codes.iter().map(|&code| numbers[code as usize]).collect()
@@ -242,6 +241,17 @@ fn intern(spec: Spec, mut tables: Vec<Table>, texts: Vec<Vec<Texts>>, inputs: &I
         object_columns,
         neighbours: similar::Cache::default(),
     }
+}
+
+/// The number of each text, and [`NONE`] for an empty one. They go in batches, whose cache misses overlap.
+fn intern_filled(interner: &mut Interner, texts: &Texts) -> Vec<u32> {
+    let (count, mut filled) = (texts.len() as u32, Vec::with_capacity(texts.len()));
+    for start in (0..count).step_by(256) {
+        let batch = (start..count.min(start + 256)).map(|at| texts.get(at));
+        interner.intern_all(batch.filter(|text| !text.is_empty()), &mut filled);
+    }
+    let mut filled = filled.into_iter();
+    texts.iter().map(|text| if text.is_empty() { NONE } else { filled.next().unwrap_or(NONE) }).collect()
 }
 
 /// Interns each constant as [`Database::constant_in`] and [`Database::constant_beside`] will look for it.
