@@ -43,6 +43,13 @@ impl Display for Reading {
     fn fmt(&self, out: &mut Formatter) -> fmt::Result {
         let Reading { measure, threshold, .. } = self;
         let Some(score) = self.score else { return write!(out, "{measure} cannot read them") };
+        match (measure.as_str(), self.passed) {
+            ("equal", true) => return write!(out, "equal once cleaned"),
+            ("equal", false) => return write!(out, "not equal once cleaned"),
+            ("same_name", true) => return write!(out, "the same name"),
+            ("same_name", false) => return write!(out, "not the same name"),
+            _ => {}
+        }
         // Rounding must not carry a score over its threshold.
         let passes = |score: f64| if self.distance { score <= *threshold } else { score >= *threshold };
         let mut rounded = (3..10).map(|digits| (score * 10f64.powi(digits)).round() / 10f64.powi(digits));
@@ -84,7 +91,9 @@ impl Display for Finding {
             (Test::Different, ..) => write!(out, "{located} differ"),
             (Test::Similar | Test::Dissimilar, ..) => {
                 let not = if self.holds == (self.test == Test::Similar) { "" } else { "not " };
-                let scores: Vec<String> = self.scores.iter().map(Reading::to_string).collect();
+                // Where the values are similar, the failed branches of an `or` played no part.
+                let telling = self.scores.iter().filter(|reading| reading.passed || !not.is_empty());
+                let scores: Vec<String> = telling.map(Reading::to_string).collect();
                 let literal = self.literal.strip_prefix("not ").unwrap_or(&self.literal);
                 match scores.is_empty() {
                     true => write!(out, "{held} are {not}similar, by {literal}"),
