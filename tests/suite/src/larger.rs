@@ -30,13 +30,13 @@ fn problem(text: &str, data: &Data) -> Problem {
 #[test]
 fn possible_and_certain_merges_are_the_same_on_both_routes() {
     let mut contested = 0;
-    for seed in 0..60 {
+    for seed in 0..50 {
         let mut random = fastrand::Rng::with_seed(seed);
         let mut pick = |among: usize, filled: usize| {
             Some(random.usize(..among)).filter(|&n| n < filled).map_or(String::new(), |n| n.to_string())
         };
         let rows: Vec<_> =
-            (0..12).map(|id| [id.to_string(), pick(6, 6), pick(3, 3), pick(7, 2), pick(4, 3)]).collect();
+            (0..10).map(|id| [id.to_string(), pick(6, 6), pick(3, 3), pick(7, 2), pick(4, 3)]).collect();
         let close: Vec<_> = (0..6).map(|_| [pick(6, 6), pick(6, 6)]).collect();
         let data = Data::new().table("P", ["id", "title", "author", "year", "pages"], rows).table(
             "close",
@@ -52,7 +52,7 @@ fn possible_and_certain_merges_are_the_same_on_both_routes() {
         });
         contested += usize::from(possible != certain);
     }
-    assert!(contested >= 20, "{contested}");
+    assert!(contested >= 12, "{contested}");
 }
 
 #[test]

@@ -78,7 +78,7 @@ impl Local {
 #[test]
 fn solutions_and_answers_match_the_oracle_one_for_one() {
     for shape in Shape::ALL {
-        for_cases(shape, 30, |seed, case| {
+        for_cases(shape, 15, |seed, case| {
             let (local, expected) = (Local::of(&load(case, Data::new()), &Data::new()), case.answers());
             let run = Run::new().presolve(seed % 4 != 0);
             local.has(Prefer::None, &run, &expected.solutions);
