@@ -3,6 +3,7 @@
 use std::hash::BuildHasher;
 
 use hashbrown::{DefaultHashBuilder, HashTable};
+use rayon::prelude::*;
 
 use crate::{Database, Lists, NONE, Node, Value, sets};
 
@@ -142,22 +143,32 @@ impl State {
     pub(crate) fn settle(&mut self) -> Vec<Node> {
         let (mut changed, cells): (Vec<Node>, Vec<Node>) =
             std::mem::take(&mut self.moved).into_iter().partition(|&node| node < self.objects);
-        let mut members = Vec::new();
-        for root in sets::sorted(cells.into_iter().map(|cell| self.root(cell))) {
-            members.clear();
-            members.extend(self.members(root));
-            let keys = sets::sorted(members.iter().map(|&cell| self.cell_key(cell)));
-            if keys.len() == 1 {
-                continue;
-            }
-            let key = self.key_of(&sets::sorted(keys.iter().flat_map(|key| self.set(key)).copied()));
-            for &cell in &members {
-                if std::mem::replace(&mut self.cell_keys[(cell - self.objects) as usize], key) != key {
-                    changed.push(cell);
-                }
-            }
+        // Walking the classes is the slow part, so threads do that, and only the numbering is left here.
+        let roots = sets::sorted(cells.into_iter().map(|cell| self.root(cell)));
+        let grown: Vec<_> = roots.par_chunks(4096).map(|roots| self.grown(roots)).collect();
+        for (set, cells) in grown.iter().flat_map(|(sets, cells)| sets.iter().zip(cells.iter())) {
+            let key = self.key_of(set);
+            cells.iter().for_each(|&cell| self.cell_keys[(cell - self.objects) as usize] = key);
+            changed.extend(cells);
         }
         changed
+    }
+
+    /// For each of these classes whose cells hold different sets, their union and the cells that lack it.
+    fn grown(&self, roots: &[Node]) -> (Lists<Value>, Lists<Node>) {
+        let (mut unions, mut behind, mut members) = (Lists::default(), Lists::default(), Vec::new());
+        for &root in roots {
+            members.clear();
+            members.extend(self.members(root));
+            if members.iter().any(|&cell| self.cell_key(cell) != self.cell_key(root)) {
+                let keys = sets::sorted(members.iter().map(|&cell| self.cell_key(cell)));
+                let union = sets::sorted(keys.iter().flat_map(|key| self.set(key)).copied());
+                members.retain(|&cell| self.cell_values(cell).len() < union.len());
+                unions.push(&union);
+                behind.push(&members);
+            }
+        }
+        (unions, behind)
     }
 
     fn key_of(&mut self, set: &[Value]) -> u32 {

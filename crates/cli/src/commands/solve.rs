@@ -68,12 +68,13 @@ impl Solve {
             };
             // The files come first, so that a closed pipe does not cost them.
             self.out.write(&first, &export, solutions.unproved().is_some())?;
-            self.print(session, 1, first.merges())?;
+            // Freeing a million names would only delay the exit.
+            self.print(session, 1, &std::mem::ManuallyDrop::new(first.merges()))?;
 
             let mut limit = None;
             for number in (2..).take_while(|&number| self.number == 0 || number <= self.number) {
                 match solutions.next() {
-                    Some(Ok(solution)) => self.print(session, number, solution.merges())?,
+                    Some(Ok(solution)) => self.print(session, number, &solution.merges())?,
                     Some(Err(error)) => limit = Some(error),
                     None => break,
                 }
@@ -83,10 +84,10 @@ impl Solve {
     }
 
     /// Prints a solution as soon as it is found.
-    fn print(&self, session: &Session, number: u64, merges: Merges) -> std::io::Result<()> {
+    fn print(&self, session: &Session, number: u64, merges: &Merges) -> std::io::Result<()> {
         if self.format == Format::Text {
             let title = if self.number == 1 { String::new() } else { format!("Solution {number}\n\n") };
-            let text = listing::merges(&session.problem, &merges, self.all);
+            let text = listing::merges(&session.problem, merges, self.all);
             return output::piece(Unfinished::Text, |out| writeln!(out, "{title}{text}"));
         }
         let fingerprint = (number == 1).then(|| session.problem.fingerprint(&session.run));
@@ -99,7 +100,7 @@ impl Solve {
                 }
                 None => write!(out, ",")?,
             }
-            write_json(out, &merges)?;
+            write_json(out, merges)?;
             writeln!(out)
         })
     }

@@ -141,6 +141,9 @@ impl<'a> Closure<'a> {
             }
             rows.iter_mut().flatten().for_each(Vec::clear);
             if running.iter().any(|running| running.started) {
+                // In order, the nodes' places lie one after another in memory.
+                changed.par_sort_unstable();
+                changed.dedup();
                 let places = changed.iter().flat_map(|&node| db.places(node));
                 places.for_each(|(table, column, row)| rows[table][column].push(row));
             }

@@ -7,7 +7,8 @@ use fixedbitset::FixedBitSet;
 use hashbrown::HashMap;
 use rayon::prelude::*;
 
-use super::relation::{Relation, mix};
+use super::grouping::mix;
+use super::relation::Relation;
 use crate::database::Domain;
 use crate::{Budget, Database, Halt, Lists, State, Value, sets};
 

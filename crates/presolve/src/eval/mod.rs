@@ -6,6 +6,7 @@
 
 mod check;
 mod closure;
+mod grouping;
 mod index;
 mod matcher;
 mod partition;

@@ -7,8 +7,9 @@ use laceplus_similarity as similarity;
 use laceplus_syntax::{Comparison, Place};
 
 use super::check::{Check, Registers};
+use super::grouping::mix;
 use super::index::{Access, CROWD, Link};
-use super::relation::{Relation, mix};
+use super::relation::Relation;
 use super::shape::{Purpose, Register, Shape, Side};
 use crate::{Database, State};
 

@@ -2,8 +2,9 @@
 
 use std::sync::atomic::AtomicBool;
 
-use hashbrown::{HashTable, hash_table::Entry};
+use rayon::prelude::*;
 
+use super::grouping::firsts;
 use crate::database::Content;
 use crate::{Database, Lists, NONE, Node, State};
 
@@ -84,11 +85,8 @@ pub struct Relation {
     roots: Vec<Node>,
 }
 
-/// Mixes one key into a hash whose high bits are the good ones.
-#[inline]
-pub fn mix(hash: u64, key: u32) -> u64 {
-    (hash.rotate_left(23) ^ u64::from(key)).wrapping_add(1).wrapping_mul(0x9E37_79B9_7F4A_7C15)
-}
+/// How many rows one task reads.
+const STRETCH: usize = 1 << 14;
 
 impl Relation {
     pub fn new(projection: Projection) -> Relation {
@@ -124,19 +122,19 @@ impl Relation {
         self.old = self.len();
         // When a constant's class is relabelled, rows come to match without changing themselves.
         match changed.filter(|_| roots == self.roots) {
-            None => self.group(db, states, lens, 0..table.rows),
+            None => self.group(db, states, lens, &Vec::from_iter(0..table.rows)),
             Some(changed) => {
                 let columns = &changed[self.projection.table];
                 let rows =
                     crate::sets::sorted(self.projection.changing(db).flat_map(|c| &columns[c]).copied());
-                self.group(db, states, lens, rows.into_iter());
+                self.group(db, states, lens, &rows);
             }
         }
         self.roots = roots;
         self.united.resize_with(self.len() as usize, AtomicBool::default);
     }
 
-    fn group(&mut self, db: &Database, states: States, lens: Lens, rows: impl ExactSizeIterator<Item = u32>) {
+    fn group(&mut self, db: &Database, states: States, lens: Lens, rows: &[u32]) {
         let (projection, state) = (&self.projection, states.now);
         let columns = &db.tables[projection.table].columns;
         let heads =
@@ -144,7 +142,7 @@ impl Relation {
         let body = lens.split_body.iter().flat_map(|split| projection.changing(db).map(move |c| (c, split)));
         let splits: Vec<_> = heads.chain(body).collect();
         let (slots, width) = (projection.slots.len(), projection.slots.len() + splits.len());
-        let by_row = projection.slots.contains(&Slot::Row);
+
         let matches = |row: u32| {
             projection.present.iter().all(|&c| columns[c].key(row, state) != NONE)
                 && projection.constants.iter().all(|&(c, constant)| match columns[c].holds_objects() {
@@ -160,47 +158,47 @@ impl Relation {
                 })
         };
 
-        // Signatures are gathered first and hashed after, which keeps the second loop short enough
-        // for the processor to overlap its cache misses.
-        let mut signatures: Vec<u32> = Vec::new();
-        let mut members: Vec<(u32, u32)> = Vec::new();
-        for row in rows.filter(|&row| matches(row)) {
-            let start = signatures.len();
-            signatures.extend(projection.slots.iter().map(|&slot| {
-                match slot {
-                    Slot::Column(c) => columns[c].key(row, state),
-                    Slot::Within(c) => Some(columns[c].node(row))
-                        .filter(|&node| node != NONE)
-                        .map_or(NONE, |node| states.within.root(node)),
-                    Slot::Row => row,
+        let read = |rows: &[u32]| {
+            let (mut signatures, mut kept) = (Vec::new(), Vec::new());
+            for &row in rows.iter().filter(|&&row| matches(row)) {
+                let start = signatures.len();
+                signatures.extend(projection.slots.iter().map(|&slot| {
+                    match slot {
+                        Slot::Column(c) => columns[c].key(row, state),
+                        Slot::Within(c) => Some(columns[c].node(row))
+                            .filter(|&node| node != NONE)
+                            .map_or(NONE, |node| states.within.root(node)),
+                        Slot::Row => row,
+                    }
+                }));
+                if signatures[start..].contains(&NONE) {
+                    signatures.truncate(start);
+                    continue;
                 }
-            }));
-            if signatures[start..].contains(&NONE) {
-                signatures.truncate(start);
-                continue;
+                signatures.extend(splits.iter().map(|&(c, split)| split(columns[c].node(row))));
+                kept.push(row);
             }
-            signatures.extend(splits.iter().map(|&(c, split)| split(columns[c].node(row))));
-            members.push((members.len() as u32, row));
-        }
+            (signatures, kept)
+        };
+        let (signatures, rows) = if rows.len() <= STRETCH {
+            read(rows)
+        } else {
+            let (signatures, kept): (Vec<_>, Vec<_>) = rows.par_chunks(STRETCH).map(read).unzip();
+            (signatures.concat(), kept.concat())
+        };
 
-        let signature = |member: u32| &signatures[member as usize * width..][..width];
-        let hash =
-            |member: u32| signature(member).iter().fold(0, |hash, &key| mix(hash, key)).rotate_left(32);
-        let mut firsts: HashTable<u32> = HashTable::with_capacity(if by_row { 0 } else { members.len() });
-        let mut groups = 0;
-        self.keys.reserve(members.len() * slots);
-        for member in 0..members.len() as u32 {
-            let same = |&other: &u32| signature(other).iter().eq(signature(member));
-            match (!by_row).then(|| firsts.entry(hash(member), same, |&other| hash(other))) {
-                Some(Entry::Occupied(first)) => members[member as usize].0 = members[*first.get() as usize].0,
-                vacant => {
-                    vacant.map(|entry| entry.insert(member));
-                    members[member as usize].0 = groups;
-                    groups += 1;
-                    self.keys.extend_from_slice(&signature(member)[..slots]);
-                }
+        // Groups are numbered in the order of their first rows.
+        let (mut numbers, mut groups) = (firsts(&signatures, rows.len()), 0);
+        self.keys.reserve(rows.len() * slots);
+        for at in 0..numbers.len() {
+            if numbers[at] as usize == at {
+                numbers[at] = groups;
+                groups += 1;
+                self.keys.extend_from_slice(&signatures[at * width..][..slots]);
+            } else {
+                numbers[at] = numbers[numbers[at] as usize];
             }
         }
-        self.rows.append(Lists::new(groups as usize, members.iter().copied()));
+        self.rows.append(Lists::new(groups as usize, numbers.iter().copied().zip(rows.iter().copied())));
     }
 }

@@ -4,10 +4,10 @@ use std::ops::ControlFlow;
 
 use hashbrown::HashMap;
 
+use super::grouping::mix;
 use super::index::{Crowd, tag};
 use super::matcher::{Hit, Matcher, Visitor};
 use super::plan::{Plan, Step};
-use super::relation::mix;
 use crate::{Budget, Halt, NONE, State};
 
 /// Why a walk leaves a loop early.
