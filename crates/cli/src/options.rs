@@ -58,7 +58,8 @@ pub enum Format {
 
 fn seconds(text: &str) -> Result<Duration, String> {
     let number: f64 = text.parse().map_err(|_| "expected a number of seconds, such as 30 or 0.5")?;
-    Duration::try_from_secs_f64(number)
+    // A century is as good as for ever, and no clock overflows on it.
+    Duration::try_from_secs_f64(number.clamp(f64::MIN, 3e9))
         .map_err(|_| "expected a number of seconds that is not negative".into())
 }
 

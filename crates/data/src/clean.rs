@@ -41,7 +41,7 @@ pub(crate) fn narrow(text: &str) -> Cow<'_, str> {
     text.chars().map(|c| if is_wide(c) { char::from((u32::from(c) - 0xfee0) as u8) } else { c }).collect()
 }
 
-/// Lower case without accents. Marks go only from Latin and Greek letters and from `ё`: in other scripts
+/// Lower case without accents, and with plain spaces. Marks go only from Latin and Greek letters and from `ё`: in other scripts
 /// they make a different letter or are its vowel.
 pub(crate) fn fold(text: &str) -> String {
     if text.is_ascii() {
@@ -58,6 +58,7 @@ pub(crate) fn fold(text: &str) -> String {
         }
         drops_marks = c.is_alphabetic() && (c < '\u{400}' || c == 'е');
         match c {
+            _ if c.is_whitespace() && !c.is_ascii() => folded.push(' '),
             'ß' => folded.push_str("ss"),
             'ς' => folded.push('σ'),
             'ø' => folded.push('o'),

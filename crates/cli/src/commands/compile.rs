@@ -56,10 +56,11 @@ impl Compile {
     }
 
     fn write(&self, program: &str, inputs: &[PathBuf]) -> Outcome {
-        if let Some(path) = &self.output {
+        let file = self.output.as_deref().filter(|path| *path != Path::new("-"));
+        if let Some(path) = file {
             output::file(path, inputs, program)?;
         }
-        match (self.format, &self.output) {
+        match (self.format, file) {
             (Format::Json, Some(path)) => output::json(json!({ "file": path.to_string_lossy() })),
             (Format::Json, None) => output::json(json!({ "program": program })),
             (Format::Text, path) => output::text(if path.is_some() { "" } else { program }),

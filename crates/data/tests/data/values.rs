@@ -136,3 +136,8 @@ fn markers_are_missing_only_when_declared() {
     assert_eq!(column(&countries, ValueType::Text, &[]).unwrap().notices, []);
     assert_eq!(column(&countries[..9], ValueType::Text, &[]).unwrap().notices.len(), 1);
 }
+
+#[test]
+fn folding_makes_a_no_break_space_a_plain_one() {
+    assert_eq!(laceplus_data::canonical("Ann\u{a0}Lee", laceplus_data::ValueType::Folded), "ann lee");
+}

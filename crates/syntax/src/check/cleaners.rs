@@ -19,11 +19,16 @@ impl<'a> Checker<'a> {
         // The right side mostly repeats the left, and would repeat its error.
         let (cleaners, first) = self.chain(left)?;
         let (others, second) = self.chain(right)?;
-        if cleaners != others {
+        // A bare constant takes the cleaners of the other side.
+        let is_constant = |side: &Expression| matches!(side, Expression::Text(..));
+        if is_constant(left) {
+            return Some((others, [first, second]));
+        }
+        if cleaners != others && !is_constant(right) {
             let error = Diagnostic::error("asymmetric", "the two sides of this test are cleaned differently")
                 .at(right.span().clone(), "")
                 .at(left.span().clone(), "")
-                .help("a similarity is symmetric, so put the same cleaners around both sides, constants too");
+                .help("a similarity is symmetric, so put the same cleaners around both sides");
             return self.findings.refuse(error);
         }
         Some((cleaners, [first, second]))

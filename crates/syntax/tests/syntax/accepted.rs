@@ -12,6 +12,10 @@ pub const EXPANSIONS: &[(&str, &str)] = &[
     ("deny d: A(_, m, n), m = n;", "deny d: A(u: m, v: m);"),
     ("deny d: A(_, m, m), m = \" e\u{301} \", present(m);", "deny d: A(u: \"é\", v: \"é\");"),
     (r#"deny d: A(x, m, n), "c" = n, m = n, x = "7";"#, r#"deny d: A(id: "7", u: "c", v: "c");"#),
+    (
+        r#"deny d: A(u: m), jaro(lower(m), "ann") >= 1;"#,
+        r#"deny d: A(u: m), jaro(lower(m), lower("ann")) >= 1;"#,
+    ),
     ("deny d: A(_, m, n), not m = n;", "deny d: A(u: m, v: n), m != n;"),
     (r#"deny d: A(id: x), x != "a\"\\\tb";"#, r#"deny d: A(id: x), x != "a\"\\\tb";"#),
     ("deny d: A(_, m, n), not fold(m) = fold(n);", "deny d: A(u: m, v: n), not fold(m) = fold(n);"),
