@@ -63,7 +63,7 @@ impl Split {
     /// Splits the solutions between `lower` and `upper`, two candidates that meet the hard rules.
     /// `None` if a violation holds in all of them.
     pub fn new(db: &Database, lower: &State, upper: &State, budget: &Budget) -> Result<Option<Split>, Halt> {
-        let exempt = db.tolerate.then(|| State::new(db));
+        let exempt = db.exempt();
         let mut standing = vec![Standing::Settled; db.nodes() as usize];
         let rejected = || db.rejected().map(|(_, pair)| pair).filter(|&(a, b)| upper.same(a, b));
         if rejected().next().is_none() && violations(db, upper, exempt.as_ref(), 1, budget)?.is_empty() {

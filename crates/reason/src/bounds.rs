@@ -24,8 +24,7 @@ impl<'a> Reasoner<'a> {
             return Ok(bounds);
         }
         let (db, budget) = (self.db, &self.budget);
-        let mut closure = Closure::new(db, State::new(db).with(db.accepted()), budget);
-        budget.stage("lower bound", || closure.apply(|_, rule| rule.hard))?;
+        let mut closure = self.hard_closure()?;
         let lower = closure.state().clone();
         budget.count("lower bound", "merges", lower.merges());
         let (upper, idle) = budget.stage("upper bound", || {
@@ -47,9 +46,13 @@ impl<'a> Reasoner<'a> {
         if !self.presolve {
             return self.plain_bound(Models::Lower);
         }
-        let mut closure = Closure::new(self.db, State::new(self.db).with(self.db.accepted()), &self.budget);
+        Ok(self.hard_closure()?.finish().0)
+    }
+
+    fn hard_closure(&self) -> Result<Closure<'_>, Halt> {
+        let mut closure = Closure::from_decisions(self.db, &self.budget);
         self.budget.stage("lower bound", || closure.apply(|_, rule| rule.hard))?;
-        Ok(closure.finish().0)
+        Ok(closure)
     }
 
     /// The upper bound.

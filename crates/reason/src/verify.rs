@@ -24,7 +24,7 @@ pub enum Fault {
 impl Reasoner<'_> {
     /// The first violation in a state that is not tolerated, or else the first rejected pair that it merges.
     pub fn violation(&self, state: &State) -> Result<Option<Fault>, Halt> {
-        let exempt = self.db.tolerate.then(|| State::new(self.db));
+        let exempt = self.db.exempt();
         let violated = violations(self.db, state, exempt.as_ref(), 1, &self.budget)?.into_iter().next();
         let rejected = || {
             self.db.rejected().find(|&(_, (a, b))| state.same(a, b)).map(|found| Fault::Overruled(found.0))
@@ -59,7 +59,7 @@ impl Reasoner<'_> {
             if let Some(at) = db.decisions.iter().position(|d| d.accept && !state.same(d.pair.0, d.pair.1)) {
                 return Ok(Some(Fault::Overruled(at)));
             }
-            let mut closure = Closure::new(db, State::new(db).with(db.accepted()), budget).within(state);
+            let mut closure = Closure::from_decisions(db, budget).within(state);
             closure.apply(|_, _| true)?;
             if let Some((a, b)) = beyond(state, closure.state()) {
                 return Ok(Some(Fault::Underived(a, b)));

@@ -61,16 +61,23 @@ fn with_every_class_taken_as_large_the_answers_are_the_oracles() {
     assert!(cut.get() >= 15, "{}", cut.get());
 }
 
+/// People who share one phone, which a rule of this kind merges on, and who are born `twins` to a day.
+fn placeholder(kind: &str, people: usize, twins: usize, run: &Run) -> Problem {
+    let text = format!(
+        r#"entity person;
+        table P(id: person, phone, born) from "p.csv";
+        {kind} phone: P(x, p, _), P(y, p, _) => x = y;
+        deny two_births: P(id -> born);"#
+    );
+    let rows = (0..people).map(|id| [id.to_string(), "000".to_owned(), (id / twins).to_string()]);
+    let data = Data::new().table("P", ["id", "phone", "born"], rows);
+    Problem::new(&Specification::parse("p.lace", &text).unwrap(), &data, run).unwrap()
+}
+
 #[test]
 fn a_placeholder_that_a_denial_cuts_up_grounds_nothing() {
-    let text = r#"
-        entity person;
-        table P(id: person, phone, born) from "p.csv";
-        soft phone: P(x, p, _), P(y, p, _) => x = y;
-        deny two_births: P(id -> born);"#;
-    let rows = (0..40_000).map(|id| [id.to_string(), "000".to_owned(), (id / 2).to_string()]);
-    let (data, run) = (Data::new().table("P", ["id", "phone", "born"], rows), Run::new().ground_limit(10));
-    let problem = Problem::new(&Specification::parse("p.lace", text).unwrap(), &data, &run).unwrap();
+    let run = Run::new().ground_limit(10);
+    let problem = placeholder("soft", 40_000, 2, &run);
     let merges = problem.solve(&run).unwrap().unwrap().merges();
     assert_eq!(merges.objects.iter().filter(|group| group.len() == 2).count(), 20_000);
     assert_eq!(problem.verify_maximal(&merges, &run).unwrap(), None);
@@ -79,13 +86,6 @@ fn a_placeholder_that_a_denial_cuts_up_grounds_nothing() {
 
 #[test]
 fn a_placeholder_that_a_hard_rule_merges_against_a_denial_leaves_no_solution() {
-    let text = r#"
-        entity person;
-        table P(id: person, phone, born) from "p.csv";
-        hard phone: P(x, p, _), P(y, p, _) => x = y;
-        deny two_births: P(id -> born);"#;
-    let rows = (0..5_000).map(|id| [id.to_string(), "000".to_owned(), id.to_string()]);
-    let (data, run) = (Data::new().table("P", ["id", "phone", "born"], rows), Run::new().ground_limit(5_000));
-    let problem = Problem::new(&Specification::parse("p.lace", text).unwrap(), &data, &run).unwrap();
-    assert!(problem.solve(&run).unwrap().is_none());
+    let run = Run::new().ground_limit(5_000);
+    assert!(placeholder("hard", 5_000, 1, &run).solve(&run).unwrap().is_none());
 }

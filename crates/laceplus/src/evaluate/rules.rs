@@ -62,7 +62,7 @@ impl Solution<'_> {
             let [pairs, scored, correct, merged] = counter.totals.map(|ends| ends as u64 / 2);
             let mut rest = whole;
             if merged > 0 {
-                let mut closure = Closure::new(db, State::new(db).with(db.accepted()), budget).within(state);
+                let mut closure = Closure::from_decisions(db, budget).within(state);
                 closure.apply(|other, _| other != number)?;
                 rest = merged_pairs(db, closure.state(), key);
             }

@@ -139,6 +139,11 @@ impl Database {
         self.first_objects[self.ids.len()]
     }
 
+    /// The state whose matches of denials are exempt, if any are tolerated.
+    pub fn exempt(&self) -> Option<crate::State> {
+        self.tolerate.then(|| crate::State::new(self))
+    }
+
     /// The objects of an entity.
     pub fn objects_of(&self, entity: usize) -> std::ops::Range<Node> {
         self.first_objects[entity]..self.first_objects[entity + 1]

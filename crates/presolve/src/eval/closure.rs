@@ -69,6 +69,11 @@ impl<'a> Closure<'a> {
         }
     }
 
+    /// Starts where every candidate does: from the accepted pairs alone.
+    pub fn from_decisions(db: &'a Database, budget: &'a Budget) -> Self {
+        Closure::new(db, State::new(db).with(db.accepted()), budget)
+    }
+
     /// Makes only merges that `target` has.
     pub fn within(self, target: &'a State) -> Self {
         Closure { within: [Some(target); 2], ..self }

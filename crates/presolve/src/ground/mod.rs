@@ -95,7 +95,7 @@ impl Scope<'_> {
             let (name, purpose, role) = (&denial.name[..], Purpose::Potential, Role::Denial);
             jobs.extend(denial.bodies.iter().map(|body| Job { name, body, purpose, role, source }));
         }
-        let exempt = self.db.tolerate.then(|| State::new(self.db));
+        let exempt = self.db.exempt();
         let tally = Tally { budget: self.budget, total: AtomicUsize::new(0) };
         let ground = |job: Job| {
             let mut matcher = self.matcher(job.body, job.purpose);

@@ -172,8 +172,7 @@ impl Reasoner<'_> {
         let (db, upper, mut found) = (self.db, &self.bounds()?.upper, Vec::new());
         let open = |node| state.size(node) < upper.size(node);
         let class = |node| if open(node) { state.root(node) } else { NONE };
-        let (lens, exempt) =
-            (Lens { split_body: Some(&class), ..Lens::default() }, db.tolerate.then(|| State::new(db)));
+        let (lens, exempt) = (Lens { split_body: Some(&class), ..Lens::default() }, db.exempt());
         for (denial, definition) in db.spec.denials.iter().enumerate() {
             for (number, body) in definition.bodies.iter().enumerate() {
                 let mut matcher = Matcher::new(db, body, Purpose::Potential, upper, lens);

@@ -204,8 +204,7 @@ impl<'a> Reasoner<'a> {
     pub fn forest(&self, state: &State) -> Result<Forest<'a>, Halt> {
         let (db, budget) = (self.db, &self.budget);
         budget.stage("derivations", || {
-            let mut closure =
-                Closure::new(db, State::new(db).with(db.accepted()), budget).within(state).logged();
+            let mut closure = Closure::from_decisions(db, budget).within(state).logged();
             closure.apply(|_, rule| rule.hard)?;
             closure.apply(|_, rule| !rule.hard)?;
             Ok(Forest::new(db, self.accepted().chain(closure.finish().1.into_iter().map(Link::from))))

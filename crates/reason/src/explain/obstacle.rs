@@ -24,7 +24,7 @@ pub struct Obstacle<'a> {
 impl<'a> Reasoner<'a> {
     /// The rejected pairs that a state merges, and up to `most` of each denial body's violations.
     pub(super) fn breaches(&self, state: &State, most: usize) -> Result<Vec<Goal>, Halt> {
-        let exempt = self.db.tolerate.then(|| State::new(self.db));
+        let exempt = self.db.exempt();
         let found = violations(self.db, state, exempt.as_ref(), most, &self.budget)?;
         let rejected = self.db.rejected().filter(|&(_, (a, b))| state.same(a, b)).take(most);
         Ok(rejected.map(|(at, _)| Goal::Rejected(at)).chain(found.into_iter().map(Goal::Violation)).collect())

@@ -58,8 +58,7 @@ impl<'a> Reasoner<'a> {
     fn forcing(&self, breaches: &mut Vec<Goal>, lower: &State) -> Result<Forest<'a>, Halt> {
         let db = self.db;
         let derive = |keep: &(dyn Fn(Node) -> bool + Sync)| {
-            let mut closure =
-                Closure::new(db, State::new(db).with(db.accepted()), &self.budget).among(keep).logged();
+            let mut closure = Closure::from_decisions(db, &self.budget).among(keep).logged();
             closure.apply(|_, rule| rule.hard)?;
             Ok(Forest::new(db, self.accepted().chain(closure.finish().1.into_iter().map(Link::from))))
         };
@@ -81,7 +80,7 @@ impl<'a> Reasoner<'a> {
     /// Some of a state's breaches that the upper bound has too, so that no merge repairs them.
     fn lasting(&self, state: &State, upper: Option<&State>) -> Result<Vec<Goal>, Halt> {
         let (db, upper) = (self.db, upper.unwrap_or(state));
-        let exempt = db.tolerate.then(|| State::new(db));
+        let exempt = db.exempt();
         let rejected = db.rejected().filter(|&(_, (a, b))| state.same(a, b)).take(COMPARED);
         let mut found: Vec<Goal> = rejected.map(|(at, _)| Goal::Rejected(at)).collect();
         let class = |node| upper.root(node);
