@@ -115,18 +115,6 @@ fn a_solution_file_is_refused_once_its_rows_have_moved() {
 }
 
 #[test]
-fn files_stored_by_every_release_still_open() {
-    let sandbox = Sandbox::copy_of("tests/stored/format-1");
-    sandbox.run("verify rules.lace solution.json --maximal").exits(0);
-    let stored: serde_json::Value = serde_json::from_str(&sandbox.read("solution.json")).unwrap();
-    let solved = sandbox.run("solve rules.lace --format json").exits(0).json();
-    assert_eq!(
-        (&solved["solutions"], &solved["fingerprint"]),
-        (&stored["solutions"], &stored["fingerprint"])
-    );
-}
-
-#[test]
 fn compile_never_replaces_an_input() {
     let sandbox = Sandbox::copy_of("tests/cases/authors");
     let before = sandbox.read("author.csv");

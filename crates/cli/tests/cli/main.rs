@@ -12,3 +12,4 @@ mod manual;
 mod out;
 mod report;
 mod sandbox;
+mod stored;
