@@ -2,8 +2,7 @@
 
 use std::io;
 
-use laceplus::ErrorKind;
-use laceplus_data::{DataError, visible};
+use laceplus::{ErrorKind, visible};
 
 use crate::output;
 
@@ -27,7 +26,7 @@ impl From<bool> for Exit {
 
 pub enum Failure {
     Library(laceplus::Error),
-    /// A faulty argument or output file, with a remedy.
+    /// A faulty argument, with a remedy.
     Usage(String, Option<String>),
     /// Standard output failed.
     Output(io::Error),
@@ -38,12 +37,6 @@ pub type Outcome = Result<Exit, Failure>;
 impl From<laceplus::Error> for Failure {
     fn from(error: laceplus::Error) -> Failure {
         Failure::Library(error)
-    }
-}
-
-impl From<DataError> for Failure {
-    fn from(error: DataError) -> Failure {
-        Failure::Usage(error.message, error.help)
     }
 }
 

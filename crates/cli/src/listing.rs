@@ -3,8 +3,7 @@
 use std::collections::BTreeMap;
 use std::fmt::Write;
 
-use laceplus::{Merges, Problem};
-use laceplus_data::visible;
+use laceplus::{Merges, Problem, visible};
 
 /// With more groups than this, a summary and the largest stand for all.
 const MANY_GROUPS: usize = 40;

@@ -38,7 +38,7 @@ fn main() {
 /// globals destroyed; freeing large tables would only cost time.
 fn leave(status: i32) -> ! {
     output::clear_progress();
-    laceplus_data::discard_staged();
+    laceplus::abandon_writes();
     signal_hook::low_level::exit(status)
 }
 

@@ -1,15 +1,11 @@
 //! Standard output and standard error, shared with the watchdog.
 
 use std::io::{self, BufWriter, IsTerminal, Write};
-use std::path::{Path, PathBuf};
 use std::sync::{Mutex, MutexGuard, OnceLock, PoisonError};
 
 use indicatif::ProgressBar;
 use laceplus::{Diagnostic, FORMAT, Limit};
-use laceplus_data::Staged;
 use serde_json::{Value, json};
-
-use crate::failure::Failure;
 
 /// What standard output still needs if the run is cut short now.
 #[derive(Clone, Copy, PartialEq, Eq)]
@@ -88,13 +84,6 @@ pub fn json(fields: Value) -> io::Result<()> {
         object.extend(fields);
     }
     piece(Unfinished::Nothing, |out| write_json(out, &object).and_then(|()| writeln!(out)))
-}
-
-/// Writes a file whole or not at all, and never over an input.
-pub fn file(path: &Path, inputs: &[PathBuf], content: &str) -> Result<(), Failure> {
-    let mut staged = Staged::file(path, inputs)?;
-    staged.write("", |out| out.write_all(content.as_bytes()))?;
-    Ok(staged.commit()?)
 }
 
 /// Ends standard output with the word that it is incomplete.

@@ -1,7 +1,6 @@
 //! What every command on a specification does first and last.
 
-use laceplus::{Data, Problem, Run, Specification};
-use laceplus_data::visible;
+use laceplus::{Data, Problem, Run, Specification, visible};
 
 use crate::failure::{Failure, Outcome};
 use crate::options::{Format, Shared};

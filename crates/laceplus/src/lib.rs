@@ -40,6 +40,7 @@ pub mod explain;
 mod export;
 mod localize;
 mod merges;
+mod output;
 mod problem;
 mod report;
 mod run;
@@ -56,6 +57,7 @@ pub use evaluate::{EntityScore, Evaluation, Mistakes, RuleScore, Score, Tally, T
 pub use explain::{Conflict, Explanation};
 pub use export::{Export, ExportFormat, Pick};
 pub use merges::Merges;
+pub use output::{OutputFile, abandon_writes, visible};
 pub use problem::{Data, Problem};
 pub use run::{Run, Stage};
 pub use solution::{Count, Prefer, Solution, Solutions};

@@ -3,6 +3,7 @@
 use std::path::{Path, PathBuf};
 
 use clap::Args;
+use laceplus::OutputFile;
 use serde_json::json;
 
 use crate::failure::{Exit, Outcome};
@@ -58,7 +59,7 @@ impl Compile {
     fn write(&self, program: &str, inputs: &[PathBuf]) -> Outcome {
         let file = self.output.as_deref().filter(|path| *path != Path::new("-"));
         if let Some(path) = file {
-            output::file(path, inputs, program)?;
+            OutputFile::new(path, inputs)?.write(program)?;
         }
         match (self.format, file) {
             (Format::Json, Some(path)) => output::json(json!({ "file": path.to_string_lossy() })),

@@ -3,8 +3,7 @@
 use std::collections::BTreeSet;
 
 use laceplus::explain::{Breach, Evidence, Obstacle, Step};
-use laceplus::{Conflict, Explanation};
-use laceplus_data::visible;
+use laceplus::{Conflict, Explanation, visible};
 
 use super::explain_text::{NO_RULE, broken, cause, details, verdict};
 

@@ -1,8 +1,7 @@
 //! Explanations as text.
 
-use laceplus::Explanation;
 use laceplus::explain::{Breach, Evidence, Obstacle, Status, Step, StepKind};
-use laceplus_data::visible;
+use laceplus::{Explanation, visible};
 
 /// The most steps in a row that the text shows. JSON has them all.
 const STEPS: usize = 200;

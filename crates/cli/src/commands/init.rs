@@ -3,7 +3,7 @@
 use std::path::{Path, PathBuf};
 
 use clap::Args;
-use laceplus_data::{Staged, visible};
+use laceplus::{OutputFile, visible};
 
 use crate::failure::{Exit, Failure, Outcome};
 use crate::output;
@@ -34,15 +34,13 @@ impl Init {
             output::text(&laceplus::starter(&self.files, "")?)?;
             return Ok(Exit::Done);
         };
-        // Staged first, so that a bad place is refused before the tables are read.
-        let mut staged = Staged::file(path, &self.files)?;
+        // A bad place is refused before the tables are read.
+        let file = OutputFile::new(path, &self.files)?;
         if path.is_file() && !self.force {
             let help = "choose another name, or add `--force` to replace it";
             return Err(Failure::Usage(format!("{} already exists", path.display()), Some(help.to_owned())));
         }
-        let text = laceplus::starter(&self.files, path.parent().unwrap_or(Path::new("")))?;
-        staged.write("", |out| out.write_all(text.as_bytes()))?;
-        staged.commit()?;
+        file.write(laceplus::starter(&self.files, path.parent().unwrap_or(Path::new("")))?)?;
         let shown = path.to_string_lossy();
         output::note(&format!("Wrote {0}. Read it, then run `laceplus solve {0}`.", visible(&shown)));
         Ok(Exit::Done)

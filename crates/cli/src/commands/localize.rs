@@ -3,7 +3,7 @@
 use std::path::PathBuf;
 
 use clap::Args;
-use laceplus_data::visible;
+use laceplus::visible;
 use serde_json::json;
 
 use crate::failure::{Exit, Outcome};

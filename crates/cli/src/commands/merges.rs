@@ -1,8 +1,7 @@
 //! `laceplus merges`
 
 use clap::{ArgGroup, Args};
-use laceplus::{Decided, Error, ErrorKind, Mode};
-use laceplus_data::visible;
+use laceplus::{Decided, Error, ErrorKind, Mode, visible};
 use serde_json::{Value, json};
 
 use super::no_solution;

@@ -3,8 +3,7 @@
 use std::path::PathBuf;
 
 use clap::{Args, ValueEnum};
-use laceplus::{Export, ExportFormat, Pick, Problem, Solution};
-use laceplus_data::visible;
+use laceplus::{Export, ExportFormat, Pick, Problem, Solution, visible};
 
 use crate::failure::Failure;
 use crate::output;

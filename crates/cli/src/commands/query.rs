@@ -3,8 +3,7 @@
 use std::io::IsTerminal;
 
 use clap::{ArgGroup, Args, ValueEnum};
-use laceplus::Mode;
-use laceplus_data::{TableFormat, visible, write_table};
+use laceplus::{Export, Mode, visible};
 use serde_json::json;
 
 use super::merges::mark_incomplete;
@@ -115,13 +114,14 @@ impl Query {
         let verdict = (["holds".to_owned()], [vec![(!answers.is_empty()).to_string()]]);
         let (columns, answers) =
             if columns.is_empty() { (&verdict.0[..], &verdict.1[..]) } else { (columns, answers) };
-        let on_terminal = std::io::stdout().is_terminal();
-        let cell = |row: usize, column: usize| {
-            if on_terminal { visible(&answers[row][column]) } else { answers[row][column][..].into() }
+        let export = Export::new().raw(self.raw);
+        let file = if std::io::stdout().is_terminal() {
+            let shown = answers.iter().map(|answer| answer.iter().map(|cell| visible(cell)).collect());
+            export.encode(columns, &shown.collect::<Vec<Vec<_>>>())?
+        } else {
+            export.encode(columns, answers)?
         };
-        let mut bytes = Vec::new();
-        write_table(&mut bytes, TableFormat::Csv { raw: self.raw }, columns, answers.len(), &cell)?;
-        output::piece(Unfinished::Nothing, |out| out.write_all(&bytes))?;
+        output::text(&String::from_utf8_lossy(&file))?;
         Ok(Exit::Done)
     }
 }

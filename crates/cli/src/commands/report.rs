@@ -1,9 +1,9 @@
 //! `laceplus report`
 
-use std::path::{Path, PathBuf};
+use std::path::PathBuf;
 
 use clap::Args;
-use laceplus_data::visible;
+use laceplus::{OutputFile, visible};
 use serde_json::json;
 
 use super::eval::TruthFiles;
@@ -43,8 +43,8 @@ impl Report {
             output::diagnose(&session.problem.rule_warnings(&session.run)?);
             let truth = self.files.truth();
             let page = solution.report(truth.files().next().is_some().then_some(&truth))?;
-            let inputs = session.problem.files().iter().cloned().chain(truth.files().map(Path::to_owned));
-            output::file(&self.output, &inputs.collect::<Vec<_>>(), &page)?;
+            let inputs = session.problem.files().iter().map(PathBuf::as_path).chain(truth.files());
+            OutputFile::new(&self.output, inputs)?.write(page)?;
             let path = self.output.to_string_lossy();
             match self.format {
                 Format::Json => output::json(json!({ "file": path }))?,

@@ -2,8 +2,7 @@
 
 use clap::Args;
 use clap::builder::{PossibleValuesParser, TypedValueParser};
-use laceplus::{Count, Error, FORMAT, Merges, Prefer, Solutions};
-use laceplus_data::visible;
+use laceplus::{Count, Error, FORMAT, Merges, Prefer, Solutions, visible};
 use serde_json::json;
 
 use super::merges::mark_incomplete;

@@ -3,8 +3,7 @@
 use std::path::PathBuf;
 
 use clap::Args;
-use laceplus::SolutionFile;
-use laceplus_data::visible;
+use laceplus::{SolutionFile, visible};
 use serde_json::json;
 
 use crate::failure::{Failure, Outcome};

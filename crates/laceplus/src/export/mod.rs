@@ -75,6 +75,31 @@ impl Export {
         Export { default: Some(rule), ..self }
     }
 
+    /// Any table, such as a query's answers, as the bytes of a file in this format. Each row needs a cell
+    /// for each name in the header.
+    ///
+    /// ```
+    /// let file = laceplus::Export::new().encode(&["name", "sum"], &[["Lee, Ann", "=1+1"]])?;
+    /// assert_eq!(file, b"name,sum\n\"Lee, Ann\",'=1+1\n");
+    /// assert!(laceplus::Export::new().encode(&["name", "sum"], &[["Ann"]]).is_err());
+    /// # Ok::<(), laceplus::Error>(())
+    /// ```
+    pub fn encode<Cell: AsRef<str>>(
+        &self,
+        header: &[impl AsRef<str>],
+        rows: &[impl AsRef<[Cell]>],
+    ) -> Result<Vec<u8>, Error> {
+        if let Some(at) = rows.iter().position(|row| row.as_ref().len() != header.len()) {
+            return Err(Error::input("table", format!("row {} is not as wide as the header", at + 1)));
+        }
+        let header: Vec<String> = header.iter().map(|name| name.as_ref().to_owned()).collect();
+        let cell = |row: usize, column: usize| rows[row].as_ref()[column].as_ref().into();
+        let mut file = Vec::new();
+        write_table(&mut file, self.table_format(), &header, rows.len(), &cell)
+            .map_err(|cause| Error::input("table", format!("cannot write the table: {cause}")))?;
+        Ok(file)
+    }
+
     fn table_format(&self) -> TableFormat {
         match self.format {
             ExportFormat::Csv => TableFormat::Csv { raw: self.raw },
