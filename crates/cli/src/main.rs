@@ -6,6 +6,7 @@ mod listing;
 mod options;
 mod output;
 mod session;
+mod signals;
 mod watchdog;
 
 use clap::Parser;
@@ -30,16 +31,9 @@ Examples:
 Exit status: 0 done or yes, 1 no or no solution, 2 bad input or usage, 3 a limit was reached.";
 
 fn main() {
-    let exit = Cli::parse().command.run().unwrap_or_else(|failure| failure.report());
-    leave(exit as i32);
-}
-
-/// Ends the process at once. Clingo may still be grounding on its own thread, and must not see its
-/// globals destroyed; freeing large tables would only cost time.
-fn leave(status: i32) -> ! {
-    output::clear_progress();
-    laceplus::abandon_writes();
-    signal_hook::low_level::exit(status)
+    let command = Cli::parse().command;
+    signals::listen();
+    failure::conclude(|| command.run());
 }
 
 #[cfg(test)]

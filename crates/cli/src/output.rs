@@ -1,11 +1,17 @@
-//! Standard output and standard error, shared with the watchdog.
+//! Standard output and standard error, shared with the threads that can end the run.
+//!
+//! A result is written in pieces, each made in full before its first byte is written. Between two pieces,
+//! [`Unfinished`] says how to end the output, so JSON is whole however the run ends.
 
-use std::io::{self, BufWriter, IsTerminal, Write};
+use std::io::{self, IsTerminal, Write};
+use std::sync::atomic::{AtomicUsize, Ordering::SeqCst};
 use std::sync::{Mutex, MutexGuard, OnceLock, PoisonError};
 
 use indicatif::ProgressBar;
 use laceplus::{Diagnostic, FORMAT, Limit};
 use serde_json::{Value, json};
+
+use crate::signals;
 
 /// What standard output still needs if the run is cut short now.
 #[derive(Clone, Copy, PartialEq, Eq)]
@@ -22,8 +28,42 @@ pub enum Unfinished {
     JsonList,
 }
 
-/// Held while writing, so that the watchdog never cuts a piece of output in two.
+/// Why a run ends before its result is complete.
+pub enum Cause<'a> {
+    Limit(Limit),
+    Signal,
+    /// With its message.
+    Error(&'a str),
+}
+
+impl Unfinished {
+    /// The last line of standard output. Only a limit is a result in itself: after anything else, output
+    /// that has not begun stays empty.
+    fn ending(self, cause: Cause) -> Option<String> {
+        let limit = |limit: Limit| format!(r#""incomplete":true,"limit":{}"#, json!(limit));
+        Some(match (self, cause) {
+            (Unfinished::Text, Cause::Limit(_)) => {
+                "Incomplete: a limit was reached, and nothing more is decided.".to_owned()
+            }
+            (Unfinished::Json, Cause::Limit(which)) => format!(r#"{{"format":{FORMAT},{}}}"#, limit(which)),
+            (Unfinished::JsonList, Cause::Limit(which)) => format!("],{}}}", limit(which)),
+            (Unfinished::JsonList, Cause::Signal) => format!("],{}}}", limit(Limit::Cancelled)),
+            (Unfinished::JsonList, Cause::Error(message)) => {
+                format!(r#"],"incomplete":true,"error":{}}}"#, json_text(&message).ok()?)
+            }
+            _ => return None,
+        })
+    }
+}
+
+/// Held while writing, so that no other thread cuts a piece of output in two.
 static UNFINISHED: Mutex<Unfinished> = Mutex::new(Unfinished::Nothing);
+
+/// See [`activity`].
+static ACTIVITY: AtomicUsize = AtomicUsize::new(0);
+
+/// The most bytes in one write, so that a slow reader of a large piece still shows as activity.
+const CHUNK: usize = 1 << 16;
 
 pub static PROGRESS: OnceLock<ProgressBar> = OnceLock::new();
 
@@ -47,34 +87,49 @@ pub fn clear_progress() {
     PROGRESS.get().into_iter().for_each(ProgressBar::finish_and_clear);
 }
 
+/// 0 until the first piece begins. It then grows for as long as the reader takes what is written.
+pub fn activity() -> usize {
+    ACTIVITY.load(SeqCst)
+}
+
 /// Writes a piece of the result, after which `then` is what is unfinished.
-pub fn piece(then: Unfinished, write: impl FnOnce(&mut dyn Write) -> io::Result<()>) -> io::Result<()> {
-    let mut unfinished = hold();
-    *unfinished = then;
+pub fn piece(then: Unfinished, parts: &[&str]) -> io::Result<()> {
+    // This comes before the look for a signal, so either that stops the piece or the signal waits for it.
+    ACTIVITY.fetch_add(1, SeqCst);
+    let mut unfinished = signals::give_way(hold());
     // Progress stops with the first result, as the two would overwrite each other.
     clear_progress();
-    let mut out = BufWriter::with_capacity(1 << 16, io::stdout().lock());
-    write(&mut out)?;
-    out.flush()
+    // No ending can mend a piece that fails midway.
+    *unfinished = Unfinished::Nothing;
+    let mut out = io::stdout().lock();
+    for chunk in parts.iter().flat_map(|part| part.as_bytes().chunks(CHUNK)) {
+        out.write_all(chunk)?;
+        ACTIVITY.fetch_add(1, SeqCst);
+    }
+    out.flush()?;
+    *unfinished = then;
+    Ok(())
 }
 
 /// Writes the whole result as text.
 pub fn text(text: &str) -> io::Result<()> {
-    piece(Unfinished::Nothing, |out| out.write_all(text.as_bytes()))
+    piece(Unfinished::Nothing, &[text])
 }
 
-/// Writes a value as JSON. Control characters that JSON allows raw are escaped too, for terminals.
-pub fn write_json(out: &mut dyn Write, value: &impl serde::Serialize) -> io::Result<()> {
+/// A value as JSON. Control characters that JSON allows raw are escaped too, for terminals.
+pub fn json_text(value: &impl serde::Serialize) -> io::Result<String> {
     let text = serde_json::to_string(value)?;
-    let mut rest = &text[..];
-    while let Some((at, control)) = (!rest.is_ascii() || rest.contains('\x7f'))
-        .then(|| rest.char_indices().find(|c| c.1.is_control()))
-        .flatten()
-    {
-        write!(out, "{}\\u{:04x}", &rest[..at], u32::from(control))?;
-        rest = &rest[at + control.len_utf8()..];
+    if text.is_ascii() && !text.contains('\x7f') {
+        return Ok(text);
     }
-    out.write_all(rest.as_bytes())
+    let mut escaped = String::with_capacity(text.len());
+    for character in text.chars() {
+        match character.is_control() {
+            true => escaped += &format!("\\u{:04x}", u32::from(character)),
+            false => escaped.push(character),
+        }
+    }
+    Ok(escaped)
 }
 
 /// Writes the whole result as a JSON object: the format's version, then these fields.
@@ -83,22 +138,16 @@ pub fn json(fields: Value) -> io::Result<()> {
     if let Value::Object(fields) = fields {
         object.extend(fields);
     }
-    piece(Unfinished::Nothing, |out| write_json(out, &object).and_then(|()| writeln!(out)))
+    piece(Unfinished::Nothing, &[&json_text(&object)?, "\n"])
 }
 
-/// Ends standard output with the word that it is incomplete.
-pub fn abandon(limit: Limit) {
-    abandon_held(&mut hold(), limit);
+/// Ends standard output early, once any piece that is being written is whole.
+pub fn abandon(cause: Cause) {
+    abandon_held(&mut hold(), cause);
 }
 
-pub fn abandon_held(unfinished: &mut Unfinished, limit: Limit) {
-    let limit = json!(limit);
-    let ending = match std::mem::replace(unfinished, Unfinished::Nothing) {
-        Unfinished::Nothing | Unfinished::Silence => return,
-        Unfinished::Text => "Incomplete: a limit was reached, and nothing more is decided.".to_owned(),
-        Unfinished::Json => format!(r#"{{"format":{FORMAT},"incomplete":true,"limit":{limit}}}"#),
-        Unfinished::JsonList => format!(r#"],"incomplete":true,"limit":{limit}}}"#),
-    };
+pub fn abandon_held(unfinished: &mut Unfinished, cause: Cause) {
+    let Some(ending) = std::mem::replace(unfinished, Unfinished::Nothing).ending(cause) else { return };
     clear_progress();
     // The exit status tells the same, so a failure to write loses nothing.
     _ = writeln!(io::stdout(), "{ending}");

@@ -1,16 +1,14 @@
-//! A thread that shows progress, answers signals, and enforces the limits where the work cannot.
+//! A thread that shows progress, and enforces the limits where the work cannot.
 
 use std::io::IsTerminal;
-use std::sync::atomic::{AtomicUsize, Ordering::Relaxed};
-use std::sync::{Arc, Mutex, PoisonError};
+use std::sync::{Mutex, PoisonError};
 use std::time::{Duration, Instant};
 
 use indicatif::{ProgressBar, ProgressStyle};
 use laceplus::Limit;
-use signal_hook::consts::{SIGINT, SIGTERM};
 
-use crate::failure::Exit;
-use crate::output::{self, Unfinished};
+use crate::failure::{self, Exit};
+use crate::output::{self, Cause, Unfinished};
 
 /// How long the work gets, past a limit, to print what it has decided.
 const GRACE: Duration = Duration::from_millis(700);
@@ -25,15 +23,6 @@ pub fn stage(name: &str) {
 }
 
 pub fn start(time: Option<Duration>, memory: Option<u64>) {
-    let signal = Arc::new(AtomicUsize::new(0));
-    // If a handler cannot be set, the signal keeps its default action, which also ends the run.
-    for number in [SIGINT, SIGTERM] {
-        _ = signal_hook::flag::register_usize(number, signal.clone(), number as usize);
-    }
-    // With a handler, passing the file size limit is a failed write and not a crash.
-    #[cfg(unix)]
-    let _ = signal_hook::flag::register(signal_hook::consts::SIGXFSZ, Arc::default());
-
     let started = Instant::now();
     let spinner =
         ProgressStyle::with_template("{spinner} {msg}").unwrap_or_else(|_| ProgressStyle::default_spinner());
@@ -43,9 +32,6 @@ pub fn start(time: Option<Duration>, memory: Option<u64>) {
     let mut outgrown: Option<Instant> = None;
     let watch = move || loop {
         std::thread::sleep(Duration::from_millis(if memory.is_some() { 4 } else { 40 }));
-        if let number @ 1.. = signal.load(Relaxed) {
-            crate::leave(128 + number as i32);
-        }
         if time.is_some_and(|limit| started.elapsed() > limit.saturating_add(GRACE)) {
             stop(Limit::Time, "time");
         }
@@ -70,7 +56,7 @@ fn stop(limit: Limit, name: &str) {
     if let Some(mut unfinished) = output::try_hold().filter(|unfinished| **unfinished != Unfinished::Nothing)
     {
         output::note(&format!("error[limit]: the {name} limit was reached"));
-        output::abandon_held(&mut unfinished, limit);
-        crate::leave(Exit::Incomplete as i32);
+        output::abandon_held(&mut unfinished, Cause::Limit(limit));
+        failure::leave(Exit::Incomplete, unfinished);
     }
 }

@@ -11,7 +11,7 @@ use super::out::Out;
 use crate::failure::{Exit, Outcome};
 use crate::listing;
 use crate::options::{Format, Shared};
-use crate::output::{self, Unfinished, write_json};
+use crate::output::{self, Unfinished, json_text};
 use crate::session::Session;
 
 /// Find which records and cells are the same
@@ -87,21 +87,15 @@ impl Solve {
         if self.format == Format::Text {
             let title = if self.number == 1 { String::new() } else { format!("Solution {number}\n\n") };
             let text = listing::merges(&session.problem, merges, self.all);
-            return output::piece(Unfinished::Text, |out| writeln!(out, "{title}{text}"));
+            return output::piece(Unfinished::Text, &[&title, &text, "\n"]);
         }
-        let fingerprint = (number == 1).then(|| session.problem.fingerprint(&session.run));
-        output::piece(Unfinished::JsonList, |out| {
-            match fingerprint {
-                Some(fingerprint) => {
-                    write!(out, r#"{{"format":{FORMAT},"fingerprint":"#)?;
-                    write_json(out, &fingerprint)?;
-                    writeln!(out, r#","solutions":["#)?;
-                }
-                None => write!(out, ",")?,
-            }
-            write_json(out, merges)?;
-            writeln!(out)
-        })
+        let opening = if number == 1 {
+            let fingerprint = json_text(&session.problem.fingerprint(&session.run))?;
+            format!("{{\"format\":{FORMAT},\"fingerprint\":{fingerprint},\"solutions\":[\n")
+        } else {
+            ",".to_owned()
+        };
+        output::piece(Unfinished::JsonList, &[&opening, &json_text(merges)?, "\n"])
     }
 
     /// Ends the output with the number of solutions, and with what a limit left open.
@@ -121,23 +115,19 @@ impl Solve {
         if let Some(limit) = &limit {
             mark_incomplete(&mut fields, limit, json!(open));
         }
-        output::piece(Unfinished::Nothing, |out| match (self.format, &open[..]) {
-            (Format::Json, _) => {
-                let mut object = Vec::new();
-                write_json(&mut object, &fields)?;
-                out.write_all(&[b"],", &object[1..], b"\n"].concat())
-            }
+        let ending = match (self.format, &open[..]) {
+            (Format::Json, _) => format!("],{}", &json_text(&fields)?[1..]),
             (Format::Text, []) if limit.is_some() => {
-                writeln!(out, "Incomplete: a limit was reached. {}", self.total(&count))
+                format!("Incomplete: a limit was reached. {}", self.total(&count))
             }
-            (Format::Text, []) => writeln!(out, "{}", self.total(&count)),
-            (Format::Text, open) => writeln!(
-                out,
+            (Format::Text, []) => self.total(&count),
+            (Format::Text, open) => format!(
                 "Incomplete: a limit was reached. This is the best solution found, and is not proved optimal around {}{}.",
                 visible(&open[..open.len().min(10)].join(", ")),
                 if open.len() > 10 { format!(" and {} more", open.len() - 10) } else { String::new() }
             ),
-        })?;
+        };
+        output::piece(Unfinished::Nothing, &[&ending, "\n"])?;
         Ok(if limit.is_some() { Exit::Incomplete } else { Exit::Done })
     }
 

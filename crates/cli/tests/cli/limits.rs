@@ -1,8 +1,6 @@
-//! Limits, interruptions and full disks. Each problem is far too hard to finish, so nothing is timed.
+//! Limits, closed pipes and full disks. Each problem is far too hard to finish, so nothing is timed.
 
 use std::fmt::Write;
-use std::io::{BufRead, BufReader};
-use std::process::{Child, Stdio};
 
 use serde_json::{Value, json};
 
@@ -12,14 +10,14 @@ const SAME_KEY: &str =
     r#"entity p; table P(id: p, key, note) from "p.csv"; soft same: P(x, k, _), P(y, k, _) => x = y;"#;
 
 /// Rows that all share one value.
-fn crowd(size: usize) -> Sandbox {
+pub fn crowd(size: usize) -> Sandbox {
     let mut rows = String::from("id,key,note\n");
     (0..size).for_each(|row| writeln!(rows, "{row},unknown key,note {row}").unwrap());
     Sandbox::with(&[("s.lace", SAME_KEY), ("p.csv", &rows)])
 }
 
 /// For a crowd of 1000, clingo would ground a billion rules of transitivity.
-const GROUND_ALL: &str = "--no-presolve --ground-limit 4000000000";
+pub const GROUND_ALL: &str = "--no-presolve --ground-limit 4000000000";
 
 /// Pigeons that may each take one of too few holes. That no more fit takes exponential search to prove.
 /// The last denial keeps it from being solved as a matching.
@@ -48,7 +46,7 @@ fn stops(sandbox: &Sandbox, arguments: &str, limit: &str) -> Value {
 }
 
 #[track_caller]
-fn has_only_its_inputs(sandbox: &Sandbox) {
+pub fn has_only_its_inputs(sandbox: &Sandbox) {
     assert_eq!(sandbox.shell("ls -A").stdout, "p.csv\ns.lace\n");
 }
 
@@ -97,41 +95,6 @@ fn the_best_solution_found_is_written_and_says_that_it_is_no_more() {
         true
     );
     sandbox.run("verify s.lace out/solution.json").exits(0);
-}
-
-/// Starts a run on a crowd, and waits for its warning, which comes once it handles signals.
-fn started(sandbox: &Sandbox, arguments: &str) -> Child {
-    let mut child = sandbox.command(arguments).stdout(Stdio::piped()).stderr(Stdio::piped()).spawn().unwrap();
-    let mut line = String::new();
-    BufReader::new(child.stderr.as_mut().unwrap()).read_line(&mut line).unwrap();
-    assert!(line.contains("shared-value"), "{line}");
-    child
-}
-
-#[test]
-fn ctrl_c_in_the_search_leaves_no_output() {
-    let sandbox = crowd(1000);
-    let child = started(&sandbox, &format!("solve s.lace --out out {GROUND_ALL} --memory-limit 2G"));
-    sandbox.shell(&format!("kill -INT {}", child.id())).exits(0);
-    let ended = child.wait_with_output().unwrap();
-    assert_eq!((ended.status.code(), ended.stdout.len()), (Some(130), 0));
-    has_only_its_inputs(&sandbox);
-}
-
-#[test]
-fn ctrl_c_while_writing_leaves_all_or_nothing() {
-    let sandbox = crowd(100_000);
-    let child = started(&sandbox, "solve s.lace --out out");
-    let writing = "timeout 100 bash -c 'until find . -name P.csv -size +9k | grep -q .; do sleep 0.01; done'";
-    sandbox.shell(&format!("{writing}; kill -INT {}", child.id())).exits(0);
-    let status = child.wait_with_output().unwrap().status.code();
-    if sandbox.path("out").exists() {
-        sandbox.run("verify s.lace out/solution.json").exits(0);
-        assert_eq!(sandbox.shell("cat out/*/P.csv | wc -l; rm -r out").stdout.trim(), "100003");
-    } else {
-        assert_eq!(status, Some(130));
-    }
-    has_only_its_inputs(&sandbox);
 }
 
 #[test]

@@ -12,4 +12,6 @@ mod manual;
 mod out;
 mod report;
 mod sandbox;
+#[cfg(unix)]
+mod signals;
 mod stored;
