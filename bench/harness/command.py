@@ -15,9 +15,10 @@ from dataclasses import asdict
 from pathlib import Path
 from tempfile import TemporaryDirectory
 
+from contested.cases import CASES
 from harness.section import Section
 from harness.session import QUICK, ROOT, WORKLOADS, RunError, Session
-from parts import clingo, scale, similarity, splink, workloads
+from parts import clingo, contested, scale, similarity, splink, workloads
 
 # Each part, with the data sets that it reads.
 PARTS: dict[str, tuple[Callable[[Session], Section], list[str]]] = {
@@ -29,19 +30,40 @@ PARTS: dict[str, tuple[Callable[[Session], Section], list[str]]] = {
     "clingo": (clingo.run, ["imdb", "music"]),
     "scale": (scale.run, []),
     "huge": (scale.huge, []),
+    "contested": (contested.run, ["transactions", "abt-buy"]),
 }
+# The parts that take long, and run only when they are named.
+LONG = ["huge", "contested"]
+
+
+def listed(text: str) -> list[str]:
+    return list(dict.fromkeys(text.split(",")))
 
 
 def parse() -> argparse.Namespace:
     parser = argparse.ArgumentParser(prog="bench/run", description=__doc__)
     option = parser.add_argument
-    option("data", type=Path, metavar="DATA_FOLDER", help=f"holds {', '.join(WORKLOADS)}")
+    option("data", type=Path, metavar="DATA_FOLDER", help="holds a folder for each data set")
     option(
         "--only",
-        type=lambda text: list(dict.fromkeys(text.split(","))),
-        default=[part for part in PARTS if part != "huge"],
+        type=listed,
+        default=[part for part in PARTS if part not in LONG],
         metavar="PART,...",
-        help=f"any of {', '.join(PARTS)} (default: all but huge)",
+        help=f"any of {', '.join(PARTS)} (default: all but {' and '.join(LONG)})",
+    )
+    option(
+        "--cases",
+        type=listed,
+        default=list(CASES),
+        metavar="CASE,...",
+        help=f"for contested, any of {', '.join(CASES)} (default: all)",
+    )
+    option(
+        "--fraction",
+        type=float,
+        default=1,
+        metavar="F",
+        help="for contested, use this share of each case's rows (default: 1)",
     )
     option("--binary", type=Path, metavar="PATH", help="measure this, and build nothing")
     option(
@@ -66,6 +88,11 @@ def parse() -> argparse.Namespace:
         for name in PARTS[part][1]:
             if not (arguments.data / name).is_dir():
                 parser.error(f"the part `{part}` needs the folder {arguments.data / name}")
+    for case in arguments.cases:
+        if case not in CASES:
+            parser.error(f"there is no case `{case}`; choose from {', '.join(CASES)}")
+    if not 0 < arguments.fraction <= 1:
+        parser.error("--fraction must be above 0 and at most 1")
     if not (arguments.repeat > 0 and arguments.time_limit > 0 and arguments.clingo_cap > 0):
         parser.error("--repeat, --time-limit and --clingo-cap must be above 0")
     if arguments.binary and not (
@@ -103,6 +130,8 @@ def benchmark(arguments: argparse.Namespace, scratch: Path) -> bool:
         repeat=arguments.repeat,
         time_limit=arguments.time_limit,
         clingo_cap=arguments.clingo_cap,
+        cases=arguments.cases,
+        fraction=arguments.fraction,
     )
     version = session.once([session.binary, "--version"]).output.read_text().strip()
     print(f"# Benchmark\n\n{version} on {machine()}.", flush=True)

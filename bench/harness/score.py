@@ -2,7 +2,7 @@
 
 import csv
 from collections import Counter
-from collections.abc import Iterable, Mapping
+from collections.abc import Collection, Iterable, Mapping
 from math import comb
 from pathlib import Path
 
@@ -27,6 +27,15 @@ def f1(classes: list[list[str]], truth: Mapping[str, str]) -> str:
     merged = pairs(map(len, classes))
     true = pairs(Counter(truth.values()).values())
     right = sum(pairs(Counter(truth[name] for name in group).values()) for group in classes)
+    return scores(merged, true, right)
+
+
+def link_f1(classes: list[list[str]], links: Collection[frozenset[str]]) -> str:
+    """The same for one-to-one links, where each class is a pair."""
+    return scores(len(classes), len(links), sum(frozenset(pair) in links for pair in classes))
+
+
+def scores(merged: int, true: int, right: int) -> str:
     precision, recall = right / max(merged, 1), right / max(true, 1)
     score = 2 * right / max(merged + true, 1)
     return f"F1 {score:.3f} (precision {precision:.3f}, recall {recall:.3f})"

@@ -71,6 +71,10 @@ class Section:
             verdict = "met" if finished and cost.wall < seconds and fits else "missed"
         self.timings.append(Timing(name, cost, result, target, verdict))
 
+    def aim(self, name: str, cost: Cost, result: str, target: str, met: bool) -> None:
+        """Add a timing whose target is on its result."""
+        self.timings.append(Timing(name, cost, result, target, "met" if met else "missed"))
+
     def at_least(self, name: str, value: float, least: float, more_than: bool = False) -> None:
         verdict: Verdict = "met" if value >= least else "undecided" if more_than else "missed"
         self.ratios.append(Ratio(name, value, more_than, f"at least {least:g}", verdict))

@@ -16,6 +16,8 @@ ROOT = BENCH.parent
 WORKLOADS = ["imdb", "music", "dblp-acm", "cora", "people"]
 # A run that takes longer than this many seconds is not repeated.
 QUICK = 15
+# The exit statuses of laceplus for yes and no.
+ANSWERED = (0, 1)
 
 Command = Sequence[str | Path]
 
@@ -60,12 +62,19 @@ class Session:
     repeat: int
     time_limit: float
     clingo_cap: float
+    # The cases of the part `contested`, and the share of their rows to use.
+    cases: Collection[str]
+    fraction: float
     commands_run: int = 0
+
+    def python(self, group: str) -> Path:
+        """A Python with one of the groups of packages that `scripts/python-env` pins."""
+        run = self.once([sys.executable, ROOT / "scripts" / "python-env", group])
+        return Path(run.output.read_text().strip(), "python")
 
     @cached_property
     def peer_python(self) -> Path:
-        run = self.once([sys.executable, ROOT / "scripts" / "python-env", "bench"])
-        return Path(run.output.read_text().strip(), "python")
+        return self.python("bench")
 
     def peer_version(self, package: str) -> str:
         code = f"import importlib.metadata as m; print(m.version({package!r}))"
@@ -105,13 +114,15 @@ class Session:
             raise run.failure()
         return run
 
-    def measure(self, command: Command, statuses: Collection[int] = (0,)) -> Run:
-        """Run `repeat` times if it is quick and succeeds, and take the medians."""
-        run = self.once(command, statuses)
+    def measure(
+        self, command: Command, statuses: Collection[int] | None = (0,), seconds: float = 0
+    ) -> Run:
+        """Run `repeat` times if it is quick and answers yes or no, and take the medians."""
+        run = self.once(command, statuses, seconds)
         costs = [run.cost]
-        while len(costs) < self.repeat and costs[0].wall < QUICK and run.status == 0:
+        while len(costs) < self.repeat and costs[0].wall < QUICK and run.status in ANSWERED:
             run.output.unlink()
-            run = self.once(command, statuses)
+            run = self.once(command, statuses, seconds)
             costs.append(run.cost)
         wall = median(cost.wall for cost in costs)
         cpu = median(cost.cpu for cost in costs)

@@ -1,0 +1,1 @@
+"""Problems in which denials cut up one large class."""
