@@ -1,4 +1,4 @@
-//! The answers to every reasoning task, read off the list of all candidates.
+//! The answers to every reasoning task, read off the list of all solutions.
 
 use std::collections::{BTreeMap, BTreeSet};
 
@@ -6,7 +6,7 @@ use serde_json::Value;
 
 use crate::matching::Induced;
 use crate::model::{Model, Pair};
-use crate::state::{State, Violation};
+use crate::state::State;
 
 /// Merged pairs of objects and of cells together, each with the smaller name first.
 pub type Pairs = BTreeSet<(String, String)>;
@@ -18,7 +18,7 @@ pub struct Answers {
     pub lower: Pairs,
     /// The closure under all rules and accepted decisions.
     pub upper: Pairs,
-    /// Every state that applying rules one at a time reaches.
+    /// The states that applying rules one at a time reaches. A search on a budget lists only some.
     pub candidates: Vec<Pairs>,
     /// Every solution.
     pub solutions: Vec<Pairs>,
@@ -54,27 +54,25 @@ pub fn pairs_of(merges_json: &Value) -> Pairs {
 }
 
 impl Model {
-    pub fn answers(&self, exempt: &BTreeSet<Violation>) -> Answers {
-        let candidates = self.candidates(usize::MAX);
-        let solutions: Vec<&State> =
-            candidates.iter().filter(|state| self.is_solution(state, exempt)).collect();
+    /// `candidates` must include every solution.
+    pub fn answers(&self, candidates: &BTreeSet<State>) -> Answers {
+        let solutions: Vec<&State> = candidates.iter().filter(|state| self.is_solution(state)).collect();
         let preferred = self.preferred(&solutions);
         let maximal = || preferred["maximal"].iter().map(|&index| solutions[index]);
         let (possible, certain) = in_some_and_in_all(maximal().map(State::pairs));
         let ask = self.queries.get("ask");
         let (possible_answers, certain_answers) =
             in_some_and_in_all(maximal().filter_map(|state| Some(Induced::new(self, state).answers(ask?))));
-        let owned = |answer: Vec<&str>| answer.into_iter().map(str::to_owned).collect();
         Answers {
-            lower: self.named(self.closure(State::unmerged(self), |rule| rule.hard).pairs()),
-            upper: self.named(self.closure(State::unmerged(self), |_| true).pairs()),
+            lower: self.named(self.lower.pairs()),
+            upper: self.named(self.upper.pairs()),
             candidates: candidates.iter().map(|state| self.named(state.pairs())).collect(),
             solutions: solutions.iter().map(|state| self.named(state.pairs())).collect(),
             preferred,
             possible: self.named(possible),
             certain: self.named(certain),
-            possible_answers: possible_answers.into_iter().map(owned).collect(),
-            certain_answers: certain_answers.into_iter().map(owned).collect(),
+            possible_answers,
+            certain_answers,
         }
     }
 

@@ -6,16 +6,18 @@ use std::{fmt, fs, io};
 
 use crate::answers::{Answers, Pairs};
 use crate::matching::Induced;
-use crate::model::Model;
+use crate::model::{Body, Match, Model};
+use crate::order::Order;
 use crate::random::Dice;
 use crate::read::{self, Files, Grid};
 use crate::state::State;
 
-/// A small specification and its data.
+/// A specification and its data.
 #[derive(Clone)]
 pub struct Case {
     spec: String,
     files: Files,
+    tolerates: bool,
     pub(crate) model: Model,
 }
 
@@ -49,7 +51,7 @@ impl Case {
 
     fn new(spec: String, files: Files) -> io::Result<Self> {
         let model = read::model(&spec, &files).map_err(io::Error::other)?;
-        Ok(Self { spec, files, model })
+        Ok(Self { spec, files, tolerates: false, model })
     }
 
     #[expect(clippy::panic, reason = "skipping a case that this crate wrote wrongly would hide the fault")]
@@ -111,18 +113,76 @@ impl Case {
                 field.clone_from(name);
             }
         }
-        (Self::generated(&self.spec, files), names)
+        let shuffled = Self::generated(&self.spec, files);
+        (if self.tolerates { shuffled.tolerating() } else { shuffled }, names)
     }
 
-    /// The answer to every task.
+    /// The case under `--tolerate`: a body of a denial does not count on rows that it matches with no merges.
+    #[must_use]
+    pub fn tolerating(mut self) -> Self {
+        self.model.tolerate();
+        Self { tolerates: true, ..self }
+    }
+
+    /// Whether it is meant to be run with `--tolerate`.
+    pub fn tolerates(&self) -> bool {
+        self.tolerates
+    }
+
+    /// The answer to every task, from the list of all candidates.
     pub fn answers(&self) -> Answers {
-        self.model.answers(&BTreeSet::new())
+        self.model.answers(&self.model.candidates(usize::MAX))
     }
 
-    /// The same when each match of a denial that holds with no merges is exempt in every state. A match is
-    /// a tuple of rows with one expanded body.
+    /// The same under `--tolerate`.
     pub fn answers_tolerating(&self) -> Answers {
-        self.model.answers(&self.model.violations(&State::unmerged(&self.model)))
+        self.clone().tolerating().answers()
+    }
+
+    /// The answer to every task, if a search that tries at most `budget` states finds all solutions.
+    pub fn answers_within(&self, budget: usize) -> Option<Answers> {
+        Some(self.model.answers(&self.model.search(&self.model.lower, budget)?))
+    }
+
+    /// The lower bound and the upper bound.
+    pub fn bounds(&self) -> (Pairs, Pairs) {
+        (self.model.named(self.model.lower.pairs()), self.model.named(self.model.upper.pairs()))
+    }
+
+    /// Rec, in polynomial time, of the state that `merged` generates. An unknown name makes it false.
+    pub fn is_solution(&self, merged: &Pairs) -> bool {
+        self.state(merged)
+            .is_some_and(|state| self.model.is_candidate(&state) && self.model.is_solution(&state))
+    }
+
+    /// MaxRec, if a search that tries at most `budget` states decides it.
+    pub fn is_maximal(&self, merged: &Pairs, budget: usize) -> Option<bool> {
+        let Some(state) = self.state(merged).filter(|_| self.is_solution(merged)) else { return Some(false) };
+        let above = self.model.search(&state, budget)?;
+        Some(!above.iter().any(|other| *other != state && self.model.is_solution(other)))
+    }
+
+    /// For each `--prefer` name, the indexes of those of these solutions that none of the others beats.
+    /// `None` if a name is unknown.
+    pub fn preferred_among(&self, solutions: &[Pairs]) -> Option<BTreeMap<&'static str, Vec<usize>>> {
+        let states = solutions.iter().map(|merged| self.state(merged)).collect::<Option<Vec<_>>>()?;
+        Some(self.model.preferred(&states.iter().collect::<Vec<_>>()))
+    }
+
+    /// The candidates on a random way up from the lower bound. Each meets the hard rules, and the way ends
+    /// when any further step would violate a denial beyond repair.
+    pub fn walk(&self, seed: u64) -> Vec<Pairs> {
+        self.model.walk(&mut Dice::new(seed)).iter().map(|state| self.model.named(state.pairs())).collect()
+    }
+
+    /// Whether a solution keeps the order that is promised of the default one. `None` if it is no solution.
+    pub fn order(&self, merged: &Pairs) -> Option<Order> {
+        self.state(merged).filter(|_| self.is_solution(merged)).map(|solution| self.model.order(&solution))
+    }
+
+    /// The answers to the query `ask` in the state that `merged` generates. `None` if a name is unknown.
+    pub fn asked(&self, merged: &Pairs) -> Option<BTreeSet<Vec<String>>> {
+        Some(Induced::new(&self.model, &self.state(merged)?).answers(self.model.queries.get("ask")?))
     }
 
     /// Whether `rule` matches on exactly these rows, in the order of its table atoms, in the state that
@@ -130,13 +190,10 @@ impl Case {
     pub fn derives(&self, merged: &Pairs, rule: &str, rows: &[String], pair: (&str, &str)) -> bool {
         let derives = || {
             let rule = self.model.rules.iter().find(|known| known.name == rule)?;
-            let tuple = self.tuple(&rule.tuples, rows)?;
+            let state = self.state(merged)?;
+            let head = self.model.head(rule, &self.matched(&state, &rule.bodies, rows)?)?;
             let (a, b) = (self.model.thing(pair.0)?, self.model.thing(pair.1)?);
-            Some(
-                self.induced(merged)?
-                    .pairs(rule, std::slice::from_ref(tuple))
-                    .contains(&(a.min(b), a.max(b))),
-            )
+            Some(self.model.answered(&state, head).contains(&(a.min(b), a.max(b))))
         };
         derives() == Some(true)
     }
@@ -144,11 +201,8 @@ impl Case {
     /// Whether `denial` matches on exactly these rows in the state that `merged` generates. A short form
     /// takes two rows. An unknown name makes it false.
     pub fn violates(&self, merged: &Pairs, denial: &str, rows: &[String]) -> bool {
-        let ways = || {
-            let denial = self.model.denials.iter().find(|known| known.name == denial)?;
-            Some(self.induced(merged)?.violations(denial, self.tuple(&denial.tuples, rows)?))
-        };
-        ways().is_some_and(|ways| !ways.is_empty())
+        let denial = self.model.denials.iter().find(|known| known.name == denial);
+        denial.and_then(|denial| self.matched(&self.state(merged)?, &denial.bodies, rows)).is_some()
     }
 
     /// All objects, and all value cells, each sorted.
@@ -165,22 +219,29 @@ impl Case {
         (self.model.named(self.model.accepted.clone()), self.model.named(self.model.rejected.clone()))
     }
 
-    fn induced(&self, merged: &Pairs) -> Option<Induced<'_>> {
-        let state = merged.iter().try_fold(State::unmerged(&self.model), |state, (a, b)| {
-            Some(state.with((self.model.thing(a)?, self.model.thing(b)?)))
-        })?;
-        Some(Induced::new(&self.model, &state))
+    fn state(&self, merged: &Pairs) -> Option<State> {
+        let mut state = State::unmerged(&self.model);
+        for (a, b) in merged {
+            state.merge((self.model.thing(a)?, self.model.thing(b)?));
+        }
+        Some(state)
     }
 
-    fn tuple<'a>(&self, tuples: &'a [Vec<usize>], names: &[String]) -> Option<&'a Vec<usize>> {
-        tuples.iter().find(|rows| rows.iter().map(|&row| &self.model.rows[row].name).eq(names))
+    /// The rows of these names, if one of the bodies matches on them.
+    fn matched(&self, state: &State, bodies: &[Body], names: &[String]) -> Option<Vec<usize>> {
+        let row = |name: &String| self.model.rows.iter().position(|row| row.name == *name);
+        let rows: Vec<usize> = names.iter().map(row).collect::<Option<_>>()?;
+        let tables = || rows.iter().map(|&row| self.model.rows[row].table);
+        let mut fitting = bodies.iter().filter(|body| body.atoms.iter().map(|atom| atom.table).eq(tables()));
+        let induced = Induced::new(&self.model, state);
+        fitting.any(|body| induced.holds(Match { body, rows: &rows })).then_some(rows)
     }
 }
 
 /// The specification and its files as they are written, so that a failed test shows how to repeat it.
 impl fmt::Debug for Case {
     fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
-        write!(f, "--- case.lace\n{}", self.spec)?;
+        write!(f, "--- case.lace{}\n{}", if self.tolerates { " --tolerate" } else { "" }, self.spec)?;
         self.files().iter().try_for_each(|(name, text)| write!(f, "--- {name}\n{text}"))
     }
 }

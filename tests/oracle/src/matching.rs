@@ -3,8 +3,7 @@
 use std::collections::BTreeSet;
 
 use crate::model::{
-    Body, Denial, Forbidden, Head, Literal, MAX_VARIABLES, Model, Output, Pair, Query, Rule, Set, Term,
-    members, symbol_of,
+    Body, Literal, MAX_VARIABLES, Match, Model, Output, Query, Set, Term, members, symbol_of,
 };
 use crate::state::State;
 
@@ -27,63 +26,78 @@ impl<'a> Induced<'a> {
         Self { model, sets: (0..of_class.len()).map(|thing| of_class[state.class(thing)]).collect() }
     }
 
-    /// The pairs of two different things that are answers of a rule's body on some of these tuples.
-    pub fn pairs(&self, rule: &Rule, tuples: &[Vec<usize>]) -> BTreeSet<Pair> {
-        let mut classes = BTreeSet::new();
-        let mut pairs = Vec::new();
-        for rows in tuples {
-            let Some(h) = self.assign(&rule.body, rows) else { continue };
-            if !rule.body.choices.iter().any(|literals| self.satisfies(h, literals, rows)) {
-                continue;
-            }
-            match rule.head {
-                // In a rule, a literal on objects holds for all members of a class or for none.
-                Head::Objects(x, y) => drop(classes.insert((h[x], h[y]))),
-                Head::Cells(s, t) => {
-                    let cell = |(atom, column): (usize, usize)| self.model.rows[rows[atom]].things[column];
-                    pairs.extend(cell(s).zip(cell(t)));
-                }
-            }
-        }
-        for (left, right) in classes {
-            pairs.extend(self.objects(left).flat_map(|a| self.objects(right).map(move |b| (a, b))));
-        }
-        pairs.into_iter().filter(|(a, b)| a != b).map(|(a, b)| (a.min(b), a.max(b))).collect()
+    pub fn holds(&self, found: Match) -> bool {
+        self.arises(found) && !self.repairs(found)
     }
 
-    /// The ways in which these rows violate a denial: a way is a choice of literals or a listed column.
-    pub fn violations(&self, denial: &Denial, rows: &[usize]) -> Vec<usize> {
-        let both = |column: usize| (self.at(rows[0], column), self.at(rows[1], column));
-        let agree = |column: usize| both(column).0 & both(column).1 != 0;
-        match &denial.forbids {
-            Forbidden::Body(body) => match self.assign(body, rows) {
-                Some(h) => positions(&body.choices, |literals| self.satisfies(h, literals, rows)),
-                None => vec![],
-            },
-            Forbidden::Dependency { left, right } => {
-                positions(right, |&column| left.iter().all(|&key| agree(key)) && differ(both(column)))
+    /// Whether all of a match holds that merging never ends. Of `!=` and `not`, that is that both sides
+    /// have a value. A rule or a query has no other part.
+    pub fn arises(&self, found: Match) -> bool {
+        let (h, joined) = self.assign(found);
+        joined && self.satisfies(h, found)
+    }
+
+    /// Whether the sides of a `!=` share a member, or those of a `not` are similar. Merging never ends that.
+    pub fn repairs(&self, found: Match) -> bool {
+        let h = equate(self.assign(found).0, found.body);
+        found.body.literals.iter().any(|literal| match *literal {
+            Literal::Different(u, v) => set(&h, u) & set(&h, v) != 0,
+            Literal::Dissimilar(similarity, u, v) => self.similar(similarity, set(&h, u), set(&h, v)),
+            _ => false,
+        })
+    }
+
+    /// The mean strength of a match's similarities, each on its best two members, or 1 if it has none.
+    pub fn score(&self, found: Match) -> f64 {
+        let h = equate(self.assign(found).0, found.body);
+        let (mut total, mut count) = (0.0, 0.0);
+        for literal in &found.body.literals {
+            if let Literal::Similar(similarity, u, v) = *literal {
+                let strength = |a, b| self.model.strength[similarity][symbol_of(a)][symbol_of(b)];
+                let all = members(set(&h, u)).flat_map(|a| members(set(&h, v)).map(move |b| strength(a, b)));
+                total += all.fold(0.0, f64::max);
+                count += 1.0;
             }
-            Forbidden::Repeat(columns) => positions(columns, |&(table, column)| {
-                self.model.rows[rows[0]].table == table && rows[0] != rows[1] && agree(column)
-            }),
         }
+        if count == 0.0 { 1.0 } else { total / count }
+    }
+
+    /// Every tuple of rows on which a body arises.
+    pub fn tuples(&self, body: &Body) -> Vec<Vec<usize>> {
+        let mut tuples = vec![vec![]];
+        for atom in &body.atoms {
+            let mut longer = vec![];
+            for mut rows in tuples {
+                for row in (0..self.model.rows.len()).filter(|&row| self.model.rows[row].table == atom.table)
+                {
+                    rows.push(row);
+                    let found = Match { body, rows: &rows };
+                    if if rows.len() < body.atoms.len() { self.assign(found).1 } else { self.arises(found) } {
+                        longer.push(rows.clone());
+                    }
+                    rows.pop();
+                }
+            }
+            tuples = longer;
+        }
+        tuples
     }
 
     /// An answer puts one member in the place of each head variable, and the body must match with it.
-    pub fn answers(&self, query: &Query) -> BTreeSet<Vec<&'a str>> {
+    pub fn answers(&self, statements: &[Query]) -> BTreeSet<Vec<String>> {
         let mut answers = BTreeSet::new();
-        for rows in &query.tuples {
-            let mut narrowed = Vec::from_iter(self.assign(&query.body, rows));
-            for output in &query.outputs {
-                if let Output::Variable(z) = *output {
-                    narrowed = narrowed.into_iter().flat_map(|h| narrow(h, z)).collect();
+        for query in statements {
+            for found in query.bodies.iter().flat_map(Body::matches).filter(|&found| self.arises(found)) {
+                let mut narrowed = vec![self.assign(found).0];
+                for output in &query.outputs {
+                    if let Output::Variable(z) = *output {
+                        narrowed = narrowed.into_iter().flat_map(|h| narrow(h, z)).collect();
+                    }
                 }
-            }
-            for h in narrowed {
-                if query.body.choices.iter().any(|literals| self.satisfies(h, literals, rows)) {
+                for h in narrowed.into_iter().filter(|&h| self.satisfies(h, found)) {
                     let text = |output: &Output| match *output {
-                        Output::Variable(z) => self.model.symbols[symbol_of(h[z])].as_str(),
-                        Output::Row(atom) => self.model.rows[rows[atom]].name.as_str(),
+                        Output::Variable(z) => self.model.symbols[symbol_of(h[z])].clone(),
+                        Output::Row(atom) => self.model.rows[found.rows[atom]].name.clone(),
                     };
                     answers.insert(query.outputs.iter().map(text).collect());
                 }
@@ -92,65 +106,61 @@ impl<'a> Induced<'a> {
         answers
     }
 
-    fn at(&self, row: usize, column: usize) -> Set {
-        self.model.rows[row].things[column].map_or(0, |thing| self.sets[thing])
-    }
-
-    fn objects(&self, set: Set) -> impl Iterator<Item = usize> {
-        let things = &self.model.things;
-        (0..things.len()).filter(move |&thing| things[thing].object && things[thing].content & set != 0)
-    }
-
-    /// Matches the table atoms. A variable with one place may be left empty: the literals and heads that
-    /// write it a second time each ask for a member, so a variable written once constrains nothing.
-    fn assign(&self, body: &Body, rows: &[usize]) -> Option<Assignment> {
-        let mut h = [0; MAX_VARIABLES];
-        let mut placed = [false; MAX_VARIABLES];
-        for (atom, &row) in body.atoms.iter().zip(rows) {
+    /// The intersections over the atoms that have a row, and whether those atoms match. A variable with one
+    /// place may be left empty: the literals and heads that write it a second time each ask for a member, so
+    /// a variable written once constrains nothing.
+    fn assign(&self, found: Match) -> (Assignment, bool) {
+        let (mut h, mut placed, mut joined) = ([0; MAX_VARIABLES], [false; MAX_VARIABLES], true);
+        for (atom, &row) in found.body.atoms.iter().zip(found.rows) {
             for &(column, term) in &atom.terms {
-                let set = self.at(row, column);
+                let set = self.model.rows[row].things[column].map_or(0, |thing| self.sets[thing]);
                 match term {
-                    Term::Constant(constant) if constant & set == 0 => return None,
-                    Term::Constant(_) => {}
+                    Term::Constant(constant) => joined &= constant & set != 0,
                     Term::Variable(z) if !placed[z] => (h[z], placed[z]) = (set, true),
-                    Term::Variable(z) if h[z] & set == 0 => return None,
-                    Term::Variable(z) => h[z] &= set,
+                    Term::Variable(z) => {
+                        h[z] &= set;
+                        joined &= h[z] != 0;
+                    }
                 }
             }
         }
-        Some(h)
+        (h, joined)
     }
 
-    fn satisfies(&self, mut h: Assignment, literals: &[Literal], rows: &[usize]) -> bool {
-        // Variables that `=` makes one have one h, however long the chain between them.
-        for _ in literals.iter().filter(|literal| matches!(literal, Literal::Equal(..))) {
-            for literal in literals {
-                if let Literal::Equal(u, v) = *literal {
-                    (h[u], h[v]) = (h[u] & h[v], h[u] & h[v]);
-                }
-            }
-        }
-        let set = |term| match term {
-            Term::Variable(z) => h[z],
-            Term::Constant(constant) => constant,
-        };
-        let similar = |similarity: usize, u, v| {
-            members(set(u)).any(|member| self.model.similar[similarity][symbol_of(member)] & set(v) != 0)
-        };
-        literals.iter().all(|literal| match *literal {
-            Literal::Similar(similarity, u, v) => similar(similarity, u, v),
-            Literal::Dissimilar(similarity, u, v) => set(u) != 0 && set(v) != 0 && !similar(similarity, u, v),
-            Literal::Different(u, v) => differ((set(u), set(v))),
-            Literal::DifferentRows(s, t) => rows[s] != rows[t],
-            Literal::Present(z) => set(z) != 0,
+    /// The part of [`Induced::arises`] that the literals ask.
+    fn satisfies(&self, h: Assignment, found: Match) -> bool {
+        let h = equate(h, found.body);
+        found.body.literals.iter().all(|literal| match *literal {
+            Literal::Similar(similarity, u, v) => self.similar(similarity, set(&h, u), set(&h, v)),
+            Literal::Dissimilar(_, u, v) | Literal::Different(u, v) => set(&h, u) != 0 && set(&h, v) != 0,
+            Literal::DifferentRows(s, t) => found.rows[s] != found.rows[t],
+            Literal::Present(z) => set(&h, z) != 0,
             Literal::Equal(u, _) => h[u] != 0,
         })
     }
+
+    fn similar(&self, similarity: usize, left: Set, right: Set) -> bool {
+        members(left).any(|member| self.model.similar[similarity][symbol_of(member)] & right != 0)
+    }
 }
 
-/// `!=`: a missing cell differs from nothing.
-fn differ((u, v): (Set, Set)) -> bool {
-    u != 0 && v != 0 && u & v == 0
+fn set(h: &Assignment, term: Term) -> Set {
+    match term {
+        Term::Variable(z) => h[z],
+        Term::Constant(constant) => constant,
+    }
+}
+
+/// Variables that `=` makes one have one h, however long the chain between them.
+fn equate(mut h: Assignment, body: &Body) -> Assignment {
+    for _ in body.literals.iter().filter(|literal| matches!(literal, Literal::Equal(..))) {
+        for literal in &body.literals {
+            if let Literal::Equal(u, v) = *literal {
+                (h[u], h[v]) = (h[u] & h[v], h[u] & h[v]);
+            }
+        }
+    }
+    h
 }
 
 /// `h` with each member of h(z) in turn as the only one.
@@ -159,8 +169,4 @@ fn narrow(mut h: Assignment, z: usize) -> impl Iterator<Item = Assignment> {
         h[z] = member;
         h
     })
-}
-
-fn positions<T>(items: &[T], keep: impl Fn(&T) -> bool) -> Vec<usize> {
-    (0..items.len()).filter(|&index| keep(&items[index])).collect()
 }

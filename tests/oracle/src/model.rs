@@ -2,14 +2,19 @@
 
 use std::collections::BTreeMap;
 
+use crate::state::State;
+
 /// A set of values or of objects: bit `i` stands for [`Model::symbols`]`[i]`.
 pub type Set = u128;
 
 /// Two indexes into [`Model::things`], the smaller first.
 pub type Pair = (usize, usize);
 
+/// An atom of a body, and a column of its table.
+pub type Place = (usize, usize);
+
 /// The most variables that one body may have.
-pub const MAX_VARIABLES: usize = 12;
+pub const MAX_VARIABLES: usize = 14;
 
 /// The sets of one member that make up `set`.
 pub fn members(mut set: Set) -> impl Iterator<Item = Set> {
@@ -34,12 +39,16 @@ pub struct Model {
     pub rows: Vec<Row>,
     /// For each similarity and symbol, the symbols similar to it.
     pub similar: Vec<Vec<Set>>,
+    /// For each similarity and two symbols, the strength from 0 to 1.
+    pub strength: Vec<Vec<Vec<f64>>>,
     pub rules: Vec<Rule>,
     pub denials: Vec<Denial>,
-    pub queries: BTreeMap<String, Query>,
+    pub queries: BTreeMap<String, Vec<Query>>,
     pub decisions_file: Option<String>,
     pub accepted: Vec<Pair>,
     pub rejected: Vec<Pair>,
+    pub lower: State,
+    pub upper: State,
 }
 
 impl Model {
@@ -47,16 +56,20 @@ impl Model {
         self.things.iter().position(|thing| thing.name == name)
     }
 
-    pub fn rows_of(&self, table: usize) -> Vec<usize> {
-        (0..self.rows.len()).filter(|&row| self.rows[row].table == table).collect()
+    /// The thing at a place when the atoms are given these rows; none for a missing object.
+    pub fn at(&self, rows: &[usize], (atom, column): Place) -> Option<usize> {
+        self.rows[rows[atom]].things[column]
     }
 
-    /// Every way to pick one row from each of these tables.
-    pub fn tuples(&self, tables: &[usize]) -> Vec<Vec<usize>> {
-        tables.iter().fold(vec![vec![]], |tuples, &table| {
-            let rows = self.rows_of(table);
-            tuples.iter().flat_map(|tuple| rows.iter().map(|&row| [&tuple[..], &[row]].concat())).collect()
-        })
+    /// The things at the two places of a rule's head, the smaller first.
+    pub fn head(&self, rule: &Rule, rows: &[usize]) -> Option<Pair> {
+        let (a, b) = (self.at(rows, rule.head[0])?, self.at(rows, rule.head[1])?);
+        Some((a.min(b), a.max(b)))
+    }
+
+    /// Each body of a denial with each of its tuples.
+    pub fn denial_matches(&self) -> impl Iterator<Item = Match<'_>> {
+        self.denials.iter().flat_map(|denial| &denial.bodies).flat_map(Body::matches)
     }
 }
 
@@ -85,7 +98,7 @@ pub struct Row {
     pub things: Vec<Option<usize>>,
 }
 
-#[derive(Clone, Copy)]
+#[derive(Clone, Copy, PartialEq, Eq)]
 pub enum Term {
     Variable(usize),
     Constant(Set),
@@ -108,49 +121,72 @@ pub enum Literal {
     Equal(usize, usize),
 }
 
+/// One of the bodies that a statement expands to.
 #[derive(Clone)]
 pub struct Body {
     pub atoms: Vec<Atom>,
-    /// The literals beside the atoms: one list for each way to choose the subsets of `at least`.
-    pub choices: Vec<Vec<Literal>>,
+    pub literals: Vec<Literal>,
+    /// The rows to give the atoms. On other tuples no candidate matches, or the match is tolerated.
+    pub tuples: Vec<Vec<usize>>,
 }
 
+/// A body with a row for each atom. Whether it holds depends on the state.
 #[derive(Clone, Copy)]
-pub enum Head {
-    /// Two variables.
-    Objects(usize, usize),
-    /// Two cells, each as an atom and a column.
-    Cells((usize, usize), (usize, usize)),
+pub struct Match<'a> {
+    pub body: &'a Body,
+    pub rows: &'a [usize],
+}
+
+impl Body {
+    pub fn new(atoms: Vec<Atom>, literals: Vec<Literal>) -> Self {
+        Self { atoms, literals, tuples: vec![] }
+    }
+
+    pub fn matches(&self) -> impl Iterator<Item = Match<'_>> {
+        self.tuples.iter().map(|rows| Match { body: self, rows })
+    }
+
+    pub fn terms(&self) -> impl Iterator<Item = (Place, Term)> {
+        let atoms = self.atoms.iter().enumerate();
+        atoms.flat_map(|(index, atom)| atom.terms.iter().map(move |&(column, term)| ((index, column), term)))
+    }
+
+    /// Where a variable stands, or one that `=` makes the same. A constant has no places.
+    pub fn places(&self, term: Term) -> Vec<Place> {
+        let Term::Variable(z) = term else { return vec![] };
+        let mut same = vec![z];
+        for literal in self.literals.iter().flat_map(|_| &self.literals) {
+            if let Literal::Equal(u, v) = *literal
+                && same.contains(&u) != same.contains(&v)
+            {
+                same.extend([u, v]);
+            }
+        }
+        let stands = |term: Term| matches!(term, Term::Variable(z) if same.contains(&z));
+        self.terms().filter(|&(_, term)| stands(term)).map(|(place, _)| place).collect()
+    }
 }
 
 #[derive(Clone)]
 pub struct Rule {
     pub name: String,
     pub hard: bool,
-    pub body: Body,
-    pub head: Head,
-    /// The rows that the atoms can be given.
-    pub tuples: Vec<Vec<usize>>,
+    pub priority: i32,
+    pub bodies: Vec<Body>,
+    /// The two cells, or the first places of the two object variables.
+    pub head: [Place; 2],
+}
+
+impl Rule {
+    pub fn matches(&self) -> impl Iterator<Item = Match<'_>> {
+        self.bodies.iter().flat_map(Body::matches)
+    }
 }
 
 #[derive(Clone)]
 pub struct Denial {
     pub name: String,
-    pub forbids: Forbidden,
-    /// The rows that it is checked on.
-    pub tuples: Vec<Vec<usize>>,
-}
-
-#[derive(Clone)]
-pub enum Forbidden {
-    Body(Body),
-    /// Two rows that agree on all left columns and differ on a right one.
-    Dependency {
-        left: Vec<usize>,
-        right: Vec<usize>,
-    },
-    /// Two different rows with one object class in one of these, each a table and a column.
-    Repeat(Vec<(usize, usize)>),
+    pub bodies: Vec<Body>,
 }
 
 #[derive(Clone, Copy)]
@@ -160,10 +196,9 @@ pub enum Output {
     Row(usize),
 }
 
+/// One statement of a query.
 #[derive(Clone)]
 pub struct Query {
-    pub body: Body,
+    pub bodies: Vec<Body>,
     pub outputs: Vec<Output>,
-    /// The rows that the atoms can be given.
-    pub tuples: Vec<Vec<usize>>,
 }

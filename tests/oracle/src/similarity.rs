@@ -1,4 +1,4 @@
-//! Which two texts a similarity relates.
+//! Which two texts a similarity relates, and how strongly.
 
 const TOLERANCE: f64 = 1e-9;
 
@@ -18,23 +18,44 @@ pub enum Measure {
 }
 
 impl Similarity {
-    pub fn holds(&self, a: &str, b: &str) -> bool {
+    /// Whether it holds, and its strength.
+    pub fn compare(&self, a: &str, b: &str) -> (bool, f64) {
+        let each =
+            |parts: &[Self]| -> (Vec<bool>, Vec<f64>) { parts.iter().map(|part| part.compare(a, b)).unzip() };
         match self {
-            Self::Listed(pairs) => a == b || pairs.iter().any(|(x, y)| x == a && y == b || x == b && y == a),
-            Self::Test { measure, lower: true } => measure.passes(&a.to_lowercase(), &b.to_lowercase()),
-            Self::Test { measure, lower: false } => measure.passes(a, b),
-            Self::All(parts) => parts.iter().all(|part| part.holds(a, b)),
-            Self::Any(parts) => parts.iter().any(|part| part.holds(a, b)),
+            Self::Listed(pairs) => {
+                yes_or_no(a == b || pairs.iter().any(|(x, y)| x == a && y == b || x == b && y == a))
+            }
+            Self::Test { measure, lower: true } => measure.compare(&a.to_lowercase(), &b.to_lowercase()),
+            Self::Test { measure, lower: false } => measure.compare(a, b),
+            Self::All(parts) => {
+                let (hold, strengths) = each(parts);
+                (!hold.contains(&false), strengths.iter().sum::<f64>() / parts.len() as f64)
+            }
+            Self::Any(parts) => {
+                let (hold, strengths) = each(parts);
+                (hold.contains(&true), strengths.into_iter().fold(0.0, f64::max))
+            }
         }
     }
 }
 
 impl Measure {
-    fn passes(&self, a: &str, b: &str) -> bool {
-        match self {
-            Self::Equal => a == b,
-            Self::Score(score, least) => score(a, b) >= least - TOLERANCE,
-            Self::Edits(most) => strsim::levenshtein(a, b) as f64 <= most + TOLERANCE,
+    fn compare(&self, a: &str, b: &str) -> (bool, f64) {
+        match *self {
+            Self::Equal => yes_or_no(a == b),
+            Self::Score(score, least) => {
+                let score = score(a, b);
+                (score >= least - TOLERANCE, score)
+            }
+            Self::Edits(most) => {
+                let edits = strsim::levenshtein(a, b) as f64;
+                (edits <= most + TOLERANCE, 1.0 / (1.0 + edits / most.max(0.5)))
+            }
         }
     }
+}
+
+fn yes_or_no(holds: bool) -> (bool, f64) {
+    (holds, f64::from(holds))
 }

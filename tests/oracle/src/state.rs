@@ -1,4 +1,4 @@
-//! States, and which of them are bounds, candidates and solutions.
+//! States, and which of them are candidates and solutions.
 
 use std::collections::BTreeSet;
 
@@ -6,7 +6,7 @@ use crate::matching::Induced;
 use crate::model::{Model, Pair, Rule};
 
 /// The two equivalence relations, as the least member of each thing's class.
-#[derive(Clone, PartialEq, Eq, PartialOrd, Ord)]
+#[derive(Clone, Default, PartialEq, Eq, PartialOrd, Ord)]
 pub struct State(Vec<usize>);
 
 impl State {
@@ -18,39 +18,87 @@ impl State {
         self.0[thing]
     }
 
+    /// The classes of two things, the smaller first.
+    pub fn classes(&self, (a, b): Pair) -> Pair {
+        (self.0[a].min(self.0[b]), self.0[a].max(self.0[b]))
+    }
+
+    pub fn members(&self, thing: usize) -> impl Iterator<Item = usize> {
+        (self.0[thing]..self.0.len()).filter(move |&other| self.merges((thing, other)))
+    }
+
     pub fn merges(&self, (a, b): Pair) -> bool {
         self.0[a] == self.0[b]
     }
 
-    pub fn with(&self, (a, b): Pair) -> Self {
-        let (kept, dropped) = (self.0[a].min(self.0[b]), self.0[a].max(self.0[b]));
-        Self(self.0.iter().map(|&class| if class == dropped { kept } else { class }).collect())
+    pub fn merge(&mut self, pair: Pair) {
+        let (kept, dropped) = self.classes(pair);
+        if kept != dropped {
+            self.0.iter_mut().filter(|class| **class == dropped).for_each(|class| *class = kept);
+        }
+    }
+
+    pub fn with(&self, pair: Pair) -> Self {
+        self.with_all([pair])
+    }
+
+    pub fn with_all(&self, pairs: impl IntoIterator<Item = Pair>) -> Self {
+        let mut state = self.clone();
+        pairs.into_iter().for_each(|pair| state.merge(pair));
+        state
+    }
+
+    /// Pairs that generate the state: the least member of each class with each other one.
+    pub fn links(&self) -> impl Iterator<Item = Pair> {
+        (0..self.0.len()).map(|thing| (self.0[thing], thing)).filter(|(least, thing)| least != thing)
     }
 
     pub fn pairs(&self) -> BTreeSet<Pair> {
-        let later = (0..self.0.len()).filter(|&b| self.0[b] != b);
-        later.flat_map(|b| (0..b).map(move |a| (a, b))).filter(|&pair| self.merges(pair)).collect()
+        self.links()
+            .flat_map(|(least, b)| (least..b).map(move |a| (a, b)))
+            .filter(|&pair| self.merges(pair))
+            .collect()
     }
 }
 
-/// A denial, the rows that violate it, and the way in which they do.
-pub type Violation<'a> = (usize, &'a [usize], usize);
-
 impl Model {
-    /// The states that one application of a chosen rule, or of an accepted decision, leads to.
-    pub fn steps(&self, state: &State, chosen: fn(&Rule) -> bool) -> Vec<State> {
+    /// The two classes of each merge that one application of a rule, or of an accepted decision, makes.
+    pub fn steps(&self, state: &State) -> BTreeSet<Pair> {
         let induced = Induced::new(self, state);
-        let rules = self.rules.iter().filter(|rule| chosen(rule));
-        let pairs = rules.flat_map(|rule| induced.pairs(rule, &rule.tuples)).chain(self.accepted.clone());
-        let classes: BTreeSet<Pair> = pairs.map(|(a, b)| (state.class(a), state.class(b))).collect();
-        classes.into_iter().filter(|(a, b)| a != b).map(|pair| state.with(pair)).collect()
+        let mut pairs = self.accepted.clone();
+        for rule in &self.rules {
+            let matched = rule.matches().filter(|&found| induced.arises(found));
+            pairs.extend(matched.filter_map(|found| self.head(rule, found.rows)));
+        }
+        pairs.into_iter().map(|pair| state.classes(pair)).filter(|(a, b)| a != b).collect()
     }
 
-    pub fn closure(&self, mut state: State, chosen: fn(&Rule) -> bool) -> State {
-        while let Some(next) = self.steps(&state, chosen).pop() {
-            state = next;
+    /// Applies the accepted decisions, and the rules to the pairs that are `wanted`, until nothing changes.
+    pub fn closure(&self, state: State, wanted: impl Fn(&Rule, Pair) -> bool) -> State {
+        let mut state = state.with_all(self.accepted.iter().copied());
+        loop {
+            let (induced, mut changed) = (Induced::new(self, &state), false);
+            for rule in &self.rules {
+                for found in rule.matches() {
+                    if let Some(pair) = self.head(rule, found.rows)
+                        && !state.merges(pair)
+                        && wanted(rule, pair)
+                        && induced.arises(found)
+                    {
+                        state.merge(pair);
+                        changed = true;
+                    }
+                }
+            }
+            if !changed {
+                return state;
+            }
         }
-        state
+    }
+
+    /// The closure under the hard rules.
+    pub fn forced(&self, state: State) -> State {
+        self.closure(state, |rule, _| rule.hard)
     }
 
     /// The candidates; once more than `limit` are found, only those.
@@ -60,7 +108,7 @@ impl Model {
         while found.len() <= limit
             && let Some(state) = open.pop()
         {
-            for next in self.steps(&state, |_| true) {
+            for next in self.steps(&state).into_iter().map(|pair| state.with(pair)) {
                 if !found.contains(&next) {
                     found.insert(next.clone());
                     open.push(next);
@@ -70,32 +118,45 @@ impl Model {
         found
     }
 
-    pub fn violations(&self, state: &State) -> BTreeSet<Violation<'_>> {
-        let induced = Induced::new(self, state);
-        let mut violations = BTreeSet::new();
-        for (index, denial) in self.denials.iter().enumerate() {
-            for rows in &denial.tuples {
-                for way in induced.violations(denial, rows) {
-                    violations.insert((index, &rows[..], way));
-                }
-            }
-        }
-        violations
+    /// Whether the rules, applied only where a state agrees, rebuild it. It must have the accepted pairs.
+    pub fn is_candidate(&self, state: &State) -> bool {
+        self.closure(State::unmerged(self), |_, pair| state.merges(pair)) == *state
     }
 
-    /// Whether a candidate satisfies the hard rules and decisions, and has no violation but exempt ones.
-    pub fn is_solution(&self, candidate: &State, exempt: &BTreeSet<Violation>) -> bool {
-        self.steps(candidate, |rule| rule.hard).is_empty()
-            && !self.rejected.iter().any(|&pair| candidate.merges(pair))
-            && self.violations(candidate).is_subset(exempt)
+    /// Whether a state matches a denial or merges a rejected pair.
+    pub fn violates(&self, state: &State) -> bool {
+        let induced = Induced::new(self, state);
+        self.rejected.iter().any(|&pair| state.merges(pair))
+            || self.denial_matches().any(|found| induced.holds(found))
+    }
+
+    pub fn is_solution(&self, candidate: &State) -> bool {
+        !self.violates(candidate) && self.forced(candidate.clone()) == *candidate
+    }
+
+    /// The pairs of two different things that a match with this head answers: for objects, all across the
+    /// two classes. In a rule, a literal on objects holds for all members of a class or for none.
+    pub fn answered(&self, state: &State, (x, y): Pair) -> Vec<Pair> {
+        let pairs = match self.things[x].object {
+            true => state.members(x).flat_map(|a| state.members(y).map(move |b| (a, b))).collect(),
+            false => vec![(x, y)],
+        };
+        pairs.into_iter().filter(|(a, b)| a != b).map(|(a, b)| (a.min(b), a.max(b))).collect()
     }
 
     /// The active pairs (p, r).
-    pub fn active(&self, state: &State) -> Vec<(Pair, usize)> {
+    pub fn active(&self, state: &State) -> BTreeSet<(Pair, usize)> {
         let induced = Induced::new(self, state);
-        let rules = self.rules.iter().enumerate();
-        rules
-            .flat_map(|(r, rule)| induced.pairs(rule, &rule.tuples).into_iter().map(move |p| (p, r)))
-            .collect()
+        let mut active = BTreeSet::new();
+        for (r, rule) in self.rules.iter().enumerate() {
+            let matched = rule.matches().filter(|&found| induced.arises(found));
+            let heads = matched.filter_map(|found| self.head(rule, found.rows));
+            let distinct =
+                heads.map(|head| if self.things[head.0].object { state.classes(head) } else { head });
+            for head in distinct.collect::<BTreeSet<_>>() {
+                active.extend(self.answered(state, head).into_iter().map(|pair| (pair, r)));
+            }
+        }
+        active
     }
 }

@@ -4,21 +4,21 @@ mod body;
 mod dice;
 mod graph;
 mod layered;
+mod medium;
 mod mixed;
 #[cfg(test)]
 mod tests;
-
-use std::collections::BTreeSet;
 
 use crate::case::Case;
 use crate::read::Files;
 use crate::state::State;
 pub(crate) use dice::Dice;
+pub use medium::Medium;
 
 /// A draw with more candidates than this is dropped.
 const MAX_CANDIDATES: usize = 1000;
 
-/// A family of random cases.
+/// A family of random cases so small that every candidate can be listed.
 #[derive(Clone, Copy, Debug, PartialEq, Eq, Hash)]
 pub enum Shape {
     /// Arbitrary rules, denials and queries in the core language, on two small tables of awkward data.
@@ -54,7 +54,7 @@ impl Case {
             if candidates.len() > MAX_CANDIDATES {
                 continue;
             }
-            let solutions = candidates.iter().filter(|state| case.model.is_solution(state, &BTreeSet::new()));
+            let solutions = candidates.iter().filter(|state| case.model.is_solution(state));
             let solutions: Vec<_> = solutions.map(State::pairs).collect();
             let keep = match solutions.iter().max_by_key(|pairs| pairs.len()) {
                 Some(largest) if contested => solutions.iter().any(|pairs| !pairs.is_subset(largest)),

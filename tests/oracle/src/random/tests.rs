@@ -1,6 +1,6 @@
 //! The generator yields each kind of case that a solver can get wrong.
 
-use std::collections::{BTreeMap, BTreeSet};
+use std::collections::BTreeMap;
 
 use crate::state::State;
 use crate::{Case, Shape};
@@ -11,13 +11,13 @@ const SEEDS: u64 = 300;
 /// it to another solution: a second soft merge must repair the first.
 fn is_stuck(case: &Case) -> bool {
     let model = &case.model;
-    let is_solution = |state: &State| model.is_solution(state, &BTreeSet::new());
+    let is_solution = |state: &State| model.is_solution(state);
     let candidates = model.candidates(usize::MAX);
     let solutions: Vec<&State> = candidates.iter().filter(|state| is_solution(state)).collect();
     let maximal = &model.preferred(&solutions)["maximal"];
     (0..solutions.len()).filter(|index| !maximal.contains(index)).any(|index| {
-        let mut steps = model.steps(solutions[index], |_| true).into_iter();
-        !steps.any(|next| is_solution(&model.closure(next, |rule| rule.hard)))
+        let mut steps = model.steps(solutions[index]).into_iter();
+        !steps.any(|next| is_solution(&model.forced(solutions[index].with(next))))
     })
 }
 

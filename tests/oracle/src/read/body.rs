@@ -4,6 +4,9 @@ use super::tokens::{Statement, Token};
 use super::{Reader, Result, comparison, find};
 use crate::model::{Atom, Body, Literal, MAX_VARIABLES, Term};
 
+/// Lists of literals, of which one must hold whole.
+type Ways = Vec<Vec<Literal>>;
+
 /// The names that a body's atoms bind.
 #[derive(Default)]
 pub struct Scope {
@@ -29,35 +32,36 @@ impl Scope {
 }
 
 impl Reader<'_> {
-    pub(super) fn body(&mut self, s: &mut Statement) -> Result<(Body, Scope)> {
-        let mut body = Body { atoms: vec![], choices: vec![vec![]] };
-        let mut scope = Scope::default();
+    /// The bodies that a statement expands to, of which there is at least one. They have the same atoms.
+    pub(super) fn bodies(&mut self, s: &mut Statement) -> Result<(Vec<Body>, Scope)> {
+        let (mut atoms, mut items, mut scope) = (vec![], vec![], Scope::default());
         s.separated(",", |s| {
-            if self.model.tables.iter().any(|table| table.name == s.peek(0)) {
-                body.atoms.push(self.atom(s, &mut scope)?);
-                return Ok(());
+            match self.model.tables.iter().any(|table| table.name == s.peek(0)) {
+                true => atoms.push(self.atom(s, &mut scope)?),
+                false => items.push(self.item(s, &scope)?),
             }
-            let options = if s.eat("at") {
-                s.require("least")?;
-                let size = s.number()?;
-                s.require("of")?;
-                subsets(&s.bracketed(|s| self.literal(s, &scope))?, size)
-            } else {
-                vec![vec![self.literal(s, &scope)?]]
-            };
-            let choices = body.choices.iter();
-            body.choices =
-                choices.flat_map(|old| options.iter().map(|new| [&old[..], new].concat())).collect();
             Ok(())
         })?;
         if scope.variables.len() > MAX_VARIABLES {
             return Err(format!("more than {MAX_VARIABLES} variables in a body"));
         }
-        Ok((body, scope))
+        let bodies =
+            choose(&items, items.len()).into_iter().map(|literals| Body::new(atoms.clone(), literals));
+        Ok((bodies.collect(), scope))
     }
 
-    pub(super) fn tuples(&self, body: &Body) -> Vec<Vec<usize>> {
-        self.model.tuples(&body.atoms.iter().map(|atom| atom.table).collect::<Vec<_>>())
+    /// A literal, several in brackets, or an `at least` list.
+    fn item(&mut self, s: &mut Statement, scope: &Scope) -> Result<Ways> {
+        let mut size = None;
+        if s.eat("at") {
+            s.require("least")?;
+            size = Some(s.number()?);
+            s.require("of")?;
+        } else if s.peek(0) != "(" {
+            return Ok(vec![vec![self.literal(s, scope)?]]);
+        }
+        let items = s.bracketed(|s| self.item(s, scope))?;
+        Ok(choose(&items, size.unwrap_or(items.len()).min(items.len())))
     }
 
     fn atom(&mut self, s: &mut Statement, scope: &mut Scope) -> Result<Atom> {
@@ -136,13 +140,17 @@ impl Reader<'_> {
     }
 }
 
-fn subsets(literals: &[Literal], size: usize) -> Vec<Vec<Literal>> {
-    match literals.split_last() {
+/// The ways to meet `size` of the items.
+fn choose(items: &[Ways], size: usize) -> Ways {
+    match items.split_last() {
         _ if size == 0 => vec![vec![]],
         None => vec![],
-        Some((&last, rest)) => {
-            let with_last = subsets(rest, size - 1).into_iter().map(|subset| [&subset[..], &[last]].concat());
-            subsets(rest, size).into_iter().chain(with_last).collect()
+        Some((last, rest)) => {
+            let mut ways = choose(rest, size);
+            for others in choose(rest, size - 1) {
+                ways.extend(last.iter().map(|way| [&others[..], way].concat()));
+            }
+            ways
         }
     }
 }

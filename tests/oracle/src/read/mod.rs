@@ -7,7 +7,7 @@ mod tokens;
 use std::collections::BTreeMap;
 use std::io;
 
-use crate::model::{Denial, Forbidden, Head, Model, Output, Query, Row, Rule, Set, Table, Thing};
+use crate::model::{Atom, Body, Denial, Literal, Model, Output, Query, Row, Rule, Set, Table, Term, Thing};
 use crate::similarity::Similarity;
 use tokens::Statement;
 
@@ -37,12 +37,19 @@ pub fn model(spec: &str, files: &Files) -> Result<Model> {
     let Reader { mut model, similarities, objects, .. } = reader;
     let values = || model.symbols.iter().enumerate().filter(|(index, _)| objects >> index & 1 == 0);
     for (_, similarity) in similarities {
-        let mut similar = vec![0; model.symbols.len()];
-        for (index, a) in values() {
-            similar[index] = values().filter(|(_, b)| similarity.holds(a, b)).map(|(bit, _)| 1 << bit).sum();
+        let count = model.symbols.len();
+        let (mut similar, mut strength) = (vec![0; count], vec![vec![0.0; count]; count]);
+        for (i, a) in values() {
+            for (j, b) in values() {
+                let holds;
+                (holds, strength[i][j]) = similarity.compare(a, b);
+                similar[i] |= Set::from(holds) << j;
+            }
         }
         model.similar.push(similar);
+        model.strength.push(strength);
     }
+    model.find_bounds_and_tuples();
     Ok(model)
 }
 
@@ -149,42 +156,39 @@ impl<'a> Reader<'a> {
 
     fn rule(&mut self, s: &mut Statement, hard: bool) -> Result<()> {
         let name = s.word()?;
-        if s.eat("priority") {
-            s.eat("-");
-            s.number::<u32>()?;
-        }
-        s.require(":")?;
-        let (body, scope) = self.body(s)?;
-        s.require("=>")?;
-        let head = if s.peek(1) == "." {
-            let cell = |s: &mut Statement| -> Result<_> {
-                let atom = scope.row(&s.word()?)?;
-                s.require(".")?;
-                Ok((atom, self.column_named(s, body.atoms[atom].table)?))
-            };
-            let left = cell(s)?;
-            s.require("=")?;
-            Head::Cells(left, cell(s)?)
-        } else {
-            let left = scope.variable(&s.word()?)?;
-            s.require("=")?;
-            Head::Objects(left, scope.variable(&s.word()?)?)
+        let priority = match s.eat("priority") {
+            true if s.eat("-") => -s.number::<i32>()?,
+            true => s.number()?,
+            false => 0,
         };
-        self.model.rules.push(Rule { name, hard, tuples: self.tuples(&body), body, head });
+        s.require(":")?;
+        let (bodies, scope) = self.bodies(s)?;
+        s.require("=>")?;
+        let place = |s: &mut Statement| -> Result<_> {
+            let name = s.word()?;
+            if s.eat(".") {
+                let atom = scope.row(&name)?;
+                return Ok((atom, self.column_named(s, bodies[0].atoms[atom].table)?));
+            }
+            let variable = Term::Variable(scope.variable(&name)?);
+            let first = bodies[0].terms().find(|&(_, term)| term == variable);
+            Ok(first.ok_or("a variable of the head stands in no atom")?.0)
+        };
+        let head = s.separated("=", place)?.try_into().map_err(|_| "expected two sides in the head")?;
+        self.model.rules.push(Rule { name, hard, priority, bodies, head });
         Ok(())
     }
 
     fn denial(&mut self, s: &mut Statement) -> Result<()> {
         let name = s.word()?;
         s.require(":")?;
-        let (tuples, forbids) = if s.eat("one_to_one") {
-            let columns = s.bracketed(|s| {
+        let bodies = if s.eat("one_to_one") {
+            s.bracketed(|s| {
                 let table = self.table_named(s)?;
                 s.require(".")?;
-                Ok((table, self.column_named(s, table)?))
-            })?;
-            let tuples = columns.iter().flat_map(|&(table, _)| self.model.tuples(&[table, table])).collect();
-            (tuples, Forbidden::Repeat(columns))
+                let atom = Atom { table, terms: vec![(self.column_named(s, table)?, Term::Variable(0))] };
+                Ok(Body::new(vec![atom.clone(), atom], vec![Literal::DifferentRows(0, 1)]))
+            })?
         } else if s.has("->") {
             let table = self.table_named(s)?;
             s.require("(")?;
@@ -192,12 +196,11 @@ impl<'a> Reader<'a> {
             s.require("->")?;
             let right = s.separated(",", |s| self.column_named(s, table))?;
             s.require(")")?;
-            (self.model.tuples(&[table, table]), Forbidden::Dependency { left, right })
+            right.into_iter().map(|right| dependency(table, &left, right)).collect()
         } else {
-            let (body, _) = self.body(s)?;
-            (self.tuples(&body), Forbidden::Body(body))
+            self.bodies(s)?.0
         };
-        self.model.denials.push(Denial { name, forbids, tuples });
+        self.model.denials.push(Denial { name, bodies });
         Ok(())
     }
 
@@ -205,12 +208,12 @@ impl<'a> Reader<'a> {
         let name = s.word()?;
         let columns = if s.peek(0) == "(" { s.bracketed(Statement::word)? } else { vec![] };
         s.require(":")?;
-        let (body, scope) = self.body(s)?;
+        let (bodies, scope) = self.bodies(s)?;
         let output = |name: &String| {
             scope.row(name).map(Output::Row).or_else(|_| scope.variable(name).map(Output::Variable))
         };
         let outputs = columns.iter().map(output).collect::<Result<_>>()?;
-        self.model.queries.insert(name, Query { tuples: self.tuples(&body), body, outputs });
+        self.model.queries.entry(name).or_default().push(Query { bodies, outputs });
         Ok(())
     }
 
@@ -228,6 +231,14 @@ impl<'a> Reader<'a> {
         self.model.decisions_file = Some(file);
         Ok(())
     }
+}
+
+/// Two rows that agree on the left columns and differ on the right one.
+fn dependency(table: usize, left: &[usize], right: usize) -> Body {
+    let (m, n) = (Term::Variable(0), Term::Variable(1));
+    let shared = left.iter().copied().zip((2..).map(Term::Variable));
+    let atom = |term| Atom { table, terms: shared.clone().chain([(right, term)]).collect() };
+    Body::new(vec![atom(m), atom(n)], vec![Literal::Different(m, n)])
 }
 
 fn find<'a>(kind: &str, names: impl IntoIterator<Item = &'a String>, name: &str) -> Result<usize> {
