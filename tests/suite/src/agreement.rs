@@ -2,8 +2,8 @@
 
 use std::collections::BTreeSet;
 
-use laceplus::{Fault, Merges, Mode, Prefer, Problem, Run};
-use laceplus_oracle::{Answers, Pairs, pairs_of};
+use laceplus::{Data, Fault, Merges, Mode, Prefer, Problem, Run, Specification};
+use laceplus_oracle::{Answers, Case, Pairs, pairs_of};
 
 pub fn pairs(merges: &Merges) -> Pairs {
     pairs_of(&serde_json::to_value(merges).unwrap())
@@ -15,18 +15,44 @@ pub fn merges(pairs: &Pairs) -> Merges {
     Merges::new(objects, cells)
 }
 
-/// With presolve and without.
-pub fn routes() -> [Run; 2] {
-    [Run::new(), Run::new().presolve(false)]
+/// One way for the engine to come to its answers.
+pub struct Route {
+    pub name: &'static str,
+    pub run: Run,
+    /// Whether clingo gets the whole Π_Sol, which large cases are spared.
+    pub is_plain: bool,
 }
 
-pub fn bounds_and_existence(problem: &Problem, run: &Run, expected: &Answers) {
+/// Every route, the usual one first.
+pub fn routes() -> Vec<Route> {
+    vec![
+        Route { name: "presolve", run: Run::new(), is_plain: false },
+        Route { name: "no presolve", run: Run::new().presolve(false), is_plain: true },
+    ]
+}
+
+impl Route {
+    /// A problem keeps what it learns, so each route needs its own or it would reuse another's work.
+    pub fn load(&self, case: &Case) -> Problem {
+        let folder = tempfile::tempdir().unwrap();
+        let specification = Specification::open(case.write(folder.path()).unwrap()).unwrap();
+        Problem::new(&specification, &Data::new().tolerate(case.tolerates()), &self.run).unwrap()
+    }
+
+    /// Runs a check, and names the route if it fails.
+    pub fn check<T>(&self, check: impl FnOnce(&Run) -> T) -> T {
+        let outcome = std::panic::catch_unwind(std::panic::AssertUnwindSafe(|| check(&self.run)));
+        outcome.unwrap_or_else(|_| panic!("on the route `{}`", self.name))
+    }
+}
+
+fn bounds_and_existence(problem: &Problem, run: &Run, expected: &Answers) {
     assert_eq!(pairs(&problem.lower_bound(run).unwrap()), expected.lower, "lower");
     assert_eq!(pairs(&problem.upper_bound(run).unwrap()), expected.upper, "upper");
     assert_eq!(problem.exists(run).unwrap(), !expected.solutions.is_empty(), "exists");
 }
 
-pub fn preferences(problem: &Problem, run: &Run, expected: &Answers) {
+fn preferences(problem: &Problem, run: &Run, expected: &Answers) {
     for &prefer in Prefer::ALL {
         let mut solutions = problem.solutions(prefer, run).unwrap();
         let mut found: Vec<Pairs> =
@@ -41,7 +67,7 @@ pub fn preferences(problem: &Problem, run: &Run, expected: &Answers) {
     }
 }
 
-pub fn possible_and_certain(problem: &Problem, run: &Run, expected: &Answers) {
+fn possible_and_certain(problem: &Problem, run: &Run, expected: &Answers) {
     let solvable = !expected.solutions.is_empty();
     let modes = [
         (Mode::Possible, &expected.possible, &expected.possible_answers),
@@ -64,7 +90,7 @@ pub fn possible_and_certain(problem: &Problem, run: &Run, expected: &Answers) {
 }
 
 /// Rec and MaxRec, on a spread of the candidates and solutions, and on states that are not candidates.
-pub fn recognition(problem: &Problem, run: &Run, expected: &Answers) {
+fn recognition(problem: &Problem, run: &Run, expected: &Answers) {
     let spread = |states: &[Pairs]| states.iter().step_by(states.len() / 5 + 1).cloned().collect::<Vec<_>>();
     let maximal: Vec<Pairs> =
         expected.preferred["maximal"].iter().map(|&at| expected.solutions[at].clone()).collect();
@@ -86,9 +112,14 @@ pub fn recognition(problem: &Problem, run: &Run, expected: &Answers) {
     }
 }
 
-pub fn every_task(problem: &Problem, run: &Run, expected: &Answers) {
-    bounds_and_existence(problem, run, expected);
-    preferences(problem, run, expected);
-    possible_and_certain(problem, run, expected);
-    recognition(problem, run, expected);
+pub fn every_task_on_every_route(case: &Case, expected: &Answers) {
+    for route in routes() {
+        let problem = route.load(case);
+        route.check(|run| {
+            bounds_and_existence(&problem, run, expected);
+            preferences(&problem, run, expected);
+            possible_and_certain(&problem, run, expected);
+            recognition(&problem, run, expected);
+        });
+    }
 }

@@ -1,4 +1,4 @@
-//! Every folder of `tests/cases` gives its `expected.json`, on both routes.
+//! Every folder of `tests/cases` gives its `expected.json`, on every route.
 //! `LACEPLUS_CASES` names another folder of cases.
 
 use std::path::{Path, PathBuf};
@@ -7,7 +7,7 @@ use laceplus::{Prefer, Problem, Run};
 use laceplus_oracle::{Case, pairs_of};
 use serde_json::Value;
 
-use crate::agreement::{every_task, routes};
+use crate::agreement::every_task_on_every_route;
 
 pub fn folder(name: &str) -> PathBuf {
     Path::new(env!("CARGO_MANIFEST_DIR")).join("../cases").join(name)
@@ -25,7 +25,8 @@ fn every_case_gives_its_expected_answers() {
             serde_json::from_slice(&std::fs::read(folder.join("expected.json")).unwrap()).unwrap();
         let answers = |mode: &str| serde_json::from_value(json["ask"][mode].clone()).unwrap();
         // The file lists no candidates, so those alone come from the oracle.
-        let mut expected = Case::read(&folder).unwrap().answers();
+        let case = Case::read(&folder).unwrap();
+        let mut expected = case.answers();
         expected.solutions = json["solutions"].as_array().unwrap().iter().map(pairs_of).collect();
         (expected.lower, expected.upper) = (pairs_of(&json["lower"]), pairs_of(&json["upper"]));
         (expected.possible, expected.certain) = (pairs_of(&json["possible"]), pairs_of(&json["certain"]));
@@ -36,8 +37,7 @@ fn every_case_gives_its_expected_answers() {
                 name => serde_json::from_value(json["prefer"][name].clone()).unwrap(),
             };
         }
-        let problem = Problem::open(folder.join("case.lace")).unwrap();
-        routes().iter().for_each(|run| every_task(&problem, run, &expected));
+        every_task_on_every_route(&case, &expected);
     }
 }
 

@@ -1,16 +1,13 @@
 //! Cases that the random generator does not draw, against the oracle.
 
-use laceplus::Data;
 use laceplus_oracle::Case;
 
-use crate::agreement::{every_task, routes};
-use crate::random::load;
+use crate::agreement::every_task_on_every_route;
 
 fn agrees(spec: &str, files: &[(&str, &str)]) {
     let files: Vec<_> = files.iter().map(|&(name, text)| (name.to_owned(), text.to_owned())).collect();
     let case = Case::parse(spec, &files).unwrap();
-    let (problem, expected) = (load(&case, Data::new()), case.answers());
-    routes().iter().for_each(|run| every_task(&problem, run, &expected));
+    every_task_on_every_route(&case, &case.answers());
 }
 
 #[test]

@@ -27,8 +27,17 @@ fn problem(text: &str, data: &Data) -> Problem {
     Problem::new(&Specification::parse("t.lace", text).unwrap(), data, &Run::new()).unwrap()
 }
 
+fn the_same_on_every_route<T: PartialEq + std::fmt::Debug>(seed: u64, task: impl Fn(&Run) -> T) -> T {
+    let results = routes().into_iter().map(|route| (route.check(&task), route.name));
+    let agreed = results.reduce(|first, other| {
+        assert_eq!(first.0, other.0, "`{}` and `{}` with seed {seed}", first.1, other.1);
+        first
+    });
+    agreed.unwrap().0
+}
+
 #[test]
-fn possible_and_certain_merges_are_the_same_on_both_routes() {
+fn possible_and_certain_merges_are_the_same_on_every_route() {
     let mut contested = 0;
     for seed in 0..50 {
         let mut random = fastrand::Rng::with_seed(seed);
@@ -43,12 +52,10 @@ fn possible_and_certain_merges_are_the_same_on_both_routes() {
             ["a", "b"],
             close,
         );
-        let problem = problem(CITATIONS, &data);
         let [possible, certain] = [Mode::Possible, Mode::Certain].map(|mode| {
-            let [presolved, plain] =
-                routes().map(|run| pairs(&problem.merges(mode, &run).unwrap().unwrap().holding));
-            assert_eq!(presolved, plain, "{mode:?} with seed {seed}");
-            plain
+            the_same_on_every_route(seed, |run| {
+                pairs(&problem(CITATIONS, &data).merges(mode, run).unwrap().unwrap().holding)
+            })
         });
         contested += usize::from(possible != certain);
     }
@@ -67,15 +74,14 @@ fn a_maximum_matching_has_as_many_merges_as_clingos_optimum() {
             .table("L", ["id", "name"], side("l"))
             .table("R", ["id", "name"], side("r"))
             .table("close", ["a", "b"], close);
-        let problem = problem(LINKING, &data);
         let size = |prefer, run: &Run| {
+            let problem = problem(LINKING, &data);
             let merges = problem.solutions(prefer, run).unwrap().next().unwrap().unwrap().merges();
             assert_eq!(problem.verify_maximal(&merges, run).unwrap(), None);
             merges.objects.len()
         };
-        let [presolved, plain] = routes().map(|run| size(Prefer::MostMerges, &run));
-        assert_eq!(presolved, plain, "seed {seed}");
-        improved += usize::from(plain > size(Prefer::Maximal, &Run::new()));
+        let most = the_same_on_every_route(seed, |run| size(Prefer::MostMerges, run));
+        improved += usize::from(most > size(Prefer::Maximal, &Run::new()));
     }
     assert!(improved > 0);
 }
