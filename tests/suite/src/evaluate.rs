@@ -81,7 +81,7 @@ fn classes(scored: &Pairs) -> BTreeSet<BTreeSet<String>> {
 
 #[test]
 fn every_figure_agrees_with_a_plain_count() {
-    let mut blocked = 0;
+    let (mut scored, mut blocked) = (0, 0);
     for seed in 0..200 {
         let mut random = fastrand::Rng::with_seed(seed);
         let mut cell = |values: u32, missing: u32| {
@@ -110,6 +110,7 @@ fn every_figure_agrees_with_a_plain_count() {
         let Some((merged, found)) = evaluate(SPEC, data, &[&file(&within), &file(&across)], truth) else {
             continue;
         };
+        scored += 1;
 
         let links = within.iter().map(|(a, b)| (format!("p:{a}"), format!("p:{b}")));
         let truth =
@@ -164,7 +165,7 @@ fn every_figure_agrees_with_a_plain_count() {
             }
         }
     }
-    assert!(blocked > 100);
+    assert!(scored > 150 && blocked > 100, "{scored} {blocked}");
 }
 
 #[test]

@@ -9,6 +9,7 @@ use laceplus_oracle::{Answers, Case, Pairs, Shape};
 
 use crate::agreement::pairs;
 use crate::random::{for_cases, load};
+use crate::tally::Tally;
 
 fn ordered([a, b]: &[String; 2]) -> (String, String) {
     (a.min(b).clone(), a.max(b).clone())
@@ -124,15 +125,18 @@ fn check(case: &Case, expected: &Answers, solution: &Pairs, maximal: bool, told:
 
 /// Runs a check on cases of every shape, and again with tolerance on those that it changes.
 fn for_problems(count: u64, check: impl Fn(&Case, &Problem, &Answers, bool)) {
+    let tally = Tally::default();
     for shape in Shape::ALL {
         for_cases(shape, count, |_, case| {
             let problem = load(case, Data::new());
             check(case, &problem, &case.answers(), false);
             if !problem.initial_violations(1, &Run::new()).unwrap().is_empty() {
                 check(case, &load(case, Data::new().tolerate(true)), &case.answers_tolerating(), true);
+                tally.add("tolerated");
             }
         });
     }
+    tally.expect(&[("tolerated", count as usize / 6)]);
 }
 
 #[test]
@@ -166,8 +170,10 @@ fn proofs_obstacles_and_statuses_agree_with_the_oracle() {
 
 #[test]
 fn the_reasons_cover_every_merge_and_every_blocked_one() {
+    let tally = Tally::default();
     for_problems(60, |case, problem, expected, _| {
         let Some(solution) = problem.solve(&Run::new()).unwrap() else { return };
+        tally.add("solved");
         let (reasons, merged) = (solution.reasons().unwrap(), pairs(&solution.merges()));
         replay(case, &reasons.steps);
         let made = merged_by(&reasons.steps);
@@ -197,6 +203,7 @@ fn the_reasons_cover_every_merge_and_every_blocked_one() {
             .filter(|one| !above.iter().any(|other| other.len() < one.len() && other.is_subset(one)));
         assert_eq!(reached, next.collect());
     });
+    tally.expect(&[("solved", 200)]);
 }
 
 /// What a conflict enforces: its names, and whether each candidate respects it.

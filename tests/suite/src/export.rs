@@ -10,6 +10,7 @@ use tempfile::TempDir;
 
 use crate::agreement::pairs;
 use crate::random::{for_cases, load};
+use crate::tally::Tally;
 
 /// A problem whose tables are given as lines of cells between `|`.
 fn problem(spec: &str, tables: &[(&str, &str)]) -> Problem {
@@ -183,10 +184,12 @@ fn shown(rows: &[Vec<String>], column: usize) -> BTreeSet<String> {
 
 #[test]
 fn random_tables_show_the_solution_lose_no_value_and_ignore_the_row_order() {
+    let tally = Tally::default();
     for shape in Shape::ALL {
         for_cases(shape, 20, |seed, case| {
             let (problem, run) = (load(case, Data::new()), Run::new());
             let Some(solution) = problem.solve(&run).unwrap() else { return };
+            tally.add("solved");
             let written = Written::of(&problem, &Export::new().default_pick(Pick::All));
             let file = SolutionFile::open(written.0.path().join("solution.json"), &problem, &run).unwrap();
             assert!(file.fingerprint.is_some() && !file.incomplete && file.solutions == [solution.merges()]);
@@ -236,4 +239,5 @@ fn random_tables_show_the_solution_lose_no_value_and_ignore_the_row_order() {
             }
         });
     }
+    tally.expect(&[("solved", 60)]);
 }
