@@ -5,7 +5,7 @@ use std::collections::BTreeSet;
 use std::fs;
 use std::path::{Path, PathBuf};
 
-use laceplus_oracle::{Case, Pairs, Shape, pairs_of};
+use laceplus_oracle::{Answers, Case, Pairs, Shape, pairs_of};
 use serde_json::{Value, from_value};
 
 fn cases() -> PathBuf {
@@ -141,6 +141,22 @@ fn a_random_case_means_the_same_when_reread_or_shuffled() {
         let renamed: BTreeSet<Pairs> =
             answers.solutions.iter().map(|solution| solution.iter().map(rename).collect()).collect();
         assert_eq!(BTreeSet::from_iter(shuffled.answers().solutions), renamed, "{case:?}");
+    }
+}
+
+#[test]
+fn the_search_on_a_budget_agrees_with_listing_every_candidate() {
+    for (seed, shape) in (0..40).flat_map(|seed| Shape::ALL.map(|shape| (seed, shape))) {
+        let case = Case::random(seed, shape);
+        let (listed, searched) = (case.answers(), case.answers_within(usize::MAX).unwrap());
+        assert_eq!(Answers { candidates: listed.candidates.clone(), ..searched }, listed, "{case:?}");
+        let maximal = Vec::from_iter(listed.preferred["maximal"].iter().map(|&at| &listed.solutions[at]));
+        let lone = listed.upper.iter().map(|pair| Pairs::from([pair.clone()]));
+        for state in listed.candidates.iter().step_by(7).cloned().chain(lone) {
+            assert_eq!(case.is_solution(&state), listed.solutions.contains(&state), "{state:?} in {case:?}");
+            let is_maximal = case.is_maximal(&state, usize::MAX);
+            assert_eq!(is_maximal, Some(maximal.contains(&&state)), "{state:?} in {case:?}");
+        }
     }
 }
 

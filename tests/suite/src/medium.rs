@@ -215,7 +215,7 @@ fn preferred_solutions_agree() {
         }
         tally.add("cases");
     });
-    tally.expect(&[("cases", 28), ("by sets", 160), ("by values", 50)]);
+    tally.expect(&[("cases", 20), ("by sets", 120), ("by values", 40)]);
 }
 
 #[test]
@@ -231,5 +231,5 @@ fn every_task_agrees_with_the_oracle_where_it_finds_all_solutions() {
             tally.add_if("several maximal solutions", expected.preferred["maximal"].len() > 1);
         }
     });
-    tally.expect(&[("followed", 22), ("several maximal solutions", 18)]);
+    tally.expect(&[("followed", 20), ("several maximal solutions", 15)]);
 }

@@ -67,7 +67,7 @@ fn grouped_cases_keep_the_order() {
 
 #[test]
 fn ranked_cases_keep_the_order() {
-    medium_cases_keep_the_order(Medium::Ranked, 100, [90, 70, 25]);
+    medium_cases_keep_the_order(Medium::Ranked, 200, [175, 140, 70]);
 }
 
 fn ignores_row_order_and_threads(seed: u64, case: &Case) {

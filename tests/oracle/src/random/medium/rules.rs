@@ -18,6 +18,7 @@ pub fn all(dice: &mut Dice, plan: &Plan) -> Vec<String> {
     let tables = plan.tables(dice);
     match plan.family {
         Medium::Grouped if dice.chance(85) => rules.push(("soft", on_a_key(dice, plan, tables, "zip"))),
+        Medium::Ranked if dice.chance(50) => rules = two_faint_and_one_clear(dice, first),
         Medium::Ranked => rules.push(("soft", on_details(dice, plan, first))),
         _ => {}
     }
@@ -32,7 +33,8 @@ pub fn all(dice: &mut Dice, plan: &Plan) -> Vec<String> {
         let column = dice.pick(&["name", "key", "zip", "tag"]);
         rules.push((dice.strength(40), cells(dice, plan, column)));
     }
-    let priorities = if plan.family == Medium::Linked { 25 } else { 45 };
+    // Where priorities differ they decide alone, so many cases have none.
+    let priorities = dice.pick(&[0, 35, 60]);
     let statement = |(index, (strength, text)): (usize, (&str, String))| {
         let ranked = strength == "soft" && dice.chance(priorities);
         let priority =
@@ -60,6 +62,21 @@ fn on_a_key(dice: &mut Dice, plan: &Plan, tables: [&'static str; 2], column: &'s
         sketch.restrict(dice, atom);
     }
     objects(sketch)
+}
+
+/// Two rules that match the same pairs with scores that sum to less than that of a third rule. Only then
+/// does the number of rules say something else than the sum of their scores.
+fn two_faint_and_one_clear(dice: &mut Dice, tables: [&'static str; 2]) -> Vec<(&'static str, String)> {
+    let faint = ["levenshtein($, \"gusto\") >= 0", "levenshtein($, \"marina\") >= 0"].map(|test| {
+        let mut sketch = Sketch::of(&tables);
+        sketch.join((0, "key"), (1, "key"));
+        sketch.ask(test, (0, "name"));
+        sketch
+    });
+    let mut clear = Sketch::of(&tables);
+    let items = ["zip", "name", "ref"].map(|column| clear.about("$ = $", (0, column), (1, column)));
+    clear.say(format!("at least 1 of ({})", items[..dice.between(2, 3)].join(", ")));
+    faint.into_iter().chain([clear]).map(|sketch| ("soft", objects(sketch))).collect()
 }
 
 /// Records whose own cells agree in more than a key.

@@ -199,9 +199,19 @@ const IN_EVERY_FAMILY: &[(usize, usize, &[&str])] = &[
     (35, 25, &["missing id", "repeated id", "soft value rule", "rule: reference", "repair"]),
     (45, 25, &["denial: values differ", "denial: dependency"]),
     (20, 15, &["denial: not", "denial: rows differ", "denial: no negation", "tolerance"]),
-    (15, 10, &["hard object rule", "hard value rule", "rule: listed", "accepted pair", "rejected pair"]),
+    (15, 10, &["hard object rule", "hard value rule", "rule: listed", "rejected pair"]),
     (12, 10, &["denial: 3 atoms", "denial: one_to_one", "denial: objects differ", "denial: value constant"]),
-    (8, 5, &["rule: at least", "rule: present", "rule: value constant", "repair in several steps"]),
+    (
+        8,
+        5,
+        &[
+            "rule: at least",
+            "rule: present",
+            "rule: value constant",
+            "repair in several steps",
+            "accepted pair",
+        ],
+    ),
     (
         6,
         5,
@@ -213,16 +223,16 @@ const IN_EVERY_FAMILY: &[(usize, usize, &[&str])] = &[
         ],
     ),
     (15, 10, &["query: 3 atoms", "query: computed", "query: reference", "query: value constant"]),
-    (2, 2, &["rule: id constant", "denial: id constant", "denial: listed", "denial: 4 atoms"]),
+    (5, 3, &["denial: listed"]),
     (150, 2, &["no solution", "lower bound to repair"]),
 ];
 
 #[test]
 fn linked_cases_use_the_whole_language() {
-    let links = ["denial: link table", "query: link table"];
+    let rarer = ["denial: link table", "query: link table", "denial: 4 atoms", "rule: id constant"];
     assert_counts(
         Medium::Linked,
-        &[(35, 25, &["rule: 3 atoms", "rule: 4 atoms", "rule: link table", "40 rows"]), (8, 5, &links)],
+        &[(35, 25, &["rule: 3 atoms", "rule: 4 atoms", "rule: link table", "40 rows"]), (8, 5, &rarer)],
     );
 }
 
@@ -230,11 +240,14 @@ fn linked_cases_use_the_whole_language() {
 fn grouped_cases_have_large_classes_under_every_denial() {
     assert_counts(
         Medium::Grouped,
-        &[(150, 25, &["class of 20"]), (60, 50, &["repair"]), (30, 20, &["repair in several steps"])],
+        &[(150, 25, &["class of 20"]), (60, 50, &["repair"]), (25, 15, &["repair in several steps"])],
     );
 }
 
 #[test]
 fn ranked_cases_have_priorities_and_graded_scores() {
-    assert_counts(Medium::Ranked, &[(100, 80, &["rule: priority", "graded scores"])]);
+    assert_counts(
+        Medium::Ranked,
+        &[(70, 65, &["rule: priority", "graded scores", "rule: at least"]), (5, 5, &["denial: id constant"])],
+    );
 }
