@@ -1,9 +1,10 @@
 //! Errors and warnings about files, and how users' text is shown in them.
 
 use std::borrow::Cow;
-use std::fmt;
-use std::io;
 use std::path::Path;
+use std::{fmt, io};
+
+use laceplus_model::{Diagnostic, Failure};
 
 /// Why a file could not be read or written.
 #[derive(Clone, Debug, PartialEq, Eq)]
@@ -44,6 +45,18 @@ impl fmt::Display for DataError {
 }
 
 impl std::error::Error for DataError {}
+
+impl From<DataError> for Diagnostic {
+    fn from(error: DataError) -> Diagnostic {
+        Diagnostic { help: error.help, ..Diagnostic::error("file", error.message) }
+    }
+}
+
+impl From<DataError> for Failure {
+    fn from(error: DataError) -> Failure {
+        Diagnostic::from(error).into()
+    }
+}
 
 /// A warning: the file was read, but perhaps not as its author meant.
 #[derive(Clone, Debug, PartialEq, Eq)]

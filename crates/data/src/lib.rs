@@ -10,7 +10,7 @@ mod header_row;
 mod headers;
 mod json_lines;
 mod legacy;
-mod options;
+mod load;
 mod read;
 mod sheet;
 mod staged;
@@ -20,7 +20,7 @@ mod write;
 
 pub use builder::{MAX_CELL_BYTES, MAX_COLUMNS, MAX_ROWS};
 pub use error::{DataError, Notice, visible};
-pub use options::{DateOrder, Format, ReadOptions, ValueType};
+pub use load::{Inputs, Loaded, Pairs, TypedColumn, TypedTable, load};
 pub use read::{read, read_text};
 pub use sheet::{Column, Keep, Sheet};
 pub use staged::{Staged, discard_staged};

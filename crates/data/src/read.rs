@@ -4,10 +4,11 @@ use std::fs::File;
 use std::io::Read;
 use std::path::Path;
 
+use laceplus_model::{Format, ReadOptions};
+
 use crate::clean::{trim, unify_line_ends};
 use crate::decode::decode;
 use crate::error::{DataError, origin_of};
-use crate::options::{Format, ReadOptions};
 use crate::sheet::{Keep, Sheet};
 use crate::{binary, delimited, json_lines};
 

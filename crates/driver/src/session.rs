@@ -4,17 +4,21 @@ use clingo::{
     Atom, ClingoError, Control, ExternalType, HeuristicType, Part, Signature, SolveHandle, SolveMode,
     SolveResult, SolverLiteral, Symbol, SymbolType,
 };
+use laceplus_model::{Budget, Halt};
 
 use crate::worker::POLL;
-use crate::{Aim, Failure, Literal, Model, Outcome, Search, Stop, Term};
+use crate::{Aim, Literal, Model, Outcome, Search, Term};
 
-impl From<ClingoError> for Failure {
+/// A [`Halt`] that `?` can make from clingo's errors.
+pub struct Halted(pub Halt);
+
+impl From<ClingoError> for Halted {
     /// The text points into a buffer that clingo reuses, so it is copied at once.
-    fn from(error: ClingoError) -> Failure {
-        Failure::Clingo(match error {
+    fn from(error: ClingoError) -> Halted {
+        Halted(Halt::Solver(match error {
             ClingoError::InternalError { msg, last, .. } => format!("{msg}: {last}"),
             other => other.to_string(),
-        })
+        }))
     }
 }
 
@@ -28,7 +32,7 @@ pub struct Session {
 }
 
 impl Session {
-    pub fn ground(program: &str) -> Result<Session, Failure> {
+    pub fn ground(program: &str) -> Result<Session, Halted> {
         let options = ["--warn=none", "--heuristic=Domain"];
         let mut control = clingo::control(options.map(String::from).to_vec())?;
         control.set_enable_cleanup(false);
@@ -37,8 +41,8 @@ impl Session {
         Ok(Session { control: Some(control), atoms: Vec::new() })
     }
 
-    fn control(&mut self) -> Result<&mut Control, Failure> {
-        self.control.as_mut().ok_or(Failure::Stopped)
+    fn control(&mut self) -> Result<&mut Control, Halted> {
+        self.control.as_mut().ok_or(Halted(Halt::Cancelled))
     }
 
     fn literals(&self, literals: &[Literal], negated: bool) -> Vec<SolverLiteral> {
@@ -48,7 +52,7 @@ impl Session {
         literals.iter().map(literal).collect()
     }
 
-    pub fn atoms(&mut self, name: &str, arity: u32) -> Result<Vec<(Vec<Term>, Literal)>, Failure> {
+    pub fn atoms(&mut self, name: &str, arity: u32) -> Result<Vec<(Vec<Term>, Literal)>, Halted> {
         let mut found = Vec::new();
         for atom in
             self.control()?.symbolic_atoms()?.iter_with_signature(Signature::new(name, arity, true)?)?
@@ -66,13 +70,13 @@ impl Session {
         Ok(numbered.collect())
     }
 
-    pub fn require(&mut self, clauses: &[Vec<Literal>]) -> Result<(), Failure> {
+    pub fn require(&mut self, clauses: &[Vec<Literal>]) -> Result<(), Halted> {
         let bodies: Vec<_> = clauses.iter().map(|clause| self.literals(clause, true)).collect();
         let mut backend = self.control()?.backend()?;
         Ok(bodies.iter().try_for_each(|body| backend.rule(false, &[], body))?)
     }
 
-    pub fn require_either(&mut self, some: &[Literal], all: &[Literal]) -> Result<(), Failure> {
+    pub fn require_either(&mut self, some: &[Literal], all: &[Literal]) -> Result<(), Halted> {
         let (mut none, all) = (self.literals(some, true), self.literals(all, false));
         let mut backend = self.control()?.backend()?;
         let each = backend.add_atom(None)?;
@@ -81,7 +85,7 @@ impl Session {
         Ok(backend.rule(false, &[], &none)?)
     }
 
-    pub fn favour(&mut self, literals: &[(Literal, i16)]) -> Result<(), Failure> {
+    pub fn favour(&mut self, literals: &[(Literal, i16)]) -> Result<(), Halted> {
         let atoms: Vec<_> =
             literals.iter().map(|(l, level)| (Atom::from(self.atoms[l.atom]), l.positive, *level)).collect();
         let mut backend = self.control()?.backend()?;
@@ -92,7 +96,7 @@ impl Session {
         Ok(())
     }
 
-    pub fn search(&mut self, search: &Search, stop: &Stop) -> Result<Outcome, Failure> {
+    pub fn search(&mut self, search: &Search, budget: &Budget) -> Result<Outcome, Halted> {
         let mut assumptions = self.literals(&search.all, false);
         // The clause binds only while its switch is assumed, and the switch is false for good after.
         let mut switch = None;
@@ -112,10 +116,10 @@ impl Session {
             Aim::Many(count, _) => Some(count),
             Aim::Improve(_) | Aim::Prove => None,
         };
-        let quick = wanted.map(|_| self.solve(search.aim, true, &assumptions, stop)).transpose()?;
+        let quick = wanted.map(|_| self.solve(search.aim, true, &assumptions, budget)).transpose()?;
         let outcome = match quick.filter(|quick| quick.exhausted || Some(quick.models.len()) == wanted) {
             Some(outcome) => outcome,
-            None => self.solve(search.aim, false, &assumptions, stop)?,
+            None => self.solve(search.aim, false, &assumptions, budget)?,
         };
         if let Some(atom) = switch {
             self.control()?.backend()?.external(atom, ExternalType::Release)?;
@@ -128,20 +132,20 @@ impl Session {
         aim: Aim,
         quick: bool,
         assumptions: &[SolverLiteral],
-        stop: &Stop,
-    ) -> Result<Outcome, Failure> {
+        budget: &Budget,
+    ) -> Result<Outcome, Halted> {
         self.configure(aim, quick)?;
-        let control = self.control.take().ok_or(Failure::Stopped)?;
+        let control = self.control.take().ok_or(Halted(Halt::Cancelled))?;
         let mode = if quick { SolveMode::YIELD } else { SolveMode::ASYNC | SolveMode::YIELD };
         let mut handle = control.solve(mode, assumptions)?;
         // A handle has no destructor, so it is closed before any error is passed on.
-        let outcome = self.collect(&mut handle, aim, quick, stop);
+        let outcome = self.collect(&mut handle, aim, quick, budget);
         let cancelled = handle.cancel();
         self.control = Some(handle.close()?);
-        cancelled.map_err(Failure::from).and(outcome)
+        cancelled.map_err(Halted::from).and(outcome)
     }
 
-    fn configure(&mut self, aim: Aim, quick: bool) -> Result<(), Failure> {
+    fn configure(&mut self, aim: Aim, quick: bool) -> Result<(), Halted> {
         // With no bound at all, clingo prints a remark on a program that has a minimize statement.
         let listing = |bound: Option<i64>| format!("enum,{}", bound.unwrap_or(1 << 60));
         let (models, mode, strategy, limit) = match aim {
@@ -172,14 +176,12 @@ impl Session {
         handle: &mut SolveHandle,
         aim: Aim,
         quick: bool,
-        stop: &Stop,
-    ) -> Result<Outcome, Failure> {
+        budget: &Budget,
+    ) -> Result<Outcome, Halted> {
         let mut models = Vec::new();
         loop {
             while !quick && !handle.wait(POLL) {
-                if stop() {
-                    return Err(Failure::Stopped);
-                }
+                budget.check().map_err(Halted)?;
             }
             let Some(model) = handle.model()? else { break };
             if matches!(aim, Aim::Improve(_) | Aim::Prove) {
@@ -191,16 +193,14 @@ impl Session {
             if matches!(aim, Aim::Improve(_) | Aim::Prove) && models[0].cost.is_none() {
                 return Ok(Outcome { models, exhausted: true });
             }
-            if stop() {
-                return Err(Failure::Stopped);
-            }
+            budget.check().map_err(Halted)?;
             handle.resume()?;
         }
         Ok(Outcome { models, exhausted: handle.get()?.contains(SolveResult::EXHAUSTED) })
     }
 }
 
-fn terms(symbol: Symbol) -> Result<Vec<Term>, Failure> {
+fn terms(symbol: Symbol) -> Result<Vec<Term>, Halted> {
     let term = |symbol: Symbol| {
         Ok(match symbol.symbol_type()? {
             SymbolType::Number => Term::Number(symbol.number()?),

@@ -2,12 +2,14 @@
 
 use std::collections::HashMap;
 use std::sync::OnceLock;
-use std::sync::atomic::{AtomicU64, Ordering::Relaxed};
+use std::sync::atomic::AtomicU64;
+use std::sync::atomic::Ordering::Relaxed;
 use std::sync::mpsc::{RecvTimeoutError, Sender, channel};
 use std::time::Duration;
 
-use crate::session::Session;
-use crate::{Failure, Stop};
+use laceplus_model::{Budget, Halt};
+
+use crate::session::{Halted, Session};
 
 type Sessions = HashMap<u64, Session>;
 type Job = Box<dyn FnOnce(&mut Sessions) + Send>;
@@ -38,22 +40,21 @@ pub fn send(job: Job) {
     _ = queue.send(job);
 }
 
-/// Runs a job and waits for it, unless `stop` comes true first.
+/// Runs a job and waits for it, unless the budget ends first.
 pub fn call<T: Send + 'static>(
-    stop: &Stop,
-    work: impl FnOnce(&mut Sessions) -> Result<T, Failure> + Send + 'static,
-) -> Result<T, Failure> {
-    let ((reply, result), given_up) = (channel(), stop.clone());
+    budget: &Budget,
+    work: impl FnOnce(&mut Sessions) -> Result<T, Halted> + Send + 'static,
+) -> Result<T, Halt> {
+    let ((reply, result), watched) = (channel(), budget.clone());
     send(Box::new(move |sessions| {
-        _ = reply.send(if given_up() { Err(Failure::Stopped) } else { work(sessions) })
+        _ = reply.send(watched.check().and_then(|()| work(sessions).map_err(|halted| halted.0)))
     }));
     loop {
         match result.recv_timeout(POLL) {
             Ok(result) => return result,
-            Err(RecvTimeoutError::Timeout) if stop() => return Err(Failure::Stopped),
-            Err(RecvTimeoutError::Timeout) => {}
+            Err(RecvTimeoutError::Timeout) => budget.check()?,
             Err(RecvTimeoutError::Disconnected) => {
-                return Err(Failure::Clingo("its thread is not running".into()));
+                return Err(Halt::Solver("its thread is not running".into()));
             }
         }
     }

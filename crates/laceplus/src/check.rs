@@ -1,8 +1,8 @@
 //! What can be said about a problem before solving it.
 
-use laceplus_presolve::eval::{self, Estimate, Lens, Matcher, Purpose, violations};
-use laceplus_presolve::{State, sets};
-use laceplus_syntax::{self as syntax, Body, Span};
+use laceplus_eval::{self as eval, Estimate, Lens, Matcher, Purpose, violations};
+use laceplus_model::{self as model, Body, Span, sets};
+use laceplus_store::State;
 use serde::Serialize;
 
 use crate::verify::row_names;
@@ -110,7 +110,7 @@ impl Problem {
                 _ => (seconds >= 60.0).then_some("compares very many pairs"),
             };
             warnings.extend(message.map(|message| {
-                syntax::Diagnostic::warning("all-pairs", format!("`{name}` {message} of up to {rows} rows, for about {:.0} s", seconds.ceil()))
+                model::Diagnostic::warning("all-pairs", format!("`{name}` {message} of up to {rows} rows, for about {:.0} s", seconds.ceil()))
                     .at(span.clone(), "no selective equality links its rows")
                     .help("let the rows share a variable, or use a similarity that has an index, such as `levenshtein`")
             }));
@@ -140,7 +140,7 @@ impl Problem {
         if warnings.is_empty() && rules.iter().map(|rule| rule.seconds).sum::<f64>() < QUICK {
             warnings.extend(self.rule_warnings(run)?);
         }
-        let size = |(table, data): (&syntax::Table, &laceplus_presolve::database::Table)| TableSize {
+        let size = |(table, data): (&model::Table, &laceplus_store::Table)| TableSize {
             name: table.name.clone(),
             rows: data.rows.into(),
         };
@@ -153,7 +153,7 @@ impl Problem {
         let (db, bounds) = (&self.db, run.attempt(|| self.reasoner(run).bounds())?);
         let idle = bounds.idle.iter().map(|&rule| {
             let rule = &db.spec.rules[rule];
-            syntax::Diagnostic::warning(
+            model::Diagnostic::warning(
                 "idle-rule",
                 format!("the rule `{}` never fires on this data", rule.name),
             )
@@ -166,7 +166,7 @@ impl Problem {
         let chained = largest.map(|(size, member)| {
             let message =
                 format!("the rules can chain {size} objects into one class, with {}", db.name(member));
-            syntax::Diagnostic::warning("large-class", message)
+            model::Diagnostic::warning("large-class", message)
                 .help("look for a loose rule, or a placeholder value")
         });
         Ok(Diagnostic::about(&db.spec, idle.chain(chained).collect()))
@@ -189,7 +189,7 @@ impl Problem {
 }
 
 /// A violation's rows as numbers, to sort by, and as names.
-fn row_order(db: &laceplus_presolve::Database, violation: &eval::Violation) -> (Vec<u32>, Vec<String>) {
+fn row_order(db: &laceplus_store::Database, violation: &eval::Violation) -> (Vec<u32>, Vec<String>) {
     (
         violation.rows.clone(),
         row_names(db, &db.spec.denials[violation.denial].bodies[violation.body], &violation.rows),

@@ -1,8 +1,9 @@
 //! What is possible and what is certain.
 
-use laceplus_presolve::ground::{Answer, Field};
-use laceplus_presolve::sets;
+use laceplus_export::{merges_covering, merges_of};
+use laceplus_model::sets;
 use laceplus_reason as reason;
+use laceplus_store::{Answer, Field};
 
 use crate::problem::unknown;
 use crate::{Error, Merges, Problem, Run};
@@ -50,17 +51,17 @@ impl Problem {
                 return Ok(None);
             };
             let (holding, open) = match mode {
-                Mode::Possible => (Merges::covering(&self.db, &base, &verdicts.holding, true), verdicts.open),
+                Mode::Possible => (merges_covering(&self.db, &base, &verdicts.holding, true), verdicts.open),
                 Mode::Certain => {
                     let certain = base.with(verdicts.holding);
                     (
-                        Merges::of(&self.db, &certain),
+                        merges_of(&self.db, &certain),
                         verdicts.open.into_iter().filter(|&(a, b)| !certain.same(a, b)).collect(),
                     )
                 }
             };
             let limit = verdicts.cut.filter(|_| !open.is_empty()).map(Error::from_halt);
-            Ok(Some(Decided { holding, open: Merges::covering(&self.db, &base, &open, false), limit }))
+            Ok(Some(Decided { holding, open: merges_covering(&self.db, &base, &open, false), limit }))
         })
     }
 

@@ -3,25 +3,23 @@
 use std::fmt::{self, Debug, Display, Formatter};
 use std::sync::Arc;
 
-use laceplus_data::DataError;
-use laceplus_presolve::Halt;
-use laceplus_syntax::{self as syntax, Severity, Spec};
+use laceplus_model::{self as model, Failure, Halt, Severity, Spec};
 
 /// One error or warning, with its place, cause and remedy.
 #[derive(Clone)]
 pub struct Diagnostic {
-    inner: syntax::Diagnostic,
+    inner: model::Diagnostic,
     /// The name and text of the specification that its labels point into.
     source: Arc<(String, String)>,
 }
 
 impl Diagnostic {
-    pub(crate) fn all(inner: Vec<syntax::Diagnostic>, name: &str, text: &str) -> Vec<Diagnostic> {
+    pub(crate) fn all(inner: Vec<model::Diagnostic>, name: &str, text: &str) -> Vec<Diagnostic> {
         let source = Arc::new((name.to_owned(), text.to_owned()));
         inner.into_iter().map(|inner| Diagnostic { inner, source: source.clone() }).collect()
     }
 
-    pub(crate) fn about(spec: &Spec, inner: Vec<syntax::Diagnostic>) -> Vec<Diagnostic> {
+    pub(crate) fn about(spec: &Spec, inner: Vec<model::Diagnostic>) -> Vec<Diagnostic> {
         Diagnostic::all(inner, &spec.name, &spec.text)
     }
 
@@ -119,7 +117,7 @@ impl Error {
     }
 
     pub(crate) fn new(kind: ErrorKind, code: &'static str, message: impl Into<String>) -> Error {
-        Error { kind, diagnostics: Diagnostic::all(vec![syntax::Diagnostic::error(code, message)], "", "") }
+        Error { kind, diagnostics: Diagnostic::all(vec![model::Diagnostic::error(code, message)], "", "") }
     }
 
     pub(crate) fn input(code: &'static str, message: impl Into<String>) -> Error {
@@ -131,9 +129,13 @@ impl Error {
         self
     }
 
-    pub(crate) fn from_data(error: DataError) -> Error {
-        let refusal = Error::input("file", error.message);
-        error.help.into_iter().fold(refusal, Error::help)
+    pub(crate) fn from_failure(failure: impl Into<Failure>) -> Error {
+        let (kind, inner) = match failure.into() {
+            Failure::Input(diagnostics) => (ErrorKind::Input, diagnostics),
+            Failure::Internal(diagnostic) => (ErrorKind::Internal, vec![diagnostic]),
+            Failure::Halt(halt) => return Error::from_halt(halt),
+        };
+        Error { kind, diagnostics: Diagnostic::all(inner, "", "") }
     }
 
     pub(crate) fn from_halt(halt: Halt) -> Error {

@@ -29,14 +29,14 @@ impl OutputFile {
         inputs: impl IntoIterator<Item = impl AsRef<Path>>,
     ) -> Result<OutputFile, Error> {
         let inputs: Vec<PathBuf> = inputs.into_iter().map(|input| input.as_ref().to_owned()).collect();
-        Staged::file(path.as_ref(), &inputs).map(OutputFile).map_err(Error::from_data)
+        Staged::file(path.as_ref(), &inputs).map(OutputFile).map_err(Error::from_failure)
     }
 
     /// Makes the file appear with this content, in place of any older one.
     pub fn write(self, content: impl AsRef<[u8]>) -> Result<(), Error> {
         let OutputFile(mut staged) = self;
         let written = staged.write("", |out| out.write_all(content.as_ref()));
-        written.and_then(|()| staged.commit()).map_err(Error::from_data)
+        written.and_then(|()| staged.commit()).map_err(Error::from_failure)
     }
 }
 

@@ -3,10 +3,11 @@
 use std::collections::BTreeMap;
 use std::path::{Path, PathBuf};
 
-use laceplus_presolve::database::Inputs;
-use laceplus_presolve::{Database, Item};
+use laceplus_data::{Inputs, load};
+use laceplus_export::merges_of;
+use laceplus_model::Relation;
 use laceplus_reason::{Cache, Reasoner};
-use laceplus_syntax::{Relation, suggest};
+use laceplus_store::{Database, Item};
 use laceplus_translate::Whole;
 
 use crate::{Diagnostic, Error, Merges, Run, Specification};
@@ -62,6 +63,7 @@ impl Data {
 /// A specification with its data, ready for any task. What one task learns, the next reuses.
 pub struct Problem {
     pub(crate) db: Database,
+    files: Vec<PathBuf>,
     cache: Cache,
     warnings: Vec<Diagnostic>,
 }
@@ -93,12 +95,13 @@ impl Problem {
                 .map(|(name, (header, rows))| (&name[..], (&header[..], &rows[..])))
                 .collect(),
             decisions: &data.decisions,
-            tolerate: data.tolerate,
         };
-        let loaded = run.install(|| Database::load(spec.clone(), &inputs, &run.budget));
+        let loaded =
+            run.install(|| Database::new(spec.clone(), load(spec, &inputs, &run.budget)?, &run.budget));
         let (mut db, warnings) = loaded.map_err(|faults| Error::refusal(Diagnostic::about(spec, faults)))?;
-        db.files.extend(specification.path.clone());
-        Ok(Problem { db, cache: Cache::default(), warnings: Diagnostic::about(spec, warnings) })
+        db.tolerate = data.tolerate;
+        let files = inputs.files(spec).into_iter().chain(specification.path.clone()).collect();
+        Ok(Problem { db, files, cache: Cache::default(), warnings: Diagnostic::about(spec, warnings) })
     }
 
     /// What is odd about the data, such as a guessed encoding or a placeholder that many rows share.
@@ -108,7 +111,7 @@ impl Problem {
 
     /// Every file that was read, the specification too.
     pub fn files(&self) -> &[PathBuf] {
-        &self.db.files
+        &self.files
     }
 
     /// Π_Sol with its facts: a commented program for clingo 5.6 or later.
@@ -124,12 +127,12 @@ impl Problem {
 
     /// The closure under the hard rules. Every solution has these merges.
     pub fn lower_bound(&self, run: &Run) -> Result<Merges, Error> {
-        run.attempt(|| Ok(Merges::of(&self.db, &self.reasoner(run).lower()?)))
+        run.attempt(|| Ok(merges_of(&self.db, &self.reasoner(run).lower()?)))
     }
 
     /// The closure under all rules. No solution has other merges.
     pub fn upper_bound(&self, run: &Run) -> Result<Merges, Error> {
-        run.attempt(|| Ok(Merges::of(&self.db, &self.reasoner(run).upper()?)))
+        run.attempt(|| Ok(merges_of(&self.db, &self.reasoner(run).upper()?)))
     }
 
     /// The values of an object's record, or the value of a cell, each with its column and as its file
@@ -172,10 +175,5 @@ impl Problem {
 
 /// The error for a name that the specification lacks.
 pub(crate) fn unknown<'a>(what: &str, name: &str, known: impl Iterator<Item = &'a str> + Clone) -> Error {
-    let error = Error::input("name", format!("the specification has no {what} `{name}`"));
-    match (suggest(name, known.clone()), known.collect::<Vec<_>>()) {
-        (Some(near), _) => error.help(format!("did you mean `{near}`?")),
-        (None, known) if known.is_empty() => error,
-        (None, known) => error.help(format!("it has `{}`", known.join("`, `"))),
-    }
+    Error::from_failure(laceplus_model::Diagnostic::unknown(what, name, known))
 }

@@ -4,7 +4,7 @@ use std::sync::atomic::AtomicBool;
 use std::sync::{Arc, OnceLock};
 use std::time::{Duration, Instant};
 
-use laceplus_presolve::{Budget, Halt};
+use laceplus_model::{Budget, Halt};
 use rayon::{ThreadPool, ThreadPoolBuilder};
 
 use crate::Error;
@@ -88,7 +88,7 @@ impl Run {
 
     /// The stages so far, in the order that they first ended.
     pub fn stages(&self) -> Vec<Stage> {
-        let stage = |stage: laceplus_presolve::Stage| Stage {
+        let stage = |stage: laceplus_model::Stage| Stage {
             name: stage.name.to_owned(),
             time: stage.time,
             sizes: stage.sizes.into_iter().map(|(what, count)| (what.to_owned(), count)).collect(),

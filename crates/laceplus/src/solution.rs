@@ -3,8 +3,9 @@
 use std::fmt::{self, Display, Formatter};
 use std::str::FromStr;
 
-use laceplus_presolve::State;
+use laceplus_export::merges_of;
 use laceplus_reason as reason;
+use laceplus_store::State;
 use laceplus_translate::Criterion;
 use num_bigint::BigUint;
 
@@ -88,7 +89,7 @@ pub struct Solution<'p> {
 impl Solution<'_> {
     /// Its classes of two or more objects or cells.
     pub fn merges(&self) -> Merges {
-        self.run.install(|| self.run.budget.stage("names", || Merges::of(&self.problem.db, &self.state)))
+        self.run.install(|| self.run.budget.stage("names", || merges_of(&self.problem.db, &self.state)))
     }
 
     /// Whether it merges two objects or two cells.
@@ -135,7 +136,7 @@ impl Solutions<'_> {
     pub fn unproved(&self) -> Option<(Error, Vec<String>)> {
         let (halt, nodes) = self.inner.unproved()?;
         let names = nodes.into_iter().map(|node| self.problem.db.name(node));
-        Some((Error::from_halt(halt.clone()), laceplus_presolve::sets::sorted(names)))
+        Some((Error::from_halt(halt.clone()), laceplus_model::sets::sorted(names)))
     }
 
     /// Their number, as far as it is known or quick to find.

@@ -50,7 +50,7 @@ impl SolutionFile {
         struct Version {
             format: u32,
         }
-        let text = laceplus_data::read_text(path.as_ref(), MAX_BYTES).map_err(Error::from_data)?;
+        let text = laceplus_data::read_text(path.as_ref(), MAX_BYTES).map_err(Error::from_failure)?;
         let refuse =
             |cause: String| Error::input("solution", format!("{}: {cause}", path.as_ref().display()));
         let file = serde_json::from_str::<SolutionFile>(&text);
@@ -85,7 +85,7 @@ impl Problem {
         let tables = self.db.spec.tables.iter().enumerate();
         let columns: Vec<_> =
             tables.flat_map(|(t, table)| (0..table.columns.len()).map(move |c| (t, table, c))).collect();
-        let hash = |(t, table, c): (usize, &laceplus_syntax::Table, usize)| {
+        let hash = |(t, table, c): (usize, &laceplus_model::Table, usize)| {
             (
                 format!("{}.{}", table.name, table.columns[c].name),
                 format!("{:016x}", self.db.fingerprint(t, c)),

@@ -2,7 +2,8 @@
 
 use std::path::{Path, PathBuf};
 
-use laceplus_syntax::{MAX_SPEC_BYTES, Relation, Spec};
+use laceplus_model::{Relation, Spec};
+use laceplus_syntax::MAX_SPEC_BYTES;
 use laceplus_translate::Whole;
 
 use crate::{Data, Diagnostic, Error, Problem, Run};
@@ -20,7 +21,7 @@ impl Specification {
     pub fn open(path: impl AsRef<Path>) -> Result<Specification, Error> {
         let path = path.as_ref();
         // UTF-16 takes twice the bytes of the text that the limit is on.
-        let text = laceplus_data::read_text(path, 2 * MAX_SPEC_BYTES as u64).map_err(Error::from_data)?;
+        let text = laceplus_data::read_text(path, 2 * MAX_SPEC_BYTES as u64).map_err(Error::from_failure)?;
         Ok(Specification {
             path: Some(path.to_owned()),
             ..Specification::parse(&path.to_string_lossy(), &text)?

@@ -19,5 +19,5 @@ pub fn starter(files: &[impl AsRef<Path>], folder: impl AsRef<Path>) -> Result<S
         return Err(Error::input("file", "there is no table to start from").help("name at least one file"));
     }
     let files: Vec<&Path> = files.iter().map(AsRef::as_ref).collect();
-    laceplus_starter::specification(&files, folder.as_ref()).map_err(Error::from_data)
+    laceplus_learn::starter::specification(&files, folder.as_ref()).map_err(Error::from_failure)
 }

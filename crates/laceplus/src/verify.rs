@@ -2,9 +2,10 @@
 
 use std::fmt::{self, Display, Formatter};
 
-use laceplus_presolve::{Database, Item, State};
+use laceplus_export::merges_of;
+use laceplus_model::Body;
 use laceplus_reason as reason;
-use laceplus_syntax::Body;
+use laceplus_store::{Database, Item, State};
 
 use crate::{Error, Merges, Problem, Run};
 
@@ -159,7 +160,7 @@ impl Problem {
             }
             reason::Fault::Larger(larger) => Fault::NotMaximal {
                 pair: reason::beyond(&larger, state).map(names).unwrap_or_default(),
-                larger: Merges::of(db, &larger),
+                larger: merges_of(db, &larger),
             },
         }
     }

@@ -1,24 +1,15 @@
-//! Internal to `laceplus`, with no stable API: evaluates rules on tables and finds the contested part.
+//! Internal to `laceplus`, with no stable API: finds the contested part of a problem.
 //!
-//! A [`Database`] holds the interned tables. One evaluator ([`eval`]) gives the bounds, finds
-//! violations and replays derivations. [`Split`] then says which classes are contested, and
-//! [`ground`] turns those into self-contained [`Component`]s.
+//! Between the [`Bounds`], a [`Split`] says which classes are contested, and [`ground`] turns those
+//! into self-contained [`Component`]s.
 
-mod budget;
+mod bounds;
 pub mod component;
-pub mod database;
-pub mod eval;
 pub mod ground;
-mod lists;
-pub mod sets;
 mod split;
-mod state;
 mod tighten;
 
-pub use budget::{Budget, Halt, Stage};
+pub use bounds::Bounds;
 pub use component::Component;
-pub use database::{Database, Item, NONE, Node, Value};
-pub use lists::Lists;
 pub use split::{Split, Standing};
-pub use state::State;
 pub use tighten::tighten;

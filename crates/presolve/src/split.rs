@@ -14,15 +14,14 @@
 //! So every maximal solution holds the settled classes, and is fixed by its contested part.
 
 use std::ops::ControlFlow::{self, Break, Continue};
-use std::sync::atomic::{AtomicUsize, Ordering::Relaxed};
+use std::sync::atomic::AtomicUsize;
+use std::sync::atomic::Ordering::Relaxed;
 
-use laceplus_syntax::{Body, Comparison, Operand, Place, Term};
+use laceplus_eval::{Hit, Lens, Match, Matcher, Purpose, Visitor, violations};
+use laceplus_model::{Body, Budget, Comparison, Halt, Lists, NONE, Node, Operand, Place, Term};
+use laceplus_store::{Content, Database, State};
 use rayon::prelude::*;
 use smallvec::SmallVec;
-
-use crate::database::Content;
-use crate::eval::{Hit, Lens, Match, Matcher, Purpose, Visitor, violations};
-use crate::{Budget, Database, Halt, Lists, NONE, Node, State};
 
 /// What the maximal solutions make of a class of the upper bound.
 #[derive(Clone, Copy, Debug, PartialEq, Eq, PartialOrd, Ord)]
@@ -220,7 +219,7 @@ impl Survey<'_> {
         }
         let collector = || Collector { survey: self, name, body, hard, watched: &watched, found: Vec::new() };
         let collectors = matcher.visit_all(self.upper, self.budget, collector)?;
-        Ok(collectors.into_iter().map(|collector| crate::sets::sorted(collector.found)).collect())
+        Ok(collectors.into_iter().map(|collector| laceplus_model::sets::sorted(collector.found)).collect())
     }
 }
 

@@ -5,10 +5,9 @@
 //! then costs its parts and not its pairs.
 
 use hashbrown::HashMap;
-use laceplus_syntax::{Body, Comparison, Operand, Place, Term};
-
-use crate::eval::Closure;
-use crate::{Budget, Database, Halt, Node, State, Value, sets};
+use laceplus_eval::Closure;
+use laceplus_model::{Body, Budget, Comparison, Halt, Node, Operand, Place, Term, Value, sets};
+use laceplus_store::{Database, State};
 
 /// A table's object column, and a value column that depends on it.
 #[derive(Clone, Copy)]

@@ -1,21 +1,13 @@
 //! The bounds, and the contested part between them.
 
-use laceplus_presolve::eval::Closure;
+use laceplus_model::{Halt, Node};
 use laceplus_presolve::ground::Scope;
-use laceplus_presolve::{Component, Halt, Node, Split, Standing, State, tighten};
-use laceplus_translate::{Models, Program, Remainder};
+use laceplus_presolve::{Bounds, Component, Split, Standing, tighten};
+use laceplus_remainder::Remainder;
+use laceplus_store::State;
+use laceplus_translate::{Models, Program};
 
 use crate::Reasoner;
-
-/// Every solution lies between these.
-pub struct Bounds {
-    /// The closure under the hard rules.
-    pub lower: State,
-    /// The closure under all rules.
-    pub upper: State,
-    /// The rules that never match two different objects or cells.
-    pub idle: Vec<usize>,
-}
 
 impl<'a> Reasoner<'a> {
     /// The bounds, by the evaluator.
@@ -23,21 +15,12 @@ impl<'a> Reasoner<'a> {
         if let Some(bounds) = self.cache.bounds.get() {
             return Ok(bounds);
         }
-        let (db, budget) = (self.db, &self.budget);
-        let mut closure = self.hard_closure()?;
-        let lower = closure.state().clone();
-        budget.count("lower bound", "merges", lower.merges());
-        let (upper, idle) = budget.stage("upper bound", || {
-            closure.apply(|_, rule| !rule.hard)?;
-            let idle = (0..db.spec.rules.len()).filter(|&rule| !closure.fired(rule)).collect();
-            Ok((closure.finish().0, idle))
-        })?;
-        budget.count("upper bound", "merges", upper.merges());
-        Ok(self.cache.bounds.get_or_init(|| Bounds { lower, upper, idle }))
+        let bounds = Bounds::new(self.db, &self.budget)?;
+        Ok(self.cache.bounds.get_or_init(|| bounds))
     }
 
     /// The bounds, if some task has computed them.
-    pub(crate) fn known_bounds(&self) -> Option<&'a Bounds> {
+    pub fn known_bounds(&self) -> Option<&'a Bounds> {
         self.cache.bounds.get()
     }
 
@@ -46,13 +29,7 @@ impl<'a> Reasoner<'a> {
         if !self.presolve {
             return self.plain_bound(Models::Lower);
         }
-        Ok(self.hard_closure()?.finish().0)
-    }
-
-    fn hard_closure(&self) -> Result<Closure<'_>, Halt> {
-        let mut closure = Closure::from_decisions(self.db, &self.budget);
-        self.budget.stage("lower bound", || closure.apply(|_, rule| rule.hard))?;
-        Ok(closure)
+        Bounds::lower(self.db, &self.budget)
     }
 
     /// The upper bound.
@@ -73,7 +50,7 @@ impl<'a> Reasoner<'a> {
     }
 
     /// The split above the lower bound; `None` if it shows that there is no solution.
-    pub(crate) fn split(&self) -> Result<Option<&'a Split>, Halt> {
+    pub fn split(&self) -> Result<Option<&'a Split>, Halt> {
         if let Some(split) = self.cache.split.get() {
             return Ok(split.as_ref());
         }
@@ -92,7 +69,7 @@ impl<'a> Reasoner<'a> {
     }
 
     /// Runs a grounding of the classes that `wanted` picks, as a stage.
-    pub(crate) fn ground<T>(
+    pub fn ground<T>(
         &self,
         base: &State,
         wanted: &(dyn Fn(Node) -> bool + Sync),
@@ -108,7 +85,7 @@ impl<'a> Reasoner<'a> {
     }
 
     /// The components of the classes whose standing is `from` or more in doubt.
-    pub(crate) fn components(&self, split: &Split, from: Standing) -> Result<Vec<Component>, Halt> {
+    pub fn components(&self, split: &Split, from: Standing) -> Result<Vec<Component>, Halt> {
         if split.contested == 0 {
             return Ok(Vec::new());
         }

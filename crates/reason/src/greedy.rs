@@ -4,16 +4,17 @@ use std::cmp::Reverse;
 use std::collections::BinaryHeap;
 
 use hashbrown::HashSet;
-use laceplus_presolve::component::{Condition, Instance, Mark, Role, Trial, connect};
-use laceplus_presolve::{Budget, Component, Halt};
+use laceplus_model::{Budget, Halt, connect};
+use laceplus_presolve::Component;
+use laceplus_presolve::component::{Condition, Instance, Role};
 
-use crate::Labels;
+use crate::{Labels, Mark, Trial};
 
 /// How strongly a pair is supported: the highest priority, the number of rules, their summed scores.
-pub type Evidence = (i32, u32, u64);
+pub(crate) type Evidence = (i32, u32, u64);
 
 /// The evidence of some instances of one pair. A rule counts once, with its best score.
-pub fn evidence<'a>(instances: impl Iterator<Item = &'a Instance>) -> Evidence {
+pub(crate) fn evidence<'a>(instances: impl Iterator<Item = &'a Instance>) -> Evidence {
     let (mut total, mut rule, mut best) = ((i32::MIN, 0, 0), None, 0);
     for instance in instances.filter(|instance| instance.role == Role::Soft) {
         if rule.replace(instance.source) != Some(instance.source) {
@@ -28,6 +29,7 @@ pub fn evidence<'a>(instances: impl Iterator<Item = &'a Instance>) -> Evidence {
 /// The order in which active pairs are tried.
 #[derive(Clone, Copy)]
 pub enum Order {
+    /// The strongest evidence first.
     Evidence,
     /// A different order for each seed, to reach different maximal solutions.
     Shuffled(u64),
@@ -39,6 +41,7 @@ fn scramble(seed: u64, item: u64) -> u64 {
     (mixed ^ (mixed >> 32)).wrapping_mul(0xD6E8_FEB8_6659_FD93) >> 16
 }
 
+/// For each member, the first member of its class.
 pub fn labels(trial: &Trial) -> Labels {
     connect(trial.roots().len(), trial.roots().iter().copied().zip(0..))
 }

@@ -4,23 +4,26 @@
 //! proposes solutions for each contested component, and clingo decides what those leave open.
 //! Without, the same searches run on clingo's grounding of the whole Π_Sol.
 
+mod batch;
 mod bounds;
+mod collapse;
 mod decide;
-pub mod explain;
-mod greedy;
-mod maximal;
+pub mod greedy;
+pub mod maximal;
 mod plain;
 mod solutions;
-mod space;
+mod trial;
 mod verify;
 
 use std::sync::OnceLock;
 
-use laceplus_presolve::{Budget, Database, Split, State};
+use laceplus_model::Budget;
+use laceplus_presolve::{Bounds, Split};
+use laceplus_store::{Database, State};
 
-pub use bounds::Bounds;
 pub use decide::{Mode, Verdicts};
 pub use solutions::{Count, Prefer, Solutions};
+pub use trial::{Mark, Trial, Watches};
 pub use verify::{Fault, beyond};
 
 /// What the tasks on one database have in common, computed when first needed.
@@ -48,6 +51,6 @@ pub struct Reasoner<'a> {
 type Labels = Vec<u32>;
 
 /// The pairs that generate a state of a component.
-fn links(labels: &[u32]) -> impl Iterator<Item = (u32, u32)> + '_ {
+pub fn links(labels: &[u32]) -> impl Iterator<Item = (u32, u32)> + '_ {
     labels.iter().copied().zip(0..).filter(|(first, member)| first != member)
 }

@@ -1,17 +1,19 @@
 //! The default solution: maximal, and built from the strongest evidence first.
 
-use laceplus_presolve::component::{Mark, Trial, Watches, connect};
-use laceplus_presolve::eval::Closure;
-use laceplus_presolve::{Budget, Component, Halt, Node, Split, Standing, State};
-use laceplus_translate::Remainder;
+use laceplus_eval::Closure;
+use laceplus_model::{Budget, Halt, Node, connect};
+use laceplus_presolve::{Component, Split, Standing};
+use laceplus_remainder::{Remainder, ground_size, offsets};
+use laceplus_store::State;
 use rayon::prelude::*;
 
+use crate::batch::batches;
 use crate::greedy::{self, Order};
-use crate::space::{Space, batches, ground_size, offsets};
-use crate::{Labels, Reasoner, links};
+use crate::{Labels, Mark, Reasoner, Trial, Watches, batch, links};
 
 /// A maximal solution of a component.
 pub struct First {
+    /// For each member, the first member of its class.
     pub labels: Labels,
     /// Whether it is the component's upper bound, and so its only maximal solution.
     pub only: bool,
@@ -67,7 +69,7 @@ pub fn first(components: &[Component], budget: &Budget) -> Result<Option<Vec<Fir
 /// The solution that takes each pair, in order of evidence, whenever some solution allows it beside
 /// those taken before. That is one maximal solution, whatever else shares the call.
 fn strongest(pieces: &[&Component], budget: &Budget) -> Result<Option<Labels>, Halt> {
-    let mut space = Space::of(pieces, Remainder::default(), budget)?;
+    let mut space = batch::ground(pieces, Remainder::default(), budget)?;
     let mut levels = Vec::new();
     for (piece, offset) in pieces.iter().zip(offsets(pieces)) {
         let runs = piece.instances.chunk_by(|a, b| a.pair == b.pair).filter(|run| run[0].is_rule());

@@ -1,11 +1,10 @@
 //! The route without presolve: clingo on the whole Π_Sol.
 
-use laceplus_driver::Term;
-use laceplus_presolve::ground::{Answer, Field};
-use laceplus_presolve::{Database, Halt, Item, Node, State};
+use laceplus_driver::{Space, node};
+use laceplus_model::Halt;
+use laceplus_store::State;
 use laceplus_translate::{Models, Whole};
 
-use crate::space::{Space, number};
 use crate::{Labels, Reasoner, links};
 
 impl Reasoner<'_> {
@@ -35,44 +34,6 @@ impl Reasoner<'_> {
     }
 
     pub(crate) fn labels_of(&self, state: &State) -> Labels {
-        laceplus_presolve::component::connect(self.db.nodes() as usize, state.links())
+        laceplus_model::connect(self.db.nodes() as usize, state.links())
     }
-}
-
-/// A user's text, from a string or from the pieces and codes that stand for one with control characters.
-fn text(term: &Term) -> Option<String> {
-    match term {
-        Term::Text(text) => Some(text.clone()),
-        Term::Number(_) => char::from_u32(number(term)?).map(String::from),
-        Term::Function(_, pieces) => pieces.iter().map(text).collect(),
-    }
-}
-
-fn row(db: &Database, term: &Term) -> Option<(usize, u32)> {
-    let name = text(term)?;
-    let (table, row) = name.rsplit_once('#')?;
-    Some((db.spec.tables.iter().position(|t| t.name == table)?, row.parse::<u32>().ok()? - 1))
-}
-
-fn node(db: &Database, term: &Term) -> Option<Node> {
-    match term {
-        Term::Function(name, cell) if name.is_empty() => {
-            let (table, row) = row(db, cell.first()?)?;
-            db.node(Item::Cell { table, column: number(cell.get(1)?)? as usize - 1, row })
-        }
-        _ => db.node(db.lookup(&text(term)?).ok()?),
-    }
-}
-
-/// The answer in a `goal` atom.
-pub fn answer(db: &Database, term: &Term) -> Option<Answer> {
-    let field = |term: &Term| match term {
-        Term::Function(sort, inner) if sort == "object" => node(db, inner.first()?).map(Field::Object),
-        Term::Function(sort, inner) if sort == "value" => {
-            db.values.find(&text(inner.first()?)?).map(Field::Value)
-        }
-        Term::Function(_, inner) => row(db, inner.first()?).map(|(table, row)| Field::Row(table as u32, row)),
-        _ => None,
-    };
-    if let Term::Function(_, fields) = term { fields.iter().map(field).collect() } else { None }
 }

@@ -1,8 +1,9 @@
 //! Existence, Rec and MaxRec.
 
-use laceplus_presolve::eval::{Closure, Derivation, Violation, unmet_rule, violations};
-use laceplus_presolve::{Halt, Node, Standing, State};
-use laceplus_syntax::Comparison;
+use laceplus_eval::{Closure, Derivation, Violation, unmet_rule, violations};
+use laceplus_model::{Comparison, Halt, Node};
+use laceplus_presolve::Standing;
+use laceplus_store::State;
 use laceplus_translate::Whole;
 
 use crate::{Reasoner, maximal};

@@ -1,11 +1,14 @@
 //! Internal to `laceplus`, with no stable API: one offline HTML page that shows a solution.
 //!
-//! A [`Page`] is embedded as JSON, and the scripts in `assets/` build every element from it. No text
+//! A `Page` is embedded as JSON, and the scripts in `assets/` build every element from it. No text
 //! of the user's is ever parsed as markup.
 
+mod build;
+mod classes;
 mod model;
 
-pub use model::{Breach, Class, Decision, Member, Merge, Page, Premise, Record, Table, Tally};
+pub use build::Report;
+use model::Page;
 
 /// The scripts share one scope, and each may use those before it at once.
 const SCRIPT: &str = concat!(

@@ -2,12 +2,11 @@
 
 use std::borrow::Cow;
 
+use laceplus_model::Cleaner;
 use regex::Regex;
 use rphonetic::{DoubleMetaphone, Encoder, Soundex};
 use unicode_general_category::{GeneralCategory as Category, get_general_category};
 use unicode_normalization::UnicodeNormalization;
-
-use crate::Cleaner;
 
 type Step = Box<dyn Fn(&str) -> String + Sync>;
 

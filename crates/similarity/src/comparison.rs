@@ -2,7 +2,7 @@
 
 use std::sync::Arc;
 
-use crate::{Measure, Test};
+use laceplus_model::{Measure, Test};
 
 /// Says whether to give up. Long work asks it regularly, from any thread.
 pub type Stop<'a> = &'a (dyn Fn() -> bool + Sync);

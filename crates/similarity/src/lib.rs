@@ -1,13 +1,12 @@
 //! Internal to `laceplus`, with no stable API: similarity measures and their lossless indexes.
 //!
-//! A [`Definition`] and the texts it will be asked about make a [`Prepared`]. Inside, each test is a scorer,
+//! A [`Definition`](laceplus_model::Definition) and the texts it will be asked about make a [`Prepared`]. Inside, each test is a scorer,
 //! which decides one pair exactly, and a finder, which proposes a superset of a value's partners.
 
 mod bits;
 mod clean;
 mod combined;
 mod comparison;
-mod definition;
 mod equal;
 mod geo;
 mod join;
@@ -21,6 +20,5 @@ mod spelling;
 mod texts;
 
 pub use comparison::{Access, Reading, Stop};
-pub use definition::{Cleaner, Definition, Measure, Test};
 pub use join::JoinError;
 pub use prepared::{Index, Prepared};

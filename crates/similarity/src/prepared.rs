@@ -1,5 +1,6 @@
 //! A similarity made ready for a fixed set of values.
 
+use laceplus_model::{Definition, Measure};
 use rayon::slice::ParallelSliceMut;
 
 use crate::combined::{All, Any};
@@ -13,7 +14,6 @@ use crate::names::Names;
 use crate::sets::Sets;
 use crate::spelling::Spelling;
 use crate::texts::Texts;
-use crate::{Definition, Measure};
 
 /// The slot of a value that was not given.
 const ABSENT: u32 = u32::MAX;

@@ -1,8 +1,8 @@
 //! Many texts in one allocation.
 
+use laceplus_model::Cleaner;
 use rayon::prelude::*;
 
-use crate::Cleaner;
 use crate::clean::Pipeline;
 
 /// One text for each slot.

@@ -2,7 +2,9 @@
 
 use std::collections::HashSet;
 
-use crate::{Diagnostic, MAX_DIAGNOSTICS, Severity, Span};
+use laceplus_model::{Diagnostic, Severity, Span};
+
+use crate::MAX_DIAGNOSTICS;
 
 #[derive(Default)]
 pub(crate) struct Findings {

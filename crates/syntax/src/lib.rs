@@ -4,22 +4,18 @@
 //! turns a [`Spec`] back into text.
 
 mod check;
-mod diagnostic;
-mod excerpt;
 mod findings;
 mod limits;
-mod model;
 mod names;
 mod print;
 mod read;
 mod tree;
 mod vocabulary;
+use laceplus_model::{Diagnostic, Spec};
 
-pub use diagnostic::{Diagnostic, Severity};
 pub use limits::*;
-pub use model::*;
-pub use names::{quote_name, quote_text, suggest};
-pub use print::print;
+pub use names::quote_name;
+pub use print::{print, print_body, print_literal};
 
 /// Parses and checks a specification, and returns it with its warnings.
 ///

@@ -2,7 +2,7 @@
 
 use std::collections::HashSet;
 
-use crate::Span;
+use laceplus_model::Span;
 
 /// A name without its backticks, a string without its quotes and escapes, a number or a sign.
 #[derive(Clone, Debug)]

@@ -1,7 +1,6 @@
 //! The built-in names, in tables that both the checker and the printer read.
 
-use laceplus_data::{DateOrder, Format, ValueType};
-use laceplus_similarity::{Cleaner, Measure};
+use laceplus_model::{Cleaner, DateOrder, Format, Measure, ValueType};
 
 pub(crate) type Words<T> = [(&'static str, T)];
 

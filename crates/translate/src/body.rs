@@ -3,9 +3,8 @@
 //! Every atom gets its own row and object variables. An object join becomes `eqO`. A value join
 //! becomes one variable in `val` at each place, so equal values in unmerged cells join too.
 
-use laceplus_presolve::Database;
-use laceplus_presolve::database::Content;
-use laceplus_syntax::{self as syntax, Body, Comparison, Operand, Place};
+use laceplus_model::{self as model, Body, Comparison, Operand, Place};
+use laceplus_store::{Content, Database};
 
 use crate::names::{Names, Predicates};
 use crate::program::{Literal, Term, atom, symbol};
@@ -29,7 +28,7 @@ impl<'a> Translation<'a> {
         let mut names = Names::default();
         let variables: Vec<Term> =
             body.variables.iter().map(|variable| names.variable(&variable.name)).collect();
-        let row = |(atom, at): (&syntax::Atom, usize)| {
+        let row = |(atom, at): (&model::Atom, usize)| {
             names.variable(&atom.name.clone().unwrap_or(format!("Row{at}")))
         };
         let rows = body.atoms.iter().zip(1..).map(row).collect();
@@ -70,8 +69,8 @@ impl<'a> Translation<'a> {
             let is_object = self.db.column(self.body, place).holds_objects();
             let mut argument = symbol("_");
             match term {
-                syntax::Term::Any => {}
-                syntax::Term::Variable(z) if is_object => {
+                model::Term::Any => {}
+                model::Term::Variable(z) if is_object => {
                     let (variable, first) = (&self.body.variables[*z], self.variables[*z].clone());
                     if variable.places[0] == place {
                         joins.extend((variable.places.len() == 1).then(|| atom("obj", [first.clone()])));
@@ -81,12 +80,12 @@ impl<'a> Translation<'a> {
                         joins.push(atom("eqO", [first, argument.clone()]));
                     }
                 }
-                syntax::Term::Variable(z) => joins.push(self.val(place, self.variables[*z].clone())),
-                syntax::Term::Constant(text) if is_object => {
+                model::Term::Variable(z) => joins.push(self.val(place, self.variables[*z].clone())),
+                model::Term::Constant(text) if is_object => {
                     argument = self.names.variable(&self.db.spec.tables[written.table].columns[column].name);
                     joins.push(atom("eqO", [argument.clone(), self.constant(place, text)]));
                 }
-                syntax::Term::Constant(text) => joins.push(self.val(place, self.constant(place, text))),
+                model::Term::Constant(text) => joins.push(self.val(place, self.constant(place, text))),
             }
             arguments.push(argument);
         }
@@ -148,7 +147,7 @@ impl<'a> Translation<'a> {
                 let home = |side: &Operand| {
                     if let Operand::Variable(z) = side { Some(variables[*z].places[0].atom) } else { None }
                 };
-                for atom in laceplus_presolve::sets::sorted([u, v].into_iter().filter_map(home)) {
+                for atom in laceplus_model::sets::sorted([u, v].into_iter().filter_map(home)) {
                     part.push(self.positive[atom][0].clone());
                 }
                 part.push(Literal::Is(atom("eqO", sides)));

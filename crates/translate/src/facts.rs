@@ -1,8 +1,8 @@
 //! The data as facts of Π_Sol.
 
-use laceplus_presolve::eval::{Match, violations};
-use laceplus_presolve::{Budget, Database, Halt, Item, NONE, Node, State, sets};
-use laceplus_syntax::Comparison;
+use laceplus_eval::{Match, violations};
+use laceplus_model::{Budget, Comparison, Halt, NONE, Node, sets};
+use laceplus_store::{Database, Item, State};
 
 use crate::names::Predicates;
 use crate::program::{Atom, Program, Term, atom, symbol};

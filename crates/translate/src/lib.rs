@@ -1,17 +1,15 @@
 //! Internal to `laceplus`, with no stable API: translates specifications to answer set programs.
 //!
-//! [`Whole`] is Π_Sol, the program of the paper's Theorem 3. [`Remainder`] is the same program for
-//! what presolve leaves. Their fixed parts are the files of `asp/`.
+//! [`Whole`] is Π_Sol, the program of the paper's Theorem 3. Its fixed parts are the files of `asp/`.
 
 mod body;
 mod facts;
 mod names;
 mod program;
-mod remainder;
 mod whole;
 
-pub use program::Program;
-pub use remainder::Remainder;
+pub use facts::node_terms;
+pub use program::{Atom, Literal, Program, Term, atom, symbol};
 pub use whole::{Models, Whole};
 
 /// What a preference asks of the models, beyond being solutions.
@@ -50,7 +48,8 @@ impl Criterion {
         )
     }
 
-    fn add_to(self, program: &mut Program) {
+    /// Adds its rules to a program.
+    pub fn add_to(self, program: &mut Program) {
         if self.counts_active_pairs() {
             program.include(include_str!("../asp/prefer/active-pairs.lp"));
         }

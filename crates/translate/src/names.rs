@@ -2,7 +2,7 @@
 
 use std::collections::BTreeSet;
 
-use laceplus_syntax::Spec;
+use laceplus_model::Spec;
 
 use crate::program::Term;
 

@@ -2,10 +2,12 @@
 
 use std::fmt::{self, Display, Formatter, Write};
 
+/// An argument of an atom.
 #[derive(Clone, Debug)]
 pub enum Term {
     /// A variable, `_` or a constant, written as it is.
     Symbol(String),
+    /// A number of the program's own. Data is never one, as clingo's have 32 bits.
     Number(usize),
     /// A user's text.
     Text(String),
@@ -13,20 +15,27 @@ pub enum Term {
     Function(&'static str, Vec<Term>),
 }
 
+/// A predicate with its arguments.
 #[derive(Clone, Debug)]
 pub struct Atom(pub String, pub Vec<Term>);
 
+/// One part of a rule's body.
 #[derive(Clone, Debug)]
 pub enum Literal {
+    /// `a`.
     Is(Atom),
+    /// `not a`.
     Not(Atom),
+    /// `s != t`.
     Unequal(Term, Term),
 }
 
+/// The atom of a predicate.
 pub fn atom(predicate: &str, arguments: impl IntoIterator<Item = Term>) -> Atom {
     Atom(predicate.to_owned(), arguments.into_iter().collect())
 }
 
+/// A variable, `_` or a constant.
 pub fn symbol(name: &str) -> Term {
     Term::Symbol(name.to_owned())
 }
@@ -55,7 +64,8 @@ impl Program {
         }
     }
 
-    pub(crate) fn section(&mut self, title: &str) {
+    /// Starts a section under a heading.
+    pub fn section(&mut self, title: &str) {
         self.blank_line();
         self.write(format_args!(
             "%%% {title} {}\n\n",
@@ -63,7 +73,8 @@ impl Program {
         ));
     }
 
-    pub(crate) fn comment(&mut self, text: &str) {
+    /// Adds a comment, made safe for a terminal.
+    pub fn comment(&mut self, text: &str) {
         for line in text.lines() {
             self.write(format_args!(
                 "{}\n",
@@ -73,7 +84,7 @@ impl Program {
     }
 
     /// Adds a fixed part.
-    pub(crate) fn include(&mut self, text: &str) {
+    pub fn include(&mut self, text: &str) {
         self.blank_line();
         self.0.push_str(text);
     }
@@ -83,12 +94,13 @@ impl Program {
         self.write(format_args!("#defined {predicate}/{arity}.\n"));
     }
 
-    pub(crate) fn fact(&mut self, fact: &Atom) {
+    /// Adds a fact.
+    pub fn fact(&mut self, fact: &Atom) {
         self.write(format_args!("{fact}.\n"));
     }
 
     /// A fact over numbers, without building its tree.
-    pub(crate) fn numbers(&mut self, predicate: &str, numbers: impl IntoIterator<Item = u32>) {
+    pub fn numbers(&mut self, predicate: &str, numbers: impl IntoIterator<Item = u32>) {
         self.0.push_str(predicate);
         let mut separator = '(';
         for number in numbers {
@@ -99,7 +111,7 @@ impl Program {
     }
 
     /// A rule, or with no head a constraint. A long one gives each part of its body a line.
-    pub(crate) fn rule(&mut self, head: Option<&Atom>, body: &[Vec<Literal>]) {
+    pub fn rule(&mut self, head: Option<&Atom>, body: &[Vec<Literal>]) {
         let head = head.map(|head| format!("{head} ")).unwrap_or_default();
         let line = |part: &Vec<Literal>| part.iter().map(Literal::to_string).collect::<Vec<_>>().join(", ");
         let parts: Vec<String> = body.iter().filter(|part| !part.is_empty()).map(line).collect();

@@ -1,7 +1,8 @@
 //! Π_Sol: the normal logic program whose stable models are the solutions.
 
-use laceplus_presolve::{Budget, Database, Halt};
-use laceplus_syntax::{Body, Clause, ColumnKind, Comparison, Head, Output, Rule, Span};
+use laceplus_model::{Body, Budget, Clause, ColumnKind, Comparison, Halt, Head, Output, Rule, Span};
+use laceplus_store::Database;
+use laceplus_syntax::print_body;
 
 use crate::Criterion;
 use crate::body::Translation;
@@ -100,7 +101,7 @@ impl Writer<'_> {
     /// Names one of a statement's several bodies.
     fn expansion(&mut self, body: &Body, among: usize) {
         if among > 1 {
-            self.program.comment(&format!("  case: {}", body.show(&self.db.spec)));
+            self.program.comment(&format!("  case: {}", print_body(body, &self.db.spec)));
         }
     }
 
@@ -235,7 +236,7 @@ impl Writer<'_> {
                 .outputs
                 .iter()
                 .filter_map(|o| if let Output::Variable(z) = o { Some(*z) } else { None });
-            let outputs = laceplus_presolve::sets::sorted(outputs);
+            let outputs = laceplus_model::sets::sorted(outputs);
             let mut body = Translation::new(self.db, &self.predicates, &selection.body, &outputs);
             // An object answer is any member of the class.
             for &z in outputs.iter().filter(|&&z| selection.body.variables[z].object) {

@@ -1,9 +1,9 @@
 //! The evaluator against trying every tuple of rows, on tables large enough for its second indexes.
 
-use laceplus_presolve::database::Inputs;
-use laceplus_presolve::eval::{Closure, Match, violations};
-use laceplus_presolve::{Budget, Database, State, sets};
-use laceplus_syntax::{Body, Head};
+use laceplus_data::Inputs;
+use laceplus_eval::{Closure, Match, violations};
+use laceplus_model::{Body, Budget, Head, sets};
+use laceplus_store::{Database, State};
 
 const RULES: &[&str] = &[
     "T(id: x, a: m), T(id: y, a: n), jaro_winkler(m, n) >= 0.97 => x = y",
@@ -50,7 +50,7 @@ fn database(seed: u64) -> Database {
     let (header, rows) =
         (["id", "next", "kind", "a", "b", "fixed"].map(String::from), (0..200).map(row).collect::<Vec<_>>());
     let inputs = Inputs { memory: [("T", (&header[..], &rows[..]))].into(), ..Inputs::default() };
-    Database::load(laceplus_syntax::parse("t.lace", &text).unwrap().0, &inputs, &Budget::default()).unwrap().0
+    crate::loading::database(&text, &inputs, &Budget::default())
 }
 
 fn matches<'a>(db: &'a Database, state: &'a State, body: &'a Body) -> impl Iterator<Item = [u32; 2]> + 'a {
@@ -69,7 +69,7 @@ fn naive_closure(db: &Database) -> State {
                 Head::Objects(x, y) => [x, y].map(|z| clause.body.variables[z].places[0]),
                 Head::Cells(a, b) => [a, b],
             };
-            let node = |place: laceplus_syntax::Place, rows: [u32; 2]| {
+            let node = |place: laceplus_model::Place, rows: [u32; 2]| {
                 db.column(&clause.body, place).node(rows[place.atom])
             };
             pairs.extend(matches(db, &state, &clause.body).map(|rows| (node(a, rows), node(b, rows))));

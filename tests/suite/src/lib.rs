@@ -9,6 +9,7 @@ mod evaluator;
 mod explain;
 mod export;
 mod larger;
+mod loading;
 mod localize;
 mod medium;
 mod order;

@@ -1,10 +1,12 @@
 //! Cutting large classes along functional dependencies keeps the answers.
 
 use laceplus::{Data, Mode, Problem, Run, Specification};
+use laceplus_data::Inputs;
+use laceplus_model::Budget;
 use laceplus_oracle::{Pairs, Shape};
-use laceplus_presolve::database::Inputs;
-use laceplus_presolve::{Budget, Database, State, tighten};
+use laceplus_presolve::tighten;
 use laceplus_reason::{self as reason, Cache, Prefer, Reasoner};
+use laceplus_store::{Database, State};
 
 use crate::random::for_cases;
 
@@ -26,9 +28,7 @@ fn with_every_class_taken_as_large_the_answers_are_the_oracles() {
             let mut budget = Budget::default();
             budget.large_class = 2;
             let inputs = Inputs { directory: folder.path().into(), ..Inputs::default() };
-            let db = Database::load(laceplus_syntax::parse("", &case.spec()).unwrap().0, &inputs, &budget)
-                .unwrap()
-                .0;
+            let db = crate::loading::database(&case.spec(), &inputs, &budget);
             let reasoner = Reasoner { db: &db, cache: &Cache::default(), budget, presolve: true };
             let bounds = reasoner.bounds().unwrap();
             if tighten(&db, &bounds.lower, &bounds.upper, &reasoner.budget).unwrap().is_none() {

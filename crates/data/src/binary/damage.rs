@@ -4,8 +4,9 @@ use std::cell::Cell;
 use std::panic::{self, AssertUnwindSafe};
 use std::sync::Once;
 
+use laceplus_model::Format;
+
 use crate::error::{DataError, visible};
-use crate::options::Format;
 use crate::read::{Request, name_of};
 use crate::sheet::Sheet;
 

@@ -21,12 +21,14 @@ mod xlsx;
 
 use std::path::Path;
 
-#[cfg(feature = "parquet")]
-pub(crate) use self::parquet_out::write as write_parquet;
+use laceplus_model::Format;
+
 use crate::error::DataError;
-use crate::options::Format;
 use crate::read::{Request, name_of};
 use crate::sheet::Sheet;
+
+#[cfg(feature = "parquet")]
+pub(crate) use self::parquet_out::write as write_parquet;
 
 pub(crate) fn read(path: &Path, format: Format, request: &Request<'_>) -> Result<Sheet, Vec<DataError>> {
     let (origin, name) = (request.origin, name_of(format));

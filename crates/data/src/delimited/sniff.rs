@@ -3,13 +3,14 @@
 use std::borrow::Cow;
 use std::cmp::Reverse;
 
+use laceplus_model::ReadOptions;
+
 use super::records::{Dialect, Records};
 use crate::builder::MAX_COLUMNS;
 use crate::clean::{is_blank, trim};
 use crate::error::{DataError, excerpt};
 use crate::header_row::{self, Row, SAMPLE_ROWS};
 use crate::headers::loose;
-use crate::options::ReadOptions;
 
 pub(super) const DELIMITERS: [u8; 4] = *b"\t,;|";
 

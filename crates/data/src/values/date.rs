@@ -1,7 +1,8 @@
 //! Dates as `2020-02-03`.
 
+use laceplus_model::DateOrder;
+
 use crate::clean::fold;
-use crate::options::DateOrder;
 
 /// Folded month names in English, German, French, Spanish, Italian, Portuguese and Dutch.
 const MONTHS: [&str; 12] = [

@@ -6,9 +6,10 @@ mod number;
 
 use std::borrow::Cow;
 
+use laceplus_model::{DateOrder, ValueType};
+
 use crate::clean::{clean, fold, narrow};
 use crate::error::{DataError, Notice, counted, excerpt};
-use crate::options::{DateOrder, ValueType};
 use crate::sheet::{Column, Sheet};
 use crate::texts::Texts;
 

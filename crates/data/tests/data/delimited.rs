@@ -1,6 +1,7 @@
 //! Delimiters, quotes, headers and rows.
 
-use laceplus_data::{Keep, MAX_CELL_BYTES, ReadOptions, Sheet, read};
+use laceplus_data::{Keep, MAX_CELL_BYTES, Sheet, read};
+use laceplus_model::ReadOptions;
 
 use crate::reading::{assert_refused, assert_warned, cells, headers, load, load_with};
 

@@ -1,7 +1,8 @@
 //! Bytes to text.
 
 use encoding_rs::{GBK, SHIFT_JIS, WINDOWS_1250, WINDOWS_1251, WINDOWS_1252};
-use laceplus_data::{ReadOptions, read_text, visible};
+use laceplus_data::{read_text, visible};
+use laceplus_model::ReadOptions;
 
 use crate::reading::{assert_refused, assert_warned, cells, load, load_with};
 

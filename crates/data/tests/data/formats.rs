@@ -1,6 +1,6 @@
 //! JSON Lines, Parquet, xlsx and SQLite. The fixtures were written by pyarrow, openpyxl and Python's sqlite3.
 
-use laceplus_data::ValueType;
+use laceplus_model::ValueType;
 
 use crate::reading::{assert_refused, cells, headers, load};
 
@@ -83,7 +83,7 @@ fn a_workbook_gives_the_sheet_with_the_wanted_columns() {
     assert_warned(&sheet, "sheet `People`, row 6: a formula has no saved result");
     assert_warned(&sheet, "row 7: a number has more than the 15 digits");
     assert_refused(load(XLSX, &["id"]), "more than one sheet");
-    let named = |name: &str| laceplus_data::ReadOptions { sheet: Some(name.into()), ..Default::default() };
+    let named = |name: &str| laceplus_model::ReadOptions { sheet: Some(name.into()), ..Default::default() };
     assert_eq!(cells(&load_with(XLSX, &named("towns"), &[]).unwrap()), [["1", "Köln"]]);
     assert_refused(load_with(XLSX, &named("Town"), &[]), "there is no sheet `Town`");
 }
@@ -94,6 +94,6 @@ fn a_database_gives_the_table_with_the_wanted_columns() {
     let sheet = load(SQLITE, &["name"]).unwrap();
     assert_eq!(cells(&sheet), [["9007199254740993", "José", "7", "0x00ff"], ["7", "Ann", "1.234", ""]]);
     assert_refused(load(SQLITE, &["id"]), "more than one table");
-    let view = laceplus_data::ReadOptions { table: Some("odd \"name\"".into()), ..Default::default() };
+    let view = laceplus_model::ReadOptions { table: Some("odd \"name\"".into()), ..Default::default() };
     assert_eq!(cells(&crate::reading::load_with(SQLITE, &view, &[]).unwrap()), [["7", "Köln"]]);
 }

@@ -1,7 +1,8 @@
 //! Seeded mutations of small files. `LACEPLUS_FUZZ_ROUNDS` sets how many.
 
 use fastrand::Rng;
-use laceplus_data::{DateOrder, Keep, ReadOptions, Sheet, ValueType, read};
+use laceplus_data::{Keep, Sheet, read};
+use laceplus_model::{DateOrder, ReadOptions, ValueType};
 
 use crate::formats::{PARQUET, SQLITE, XLSX};
 use crate::reading::scratch_file;

@@ -1,6 +1,7 @@
 //! Reads bytes as a file.
 
-use laceplus_data::{DataError, Keep, ReadOptions, Sheet, read};
+use laceplus_data::{DataError, Keep, Sheet, read};
+use laceplus_model::ReadOptions;
 use tempfile::NamedTempFile;
 
 pub type Outcome = Result<Sheet, Vec<DataError>>;

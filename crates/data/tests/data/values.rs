@@ -1,6 +1,7 @@
 //! Column types and missing cells.
 
-use laceplus_data::{DataError, DateOrder, Sheet, ValueType, Values, canonical};
+use laceplus_data::{DataError, Sheet, Values, canonical};
+use laceplus_model::{DateOrder, ValueType};
 
 const NUMBER: ValueType = ValueType::Number { decimal: None };
 const DATE: ValueType = ValueType::Date { order: None };
@@ -139,5 +140,5 @@ fn markers_are_missing_only_when_declared() {
 
 #[test]
 fn folding_makes_a_no_break_space_a_plain_one() {
-    assert_eq!(laceplus_data::canonical("Ann\u{a0}Lee", laceplus_data::ValueType::Folded), "ann lee");
+    assert_eq!(laceplus_data::canonical("Ann\u{a0}Lee", laceplus_model::ValueType::Folded), "ann lee");
 }

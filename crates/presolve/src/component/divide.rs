@@ -1,10 +1,10 @@
 //! Cuts a component into its independent pieces, each in normal form.
 
 use hashbrown::HashMap;
+use laceplus_model::{Lists, NONE, connect, sets};
 use rayon::prelude::*;
 
-use super::{Component, Condition, Few, Instance, Member, connect, tidy};
-use crate::{Lists, NONE, sets};
+use super::{Component, Condition, Few, Instance, Member, tidy};
 
 impl Component {
     /// The pieces that no instance connects. Their solutions multiply, as no merge in one can change

@@ -1,7 +1,8 @@
 //! What merges in each class of a component can lead to.
 
-use super::{Component, Instance, Role, connect};
-use crate::{Lists, NONE};
+use laceplus_model::{Lists, NONE, connect};
+
+use super::{Component, Instance, Role};
 
 /// For each member, facts about the class that rule instances connect it to.
 pub struct Influence {

@@ -4,9 +4,9 @@
 use std::collections::BTreeMap;
 
 use hashbrown::{HashMap, HashSet};
+use laceplus_model::{NONE, sets};
 
 use super::{Component, Condition, Instance, Role};
-use crate::{NONE, sets};
 
 /// A class of cells of which two are merged only when their owners are.
 pub struct Mirror {

@@ -1,18 +1,15 @@
 //! A part of the problem that can be solved alone, ground and free of any reference to the data.
 
-mod collapse;
 mod divide;
 mod influence;
 mod mirror;
-mod trial;
 
+use laceplus_model::{NONE, Value, connect};
+use serde::{Deserialize, Serialize};
 use smallvec::SmallVec;
 
 pub use influence::Influence;
 pub use mirror::Mirror;
-pub use trial::{Mark, Trial, Watches};
-
-use crate::{NONE, Value};
 
 /// Indexes of members or of conditions.
 pub type Few = SmallVec<[u32; 2]>;
@@ -21,7 +18,7 @@ pub type Few = SmallVec<[u32; 2]>;
 ///
 /// Everything in it is in an order that the order of the rows does not affect, so whatever is
 /// computed from it is the same for any row order.
-#[derive(Clone, Debug, Default)]
+#[derive(Clone, Debug, Default, PartialEq, Eq, Serialize, Deserialize)]
 pub struct Component {
     /// What can be merged, and the fixed sets that conditions compare with.
     pub members: Vec<Member>,
@@ -36,7 +33,7 @@ pub struct Component {
 }
 
 /// A class that is already merged, standing as one.
-#[derive(Clone, Debug)]
+#[derive(Clone, Debug, PartialEq, Eq, Serialize, Deserialize)]
 pub struct Member {
     /// A node of the class, or a member of the component that this one was collapsed from.
     /// [`NONE`] for a fixed set.
@@ -50,7 +47,7 @@ pub struct Member {
 }
 
 /// A monotone statement about a state.
-#[derive(Clone, Debug, PartialEq, Eq, PartialOrd, Ord, Hash)]
+#[derive(Clone, Debug, PartialEq, Eq, PartialOrd, Ord, Hash, Serialize, Deserialize)]
 pub enum Condition {
     /// Two members are merged.
     Same(u32, u32),
@@ -61,7 +58,7 @@ pub enum Condition {
 }
 
 /// What an instance does once its conditions hold.
-#[derive(Clone, Copy, Debug, PartialEq, Eq, PartialOrd, Ord)]
+#[derive(Clone, Copy, Debug, PartialEq, Eq, PartialOrd, Ord, Serialize, Deserialize)]
 pub enum Role {
     /// Its pair must be merged. The source is a rule, or [`NONE`] for an accepted pair.
     Hard,
@@ -74,7 +71,7 @@ pub enum Role {
 }
 
 /// One match under the upper bound, reduced to what merges can still change.
-#[derive(Clone, Debug, PartialEq, Eq, PartialOrd, Ord)]
+#[derive(Clone, Debug, PartialEq, Eq, PartialOrd, Ord, Serialize, Deserialize)]
 pub struct Instance {
     /// The members that a rule merges, smaller first; [`NONE`] twice for other roles.
     pub pair: (u32, u32),
@@ -176,23 +173,33 @@ impl Component {
     }
 }
 
-/// For each of `count` things, the first thing that `pairs` connect it to.
-pub fn connect(count: usize, pairs: impl IntoIterator<Item = (u32, u32)>) -> Vec<u32> {
-    let mut parent: Vec<u32> = (0..count as u32).collect();
-    let find = |parent: &mut [u32], mut at: u32| {
-        while parent[at as usize] != at {
-            parent[at as usize] = parent[parent[at as usize] as usize];
-            at = parent[at as usize];
-        }
-        at
-    };
-    for (a, b) in pairs {
-        let (a, b) = (find(&mut parent, a), find(&mut parent, b));
-        parent[a.max(b) as usize] = a.min(b);
+#[cfg(test)]
+mod tests {
+    use super::*;
+
+    #[test]
+    fn a_component_survives_serialisation() {
+        let cell = |origin, value| Member { origin, weight: 1, object: false, values: vec![value] };
+        let [left, right] = [0, 1].map(|member| Few::from_slice(&[member]));
+        let soft = Instance {
+            pair: (0, 1),
+            priority: -2,
+            score: 900_000,
+            ..Instance::new(Role::Soft, 0, right.clone())
+        };
+        let denial = Instance { unless: right.clone(), ..Instance::new(Role::Denial, NONE, left.clone()) };
+        let component = Component {
+            members: vec![cell(7, 0), cell(9, 1), cell(NONE, 1)],
+            conditions: vec![
+                Condition::Same(0, 1),
+                Condition::Share([0, 2].into()),
+                Condition::Similar(3, left, right),
+            ],
+            instances: vec![soft, denial],
+            values: vec![40, 12],
+            similar: vec![(3, 0, 1), (3, 1, 0)],
+        };
+        let text = serde_json::to_string(&component).unwrap();
+        assert_eq!(serde_json::from_str::<Component>(&text).unwrap(), component);
     }
-    // A parent precedes its child, so one pass in order flattens every chain.
-    for at in 0..count {
-        parent[at] = parent[parent[at] as usize];
-    }
-    parent
 }

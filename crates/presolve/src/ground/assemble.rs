@@ -1,13 +1,13 @@
 //! Gives batches of instances their members and values, in an order that ignores the rows' order.
 
 use hashbrown::{HashMap, HashSet};
+use laceplus_eval::similar_pairs;
+use laceplus_model::{Halt, NONE, Value, sets};
 use rayon::prelude::*;
 
 use super::Scope;
 use super::reduce::{Batch, FIXED};
 use crate::component::{Component, Condition, Member};
-use crate::eval::similar_pairs;
-use crate::{Halt, NONE, Value, sets};
 
 impl Scope<'_> {
     pub(super) fn assemble(&self, mut batches: Vec<Batch>) -> Result<Vec<Component>, Halt> {

@@ -6,18 +6,20 @@ mod reduce;
 mod relaxed;
 
 use std::ops::ControlFlow::{self, Continue};
-use std::sync::atomic::{AtomicUsize, Ordering::Relaxed};
+use std::sync::atomic::AtomicUsize;
+use std::sync::atomic::Ordering::Relaxed;
 
-use laceplus_syntax::{Body, Place};
+use laceplus_eval::{Hit, Lens, Match, Matcher, Purpose, Visitor};
+use laceplus_model::{Body, Budget, Halt, NONE, Node, Place};
+use laceplus_store::{Database, State};
 use rayon::prelude::*;
 
-pub use query::{Answer, Answers, Field};
-use reduce::Batch;
-pub use relaxed::Enforced;
-
+use crate::Component;
 use crate::component::{Condition, Instance, Role};
-use crate::eval::{Hit, Lens, Match, Matcher, Purpose, Visitor};
-use crate::{Budget, Component, Database, Halt, NONE, Node, State};
+use reduce::Batch;
+
+pub use query::Answers;
+pub use relaxed::Enforced;
 
 /// What to ground.
 #[derive(Clone, Copy)]

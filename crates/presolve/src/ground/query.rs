@@ -3,28 +3,13 @@
 use std::ops::ControlFlow::{self, Continue};
 use std::sync::atomic::AtomicUsize;
 
-use laceplus_syntax::{Output, Selection};
-use smallvec::SmallVec;
+use laceplus_eval::{Hit, Match, Purpose, Visitor};
+use laceplus_model::{Halt, Output, Selection, sets};
+use laceplus_store::{Answer, Field};
 
 use super::reduce::Batch;
 use super::{Scope, Tally};
 use crate::component::Role;
-use crate::eval::{Hit, Match, Purpose, Visitor};
-use crate::{Halt, Node, Value, sets};
-
-/// One place of an answer.
-#[derive(Clone, Copy, Debug, PartialEq, Eq, PartialOrd, Ord, Hash)]
-pub enum Field {
-    /// An object.
-    Object(Node),
-    /// A value.
-    Value(Value),
-    /// A table and one of its rows.
-    Row(u32, u32),
-}
-
-/// One answer to a query.
-pub type Answer = SmallVec<[Field; 2]>;
 
 /// The answers to a query under the upper bound.
 #[derive(Default)]

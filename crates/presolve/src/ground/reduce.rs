@@ -3,12 +3,11 @@
 use std::borrow::Cow;
 
 use hashbrown::HashMap;
-use laceplus_syntax::{Comparison, Operand, Place};
+use laceplus_eval::Match;
+use laceplus_model::{Comparison, NONE, Operand, Place, Value, sets};
 
 use super::Scope;
 use crate::component::{Condition, Few, Instance, Role};
-use crate::eval::Match;
-use crate::{NONE, Value, sets};
 
 /// Marks, in a batch's conditions, the key of a set in the base, as against a node.
 pub const FIXED: u32 = 1 << 31;

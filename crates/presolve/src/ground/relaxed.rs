@@ -1,11 +1,12 @@
 //! Grounds the problem in which every rule is soft, and only some chosen matches are enforced.
 
+use laceplus_eval::Match;
+use laceplus_model::{Body, Halt, Node};
+
 use super::Scope;
 use super::reduce::Batch;
+use crate::Component;
 use crate::component::{Condition, Instance, Role};
-use crate::eval::Match;
-use crate::{Component, Halt, Node};
-use laceplus_syntax::Body;
 
 /// A match under the upper bound, or a decision, that states must respect.
 pub enum Enforced<'a> {

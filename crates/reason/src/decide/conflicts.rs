@@ -3,12 +3,13 @@
 use std::collections::BTreeMap;
 
 use hashbrown::HashSet;
-use laceplus_presolve::component::{Influence, Mirror, Trial};
-use laceplus_presolve::{Budget, Halt, sets};
+use laceplus_model::{Budget, Halt, sets};
+use laceplus_presolve::component::{Influence, Mirror};
 
 use super::graph::{Graph, Supports, relate};
 use super::inquiry::{Goal, Inquiry};
 use super::{Mode, support};
+use crate::Trial;
 
 /// Classes with more members than this get no graph, as its size is quadratic.
 const LARGEST: usize = 8192;

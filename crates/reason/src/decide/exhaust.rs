@@ -2,13 +2,14 @@
 
 use std::collections::BTreeMap;
 
-use laceplus_driver::{Literal, Term};
-use laceplus_presolve::{Budget, Component, Halt, NONE};
-use laceplus_translate::Remainder;
+use laceplus_driver::{Literal, Space, Term, number};
+use laceplus_model::{Budget, Halt, NONE};
+use laceplus_presolve::Component;
+use laceplus_remainder::{Remainder, offsets};
 
 use super::inquiry::{Goal, Inquiry};
 use super::{Mode, Verdicts};
-use crate::space::{Space, number, offsets};
+use crate::batch;
 
 /// Moves goals out of `open` as models decide them, those shown possible into `holding`. When it
 /// returns `Ok`, the goals still open are certain, or else impossible.
@@ -71,7 +72,7 @@ pub fn components(mut inquiries: Vec<&mut Inquiry>, mode: Mode, budget: &Budget)
     let components: Vec<&Component> = inquiries.iter().map(|inquiry| inquiry.component).collect();
     let offsets = offsets(&components);
     let remainder = Remainder { saturated: mode == Mode::Certain, ..Remainder::default() };
-    let mut space = Space::of(&components, remainder, budget)?;
+    let mut space = batch::ground(&components, remainder, budget)?;
     let answers = space.atoms("goal", 1)?.into_iter().filter_map(|(terms, literal)| match &terms[0] {
         Term::Function(_, parts) => Some(((number(&parts[0])?, number(&parts[1])?), literal)),
         _ => None,

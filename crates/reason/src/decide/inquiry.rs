@@ -1,12 +1,13 @@
 //! The goals of one component, narrowed by solutions that need no solver.
 
-use laceplus_presolve::component::{Mark, Role, Trial, Watches};
-use laceplus_presolve::{Budget, Component, Halt, sets};
+use laceplus_model::{Budget, Halt, sets};
+use laceplus_presolve::Component;
+use laceplus_presolve::component::Role;
 
 use super::{Mode, conflicts};
 use crate::greedy::{self, Order};
 use crate::maximal::First;
-use crate::{Labels, links};
+use crate::{Labels, Mark, Trial, Watches, links};
 
 /// Something that holds in a state or not, and stays true as merges are added.
 #[derive(Clone, Copy, Debug, PartialEq, Eq, PartialOrd, Ord)]

@@ -7,13 +7,16 @@ mod inquiry;
 mod support;
 
 use laceplus_driver::Literal;
-use laceplus_presolve::ground::{Answer, Scope};
-use laceplus_presolve::{Component, Halt, Node, Standing, State, sets};
+use laceplus_model::{Halt, Node, sets};
+use laceplus_presolve::ground::Scope;
+use laceplus_presolve::{Component, Standing};
+use laceplus_remainder::ground_size;
+use laceplus_store::{Answer, State};
 use laceplus_translate::Whole;
 use rayon::prelude::*;
 
-use crate::space::{batches, ground_size};
-use crate::{Reasoner, maximal, plain};
+use crate::batch::batches;
+use crate::{Reasoner, maximal};
 use inquiry::{Goal, Inquiry};
 
 /// Which maximal solutions must agree.
@@ -103,7 +106,7 @@ impl Reasoner<'_> {
         if !self.presolve {
             let mut space = self.whole(Whole { query: Some(query), ..Whole::default() })?;
             let goals = space.atoms("goal", 1)?.into_iter().map(|(terms, literal)| {
-                let answer = plain::answer(self.db, &terms[0]);
+                let answer = laceplus_driver::answer(self.db, &terms[0]);
                 answer
                     .map(|answer| (answer, literal))
                     .ok_or_else(|| Halt::Solver(format!("it gave the unknown {terms:?}")))

@@ -1,11 +1,10 @@
 //! Finds the few vertices whose merges are enough to join two others.
 
 use fixedbitset::FixedBitSet;
-use laceplus_presolve::Budget;
-use laceplus_presolve::component::{Mark, Trial};
+use laceplus_model::Budget;
 
 use super::graph::{Graph, Request, Supports, shortest};
-use crate::greedy;
+use crate::{Mark, Trial, greedy};
 
 /// Searches a graph that was built over the roots of `base`, which is left as it was.
 pub fn search(base: &mut Trial, graph: &Graph, ends: &[(usize, usize)], budget: &Budget) -> Supports {

@@ -1,16 +1,16 @@
 //! The preferred solutions of one component, found as they are asked for.
 
 use hashbrown::HashSet;
-use laceplus_presolve::component::{Mark, Trial, Watches};
-use laceplus_presolve::{Component, Halt};
-use laceplus_translate::{Criterion, Remainder, Whole};
+use laceplus_model::Halt;
+use laceplus_presolve::Component;
+use laceplus_remainder::{Remainder, ground_size};
+use laceplus_translate::{Criterion, Whole};
 
 use super::stream::Stream;
 use super::{Prefer, matching};
 use crate::greedy::{self, Order};
 use crate::maximal::First;
-use crate::space::{Space, ground_size};
-use crate::{Labels, Reasoner};
+use crate::{Labels, Mark, Reasoner, Trial, Watches, batch};
 
 pub struct Choices {
     /// `None` stands for the whole Π_Sol.
@@ -106,7 +106,7 @@ impl Choices {
         let space = match &self.component {
             Some(component) => {
                 let saturated = self.prefer == Prefer::Maximal;
-                Space::of(&[component], Remainder { criterion, saturated, legend: None }, budget)?
+                batch::ground(&[component], Remainder { criterion, saturated, legend: None }, budget)?
             }
             None => reasoner.whole(Whole { criterion, ..Whole::default() })?,
         };

@@ -1,8 +1,9 @@
 //! `most-merges` on one-to-one blocks, where proof by search meets the pigeonhole principle.
 
 use hashbrown::HashSet;
-use laceplus_presolve::component::{Role, connect};
-use laceplus_presolve::{Component, Lists, sets};
+use laceplus_model::{Lists, connect, sets};
+use laceplus_presolve::Component;
+use laceplus_presolve::component::Role;
 use petgraph::algo::maximum_matching;
 use petgraph::graph::UnGraph;
 

@@ -5,7 +5,9 @@ mod choices;
 mod matching;
 mod stream;
 
-use laceplus_presolve::{Component, Halt, Node, Split, Standing, State};
+use laceplus_model::{Halt, Node};
+use laceplus_presolve::{Component, Split, Standing};
+use laceplus_store::State;
 use laceplus_translate::Criterion;
 
 use crate::maximal::{self, node_links};

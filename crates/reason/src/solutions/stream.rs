@@ -1,12 +1,11 @@
 //! Lists the preferred models of one ground program.
 
-use laceplus_driver::{Aim, Literal, Model, Search};
-use laceplus_presolve::Halt;
+use laceplus_driver::{Aim, Literal, Model, Search, Space};
+use laceplus_model::Halt;
 use laceplus_translate::Criterion;
 
 use super::Prefer;
 use crate::Labels;
-use crate::space::Space;
 
 /// A model is preferred when it costs no more than the bound and no other meets strictly more wishes.
 pub struct Stream {

@@ -6,11 +6,11 @@ use std::hash::Hash;
 use std::ops::Range;
 use std::sync::Arc;
 
+use laceplus_model::Measure;
 use rayon::prelude::*;
 use rustc_hash::FxHashMap;
 
 use self::search::Search;
-use crate::Measure;
 use crate::comparison::{Cost, Finder, Scorer, Stop};
 use crate::texts::Texts;
 

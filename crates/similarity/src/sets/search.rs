@@ -6,10 +6,10 @@
 use std::ops::Range;
 use std::sync::Arc;
 
+use laceplus_model::Measure;
 use rayon::slice::ParallelSliceMut;
 
 use super::Sets;
-use crate::Measure;
 use crate::bits::kernel::Path;
 use crate::bits::scan::{Key, MOST_FEATURES, Matrix, Probe};
 use crate::comparison::{Finder, SLACK, dedup_from, retain_from};

@@ -3,12 +3,12 @@
 
 use std::ops::Range;
 
+use laceplus_model::Measure;
 use rayon::slice::ParallelSliceMut;
 
 use super::Spelling;
 use super::demand::Demand;
 use super::symbols::{CLASSES, Head};
-use crate::Measure;
 use crate::bits::scan::{Key, LONGEST_PREFIX, Matrix, Probe};
 
 /// The most rows for one class.

@@ -1,7 +1,8 @@
 //! How many characters two texts must share, counted with repeats and in any order, to reach a threshold.
 
+use laceplus_model::Measure;
+
 use super::jaro::{BOOST, BOOST_ABOVE};
-use crate::Measure;
 use crate::bits::scan::LONGEST_PREFIX;
 use crate::comparison::SLACK;
 

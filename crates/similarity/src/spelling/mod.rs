@@ -16,11 +16,12 @@ mod tests;
 
 use std::sync::Arc;
 
+use laceplus_model::Measure;
+
 use self::demand::{Allowance, Demand};
 use self::partitions::Cutter;
 use self::search::Search;
 use self::symbols::{AnyText, Head, Symbols};
-use crate::Measure;
 use crate::bits::kernel::{Job, Path, Simd};
 use crate::bits::pattern::{Matcher, Portable, Symbol, Text};
 use crate::comparison::{Access, Cost, Everything, Finder, Scorer, Stop};

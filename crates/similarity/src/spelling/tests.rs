@@ -3,13 +3,14 @@
 use std::sync::Arc;
 
 use fastrand::Rng;
+use laceplus_model::{Measure, Test};
 
+use super::Spelling;
 use super::search::Search;
-use super::{Spelling, symbols::AnyText};
+use super::symbols::AnyText;
 use crate::bits::kernel::{Path, differences, portable_differences};
 use crate::comparison::{Finder, Scorer, bound};
 use crate::texts::Texts;
-use crate::{Measure, Test};
 
 const MEASURES: [Measure; 6] = [
     Measure::Jaro,

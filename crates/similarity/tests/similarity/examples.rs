@@ -1,7 +1,8 @@
 //! Worked examples, the manual's among them.
 
-use laceplus_similarity::Cleaner::{self, *};
-use laceplus_similarity::{Measure, Prepared};
+use laceplus_model::Cleaner::{self, *};
+use laceplus_model::Measure;
+use laceplus_similarity::Prepared;
 
 use crate::plain::{prepare, test};
 

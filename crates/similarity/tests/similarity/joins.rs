@@ -1,9 +1,11 @@
 //! Joins and probes against all pairs, and their limits.
 
-use std::sync::atomic::{AtomicUsize, Ordering::Relaxed};
+use std::sync::atomic::AtomicUsize;
+use std::sync::atomic::Ordering::Relaxed;
 
 use fastrand::Rng;
-use laceplus_similarity::{Access, Cleaner, Definition, JoinError, Measure, Prepared};
+use laceplus_model::{Cleaner, Definition, Measure};
+use laceplus_similarity::{Access, JoinError, Prepared};
 
 use crate::plain::{self, prepare, test};
 

@@ -2,7 +2,8 @@
 
 use std::collections::{BTreeMap, BTreeSet};
 
-use laceplus_similarity::{Cleaner, Definition, Measure, Prepared, Test};
+use laceplus_model::{Cleaner, Definition, Measure, Test};
+use laceplus_similarity::Prepared;
 
 pub fn test(measure: Measure, cleaners: &[Cleaner], threshold: f64) -> Definition {
     Definition::Test(Test { measure, cleaners: cleaners.to_vec(), threshold })

@@ -2,13 +2,15 @@
 
 use std::collections::{HashMap, HashSet};
 
+use laceplus_model::{Atom, Body, ColumnKind, Diagnostic, Place, Term, Variable};
+
 use super::comparisons::{kind, object_against_value};
 use super::literals::{Meaning, Operand, Resolved};
 use super::{Checker, all, duplicate};
+use crate::MAX_ATOMS;
 use crate::findings::error;
 use crate::names::suggest_or;
 use crate::tree::Token;
-use crate::{Atom, Body, ColumnKind, Diagnostic, MAX_ATOMS, Place, Term, Variable};
 
 /// What a name in a body stands for.
 #[derive(Clone, Copy)]

@@ -1,13 +1,13 @@
 //! The two sides of a test: a chain of cleaners around a variable or a constant.
 
-use laceplus_similarity::Cleaner;
+use laceplus_model::{Cleaner, Diagnostic};
 
 use super::Checker;
+use crate::MAX_PATTERNS;
 use crate::findings::error;
 use crate::names::{list, suggest_or};
 use crate::tree::{Call, Expression, Token};
 use crate::vocabulary::{CLEANERS, meaning, words};
-use crate::{Diagnostic, MAX_PATTERNS};
 
 impl<'a> Checker<'a> {
     /// The cleaners that both sides share, innermost first, and what they are applied to.

@@ -1,10 +1,11 @@
 //! Checks what the comparisons of a body compare: values, objects or rows.
 
+use laceplus_model::{Comparison, Diagnostic, Literal, Operand as Checked, Place};
+
 use super::bind::Scope;
 use super::literals::{Meaning, Operand, Resolved};
 use crate::findings::error;
 use crate::tree::Token;
-use crate::{Comparison, Diagnostic, Literal, Operand as Checked, Place};
 
 impl Scope<'_, '_, '_> {
     /// An id means something only within one entity.

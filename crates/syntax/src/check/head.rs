@@ -1,11 +1,13 @@
 //! What a rule merges and what a query returns.
 
+use laceplus_model::{ColumnKind, Head, Output, Place};
+
 use super::all;
 use super::bind::{Binding, Scope};
 use crate::findings::error;
 use crate::names::suggest_or;
+use crate::quote_name;
 use crate::tree::{Side, Token};
-use crate::{ColumnKind, Head, Output, Place, quote_name};
 
 const CELLS: &str =
     "to merge values, name the rows with `as s` and `as t`, and write `=> s.column = t.column`";

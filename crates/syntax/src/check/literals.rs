@@ -1,5 +1,6 @@
 //! Resolves one literal, apart from the others of its body.
 
+use laceplus_model::{Diagnostic, Span};
 use unicode_normalization::UnicodeNormalization;
 
 use super::cleaners::positional;
@@ -8,7 +9,6 @@ use crate::findings::error;
 use crate::names::{count, list};
 use crate::tree::{Call, Expression, Literal, Token};
 use crate::vocabulary::PRESENT;
-use crate::{Diagnostic, Span};
 
 /// A variable's name, or a constant as the data holds it.
 pub(super) enum Operand<'a> {

@@ -1,10 +1,9 @@
 //! Resolves one test: its measure or named similarity, and its threshold.
 
-use laceplus_similarity::{Cleaner, Measure};
+use laceplus_model::{Cleaner, Diagnostic, Measure};
 
 use super::cleaners::{cleaner_names, positional};
 use super::{Callable, Checker};
-use crate::Diagnostic;
 use crate::findings::error;
 use crate::names::{count, list, suggest_or};
 use crate::tree::{Call, Expression, Test, Token};

@@ -17,9 +17,11 @@ mod tables;
 
 use std::collections::{HashMap, HashSet};
 
+use laceplus_model::{Diagnostic, Span, Spec};
+
+use crate::MAX_EXPANDED_BYTES;
 use crate::findings::{Findings, error};
 use crate::tree::{File, Token};
-use crate::{Diagnostic, MAX_EXPANDED_BYTES, Span, Spec};
 
 pub(crate) fn file(file: &File, findings: &mut Findings) -> Spec {
     let mut checker = Checker {

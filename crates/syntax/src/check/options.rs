@@ -1,6 +1,6 @@
 //! A file's path and the options after `with`.
 
-use laceplus_data::ReadOptions;
+use laceplus_model::{Diagnostic, ReadOptions, Source};
 
 use super::Checker;
 use super::tables::choice;
@@ -8,7 +8,6 @@ use crate::findings::error;
 use crate::names::{list, suggest_or};
 use crate::tree::{self, Setting, Token};
 use crate::vocabulary::{FORMATS, Words, meaning, words};
-use crate::{Diagnostic, Source};
 
 /// Each option, with what it takes and an example.
 const OPTIONS: &Words<(&str, &str)> = &[

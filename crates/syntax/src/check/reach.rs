@@ -1,9 +1,10 @@
 //! Warns of statements that can have no effect, whatever the data.
 
-use crate::findings::Findings;
-use crate::{
+use laceplus_model::{
     Body, Clause, ColumnKind, Comparison, Diagnostic, Head, Literal, Relation, Span, Spec, Variable,
 };
+
+use crate::findings::Findings;
 
 pub(super) fn warn_of_idle_statements(spec: &Spec, findings: &mut Findings) {
     let reach = Reach::new(spec);

@@ -1,9 +1,11 @@
 //! Expands functional dependencies and `one_to_one` to the bodies of a denial.
 
+use laceplus_model::{Atom, Body, ColumnKind, Comparison, Literal, Operand, Place, Span, Term, Variable};
+
 use super::{Checker, all};
+use crate::MAX_BODIES;
 use crate::findings::error;
 use crate::tree::Token;
-use crate::{Atom, Body, ColumnKind, Comparison, Literal, MAX_BODIES, Operand, Place, Span, Term, Variable};
 
 impl<'a> Checker<'a> {
     /// For each right column `c`: `T(left: x, c: c1), T(left: x, c: c2), c1 != c2`.

@@ -2,15 +2,13 @@
 
 use std::collections::HashMap;
 
-use laceplus_similarity::{self as similarity, Cleaner, Definition};
+use laceplus_model::{self as model, Cleaner, Definition, Diagnostic, Relation, Similarity, Span};
 
 use super::measures::{Applied, Callee};
 use super::{Checker, all};
 use crate::findings::error;
 use crate::tree::{self, Condition, Expression, Test, Token};
-use crate::{
-    Diagnostic, MAX_CLEANERS, MAX_EXPANDED_BYTES, MAX_NESTING, MAX_TESTS, Relation, Similarity, Span,
-};
+use crate::{MAX_CLEANERS, MAX_EXPANDED_BYTES, MAX_NESTING, MAX_TESTS};
 
 #[derive(Default)]
 pub(super) struct Definitions<'a> {
@@ -129,7 +127,7 @@ impl<'a> Checker<'a> {
     fn compose(&mut self, applied: &Applied, span: &Span) -> Option<Definition> {
         let mut definition = match applied.callee {
             Callee::Measure(measure, threshold) => {
-                Definition::Test(similarity::Test { measure, cleaners: Vec::new(), threshold })
+                Definition::Test(model::Test { measure, cleaners: Vec::new(), threshold })
             }
             Callee::Named(index) => self.definition(index, span)?,
         };
@@ -149,7 +147,7 @@ impl<'a> Checker<'a> {
     }
 }
 
-fn tests(definition: &mut Definition) -> Vec<&mut similarity::Test> {
+fn tests(definition: &mut Definition) -> Vec<&mut model::Test> {
     match definition {
         Definition::Test(test) => vec![test],
         Definition::All(parts) | Definition::Any(parts) => parts.iter_mut().flat_map(tests).collect(),

@@ -2,13 +2,14 @@
 
 use std::collections::HashMap;
 
+use laceplus_model::{Body, Clause, Denial, Diagnostic, Query, Rule, Selection};
+
 use super::bind::Scope;
 use super::expand::Expansion;
 use super::{Checker, all};
 use crate::findings::error;
 use crate::names::count;
 use crate::tree::{Form, Part, Statement, Token};
-use crate::{Body, Clause, Denial, Diagnostic, Query, Rule, Selection};
 
 impl<'a> Checker<'a> {
     pub(super) fn statements(&mut self) {

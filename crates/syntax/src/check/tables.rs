@@ -2,14 +2,14 @@
 
 use std::collections::HashMap;
 
-use laceplus_data::ValueType;
+use laceplus_model::{Column, ColumnKind, Diagnostic, Table, ValueType};
 
 use super::{Callable, Checker};
 use crate::findings::error;
 use crate::names::{list, suggest_or};
 use crate::tree::{self, ColumnType, Token};
 use crate::vocabulary::{DATE_ORDERS, DECIMAL_MARKS, TYPES, Words, meaning, words};
-use crate::{Column, ColumnKind, Diagnostic, MAX_COLUMNS, Table, quote_name};
+use crate::{MAX_COLUMNS, quote_name};
 
 impl Checker<'_> {
     pub(super) fn tables(&mut self) {

@@ -1,26 +1,24 @@
 //! Prints bodies and literals.
 
-use super::{Namer, definition, similarity_names};
-use crate::vocabulary::PRESENT;
-use crate::{
-    Atom, Body, Comparison, Literal, Operand, Output, Place, Relation, Spec, Term, quote_name, quote_text,
+use laceplus_model::{
+    Atom, Body, Comparison, Literal, Operand, Output, Place, Relation, Spec, Term, quote_text,
 };
 
-impl Body {
-    /// The body on one line, for people to read: the table atoms, then the other literals. A body does not
-    /// know its head, so it takes each object variable to be used there and shows no `present` for it.
-    pub fn show(&self, spec: &Spec) -> String {
-        let objects = (0..self.variables.len()).filter(|&variable| self.variables[variable].object);
-        let objects: Vec<Output> = objects.map(Output::Variable).collect();
-        BodyPrinter::new(self, spec, &shown_names(spec), &[], &[]).body(&objects)
-    }
+use super::{Namer, definition, similarity_names};
+use crate::quote_name;
+use crate::vocabulary::PRESENT;
+
+/// A body on one line, for people to read: the table atoms, then the other literals. A body does not
+/// know its head, so it takes each object variable to be used there and shows no `present` for it.
+pub fn print_body(body: &Body, spec: &Spec) -> String {
+    let objects = (0..body.variables.len()).filter(|&variable| body.variables[variable].object);
+    let objects: Vec<Output> = objects.map(Output::Variable).collect();
+    BodyPrinter::new(body, spec, &shown_names(spec), &[], &[]).body(&objects)
 }
 
-impl Literal {
-    /// The literal as [`Body::show`] has it.
-    pub fn show(&self, body: &Body, spec: &Spec) -> String {
-        BodyPrinter::new(body, spec, &shown_names(spec), &[], &[]).literal(self)
-    }
+/// A literal as [`print_body`] has it.
+pub fn print_literal(literal: &Literal, body: &Body, spec: &Spec) -> String {
+    BodyPrinter::new(body, spec, &shown_names(spec), &[], &[]).literal(literal)
 }
 
 /// A reader knows only the user's names, so every computed similarity without one is written out.

@@ -1,8 +1,7 @@
 //! Prints computed similarities.
 
-use laceplus_similarity::{Cleaner, Definition, Measure, Test};
+use laceplus_model::{Cleaner, Definition, Measure, Test, quote_text};
 
-use crate::quote_text;
 use crate::vocabulary::{CLEANERS, DISTANCES, SAME_NAME, SCORES, word};
 
 /// The definition applied to two terms.

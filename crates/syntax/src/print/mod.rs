@@ -4,10 +4,14 @@ mod body;
 mod definition;
 mod table;
 
+pub use body::{print_body, print_literal};
+
 use std::collections::HashSet;
 
+use laceplus_model::{Head, Output, Relation, Spec};
+
+use crate::quote_name;
 use crate::vocabulary::SAME_NAME;
-use crate::{Head, Output, Relation, Spec, quote_name};
 use body::BodyPrinter;
 
 /// Source text that parses to the same specification. Spans and [`Spec::text`] are ignored.

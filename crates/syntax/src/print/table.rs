@@ -1,9 +1,9 @@
 //! Prints tables and files.
 
-use laceplus_data::ValueType;
+use laceplus_model::{ColumnKind, Source, Spec, Table, ValueType, quote_text};
 
+use crate::quote_name;
 use crate::vocabulary::{DATE_ORDERS, DECIMAL_MARKS, FORMATS, word};
-use crate::{ColumnKind, Source, Spec, Table, quote_name, quote_text};
 
 pub(super) fn statement(table: &Table, spec: &Spec) -> String {
     let columns: Vec<String> =

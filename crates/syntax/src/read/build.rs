@@ -2,13 +2,12 @@
 
 use std::collections::VecDeque;
 
+use laceplus_model::{ESCAPES, Span};
 use unicode_normalization::UnicodeNormalization;
 
 use super::Rule;
 use super::scan::lexemes;
-use crate::Span;
 use crate::findings::{Findings, error};
-use crate::names::ESCAPES;
 use crate::tree::{
     Argument, Call, Column, ColumnType, Condition, Expression, File, Form, Literal, Part, Relation, Setting,
     Side, Similarity, Source, Statement, Table, Test, Token,

@@ -1,12 +1,12 @@
 //! Words a syntax error for the person who wrote the statement.
 
+use laceplus_model::{Diagnostic, Span};
 use pest::error::{Error, ErrorVariant, InputLocation};
 
 use super::Rule;
 use super::scan::{Kind, Lexeme, lexemes};
 use crate::findings::error;
 use crate::names::{list, suggest_or};
-use crate::{Diagnostic, Span};
 
 pub(super) const STATEMENT_WORDS: [&str; 8] =
     ["entity", "table", "similarity", "hard", "soft", "deny", "query", "decisions"];

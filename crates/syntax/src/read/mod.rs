@@ -4,11 +4,12 @@ mod build;
 mod expected;
 mod scan;
 
+use laceplus_model::{Diagnostic, Span};
 use pest::Parser;
 
 use crate::findings::{Findings, error};
 use crate::tree::File;
-use crate::{Diagnostic, MAX_NESTING, MAX_STATEMENT_BYTES, Span};
+use crate::{MAX_NESTING, MAX_STATEMENT_BYTES};
 use build::Builder;
 use expected::{Failure, STATEMENT_WORDS};
 use scan::{Kind, lexemes};

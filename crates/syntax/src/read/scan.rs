@@ -1,9 +1,8 @@
 //! A scanner that never fails. It finds where statements end, and what stands at a syntax error.
 //! It must agree with the grammar on where strings, names in backticks and comments start and end.
 
+use laceplus_model::Span;
 use pest::unicode::XID_CONTINUE;
-
-use crate::Span;
 
 #[derive(Clone, Copy, PartialEq, Eq)]
 pub(super) enum Kind {

@@ -1,8 +1,10 @@
 //! Text that is accepted, and what it expands to.
 
-use laceplus_data::{DateOrder, Format, ReadOptions, ValueType};
-use laceplus_similarity::{Cleaner, Definition, Measure, Test};
-use laceplus_syntax::{ColumnKind, Comparison, Head, Operand, Place, Relation, Term, parse, print};
+use laceplus_model::{
+    Cleaner, ColumnKind, Comparison, DateOrder, Definition, Format, Head, Measure, Operand, Place,
+    ReadOptions, Relation, Term, Test, ValueType,
+};
+use laceplus_syntax::{parse, print};
 
 use crate::{SCHEMA, checked, codes, manual_examples};
 

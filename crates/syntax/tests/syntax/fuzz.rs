@@ -1,7 +1,8 @@
 //! Mutates specifications at random. `LACEPLUS_FUZZ_RUNS=1000000` gives a longer run.
 
 use fastrand::Rng;
-use laceplus_syntax::{Severity, parse};
+use laceplus_model::Severity;
+use laceplus_syntax::parse;
 
 use crate::accepted::{EXPANSIONS, QUIET, TYPED};
 use crate::printing::assert_round_trip;

@@ -7,7 +7,8 @@ mod printing;
 mod rejected;
 mod rendering;
 
-use laceplus_syntax::{Spec, parse};
+use laceplus_model::Spec;
+use laceplus_syntax::parse;
 
 /// Declarations that most cases start from.
 const SCHEMA: &str = r#"entity p, q;
@@ -22,7 +23,7 @@ fn checked(text: &str) -> Spec {
     parse("test.lace", text).unwrap_or_else(|errors| panic!("{text}\n{}", rendered(text, &errors))).0
 }
 
-fn rendered(text: &str, diagnostics: &[laceplus_syntax::Diagnostic]) -> String {
+fn rendered(text: &str, diagnostics: &[laceplus_model::Diagnostic]) -> String {
     diagnostics.iter().map(|diagnostic| diagnostic.render("test.lace", text, false)).collect()
 }
 

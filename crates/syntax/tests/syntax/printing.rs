@@ -1,6 +1,7 @@
 //! `print`, `show` and the quoting of names and texts.
 
-use laceplus_syntax::{Body, Spec, Term, print, quote_name, quote_text, suggest};
+use laceplus_model::{Body, Spec, Term, quote_text, suggest};
+use laceplus_syntax::{print, print_body, print_literal, quote_name};
 
 use crate::{SCHEMA, checked, fuzz};
 
@@ -64,8 +65,11 @@ fn bodies_and_literals_are_shown() {
         "{SCHEMA}soft r: A(x, m, k), jaro(m, \"J\") >= 1, A(y, m, _), present(k) => x = y;"
     ));
     let body = &spec.rules[0].clauses[0].body;
-    assert_eq!(body.show(&spec), "A(id: x, u: m, v: k), A(id: y, u: m), jaro(m, \"J\") >= 1, present(k)");
-    assert_eq!(body.literals[0].show(body, &spec), "jaro(m, \"J\") >= 1");
+    assert_eq!(
+        print_body(body, &spec),
+        "A(id: x, u: m, v: k), A(id: y, u: m), jaro(m, \"J\") >= 1, present(k)"
+    );
+    assert_eq!(print_literal(&body.literals[0], body, &spec), "jaro(m, \"J\") >= 1");
 }
 
 #[test]

@@ -1,6 +1,7 @@
 //! Diagnostics as users see them.
 
-use laceplus_syntax::{Diagnostic, parse};
+use laceplus_model::Diagnostic;
+use laceplus_syntax::parse;
 
 use crate::rendered;
 

@@ -1,0 +1,137 @@
+//! Reads all that a specification names: its tables, listed similarities and decision files.
+
+mod table;
+
+use std::collections::BTreeMap;
+use std::path::PathBuf;
+
+use laceplus_model::{Budget, Diagnostic, ReadOptions, Relation, Similarity, Source, Span, Spec};
+use rayon::prelude::*;
+
+pub use table::{TypedColumn, TypedTable};
+
+use crate::{DataError, Keep, Notice, Sheet};
+
+/// Where a specification's data comes from.
+#[derive(Default)]
+pub struct Inputs<'a> {
+    /// The folder that the specification's paths are relative to.
+    pub directory: PathBuf,
+    /// A header and rows, by the name of the table or listed similarity whose file they replace.
+    pub memory: BTreeMap<&'a str, (&'a [String], &'a [Vec<String>])>,
+    /// Decision files, beside those that the specification names.
+    pub decisions: &'a [PathBuf],
+}
+
+/// The columns of a specification's data.
+pub struct Loaded {
+    /// One for each table statement.
+    pub tables: Vec<TypedTable>,
+    /// The warnings about those.
+    pub warnings: Vec<Diagnostic>,
+    /// One for each similarity. A listed one has its pairs in the first two columns.
+    pub listed: Vec<Pairs>,
+    /// The decision files, whose wanted columns are `left`, `right` and `decision`.
+    pub decisions: Vec<Pairs>,
+}
+
+/// A file of pairs. Its errors wait, so that they are listed with those that only the database shows.
+#[derive(Default)]
+pub struct Pairs {
+    /// Its rows, if they could be read.
+    pub sheet: Option<Sheet>,
+    /// Its errors and warnings.
+    pub diagnostics: Vec<Diagnostic>,
+}
+
+/// Reads the data of a specification. If a table is faulty, it gives every error and warning about them.
+pub fn load(spec: &Spec, inputs: &Inputs, budget: &Budget) -> Result<Loaded, Vec<Diagnostic>> {
+    let loaded = budget.stage("read", || {
+        let read: Vec<_> = spec.tables.par_iter().map(|statement| table::read(statement, inputs)).collect();
+        let (mut tables, mut warnings) = (Vec::new(), Vec::new());
+        for result in read {
+            let (table, diagnostics) =
+                result.map_or_else(|errors| (None, errors), |(table, notes)| (Some(table), notes));
+            tables.extend(table);
+            warnings.extend(diagnostics);
+        }
+        if tables.len() < spec.tables.len() {
+            return Err(warnings);
+        }
+        let listed = spec.similarities.par_iter().map(|similarity| inputs.listed(similarity)).collect();
+        Ok(Loaded { tables, warnings, listed, decisions: inputs.decision_files(spec) })
+    })?;
+    budget.count("read", "rows", loaded.tables.iter().map(|table| table.sheet.rows).sum());
+    Ok(loaded)
+}
+
+impl Inputs<'_> {
+    /// Every file that [`load`] reads.
+    pub fn files(&self, spec: &Spec) -> Vec<PathBuf> {
+        let listed = spec.similarities.iter().filter_map(|similarity| match &similarity.relation {
+            Relation::Listed(source) => Some((similarity.name.as_deref()?, source)),
+            Relation::Computed(_) => None,
+        });
+        let named = spec.tables.iter().map(|table| (table.name.as_str(), &table.source)).chain(listed);
+        let on_disk = named.filter(|(name, _)| !self.memory.contains_key(name)).map(|(_, source)| source);
+        let stated = on_disk.chain(&spec.decisions).map(|source| self.directory.join(&source.path));
+        stated.chain(self.decisions.iter().cloned()).collect()
+    }
+
+    /// Reads the file of a table or listed similarity, unless its rows are in memory.
+    fn read(&self, name: &str, source: &Source, wanted: &[&str]) -> Result<Sheet, Vec<DataError>> {
+        match self.memory.get(name) {
+            Some((header, rows)) => Sheet::from_rows(name, header, rows, wanted),
+            None => crate::read(&self.directory.join(&source.path), &source.options, wanted, Keep::All),
+        }
+    }
+
+    fn listed(&self, similarity: &Similarity) -> Pairs {
+        let Relation::Listed(source) = &similarity.relation else { return Pairs::default() };
+        let name = similarity.name.as_deref().unwrap_or_default();
+        let mut pairs = Pairs::new(self.read(name, source, &[]), Some(&source.span));
+        if let Some(sheet) = pairs.sheet.take_if(|sheet| sheet.columns.len() < 2) {
+            let error =
+                Diagnostic::error("data", format!("{}: a listed similarity needs two columns", sheet.origin));
+            pairs
+                .diagnostics
+                .push(error.at(source.span.clone(), "read here").help("write a header, then one pair a row"));
+        }
+        pairs
+    }
+
+    fn decision_files(&self, spec: &Spec) -> Vec<Pairs> {
+        let guessed = ReadOptions::default();
+        let stated = spec.decisions.iter().map(|s| (self.directory.join(&s.path), &s.options, Some(&s.span)));
+        let given = self.decisions.iter().map(|path| (path.clone(), &guessed, None));
+        let wanted = ["left", "right", "decision"];
+        let files = stated.chain(given);
+        files
+            .map(|(path, options, span)| Pairs::new(crate::read(&path, options, &wanted, Keep::Wanted), span))
+            .collect()
+    }
+}
+
+impl Pairs {
+    fn new(read: Result<Sheet, Vec<DataError>>, span: Option<&Span>) -> Pairs {
+        let diagnostics = match &read {
+            Ok(sheet) => sheet.notices.iter().map(|notice| data_warning(notice.clone(), span)).collect(),
+            Err(errors) => errors.iter().map(|error| data_error(error.clone(), span)).collect(),
+        };
+        Pairs { sheet: read.ok(), diagnostics }
+    }
+}
+
+fn data_error(error: DataError, span: Option<&Span>) -> Diagnostic {
+    annotate(Diagnostic::error("data", error.message), error.help, span)
+}
+
+fn data_warning(notice: Notice, span: Option<&Span>) -> Diagnostic {
+    annotate(Diagnostic::warning("data", notice.message), notice.help, span)
+}
+
+fn annotate(mut diagnostic: Diagnostic, help: Option<String>, span: Option<&Span>) -> Diagnostic {
+    diagnostic.help = help;
+    diagnostic.labels.extend(span.map(|span| (span.clone(), "read here".to_owned())));
+    diagnostic
+}

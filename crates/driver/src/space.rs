@@ -1,0 +1,133 @@
+//! A ground program's models, seen as sets of merged pairs.
+
+use laceplus_model::{Budget, Halt, connect};
+use laceplus_translate::Program;
+
+use crate::session::{Halted, Session};
+use crate::{Literal, Model, Outcome, Search, Term, worker};
+
+/// A ground program. After a call that the budget stopped, it cannot be used again.
+pub struct Space {
+    /// Names its session on the worker thread.
+    id: u64,
+    budget: Budget,
+    /// The number of members, or of nodes on the whole Π_Sol.
+    size: usize,
+    /// Each pair that some model may merge, smaller first, sorted.
+    pub pairs: Vec<((u32, u32), Literal)>,
+}
+
+impl Space {
+    /// Grounds a program that has `eq/2` over terms that `member` reads.
+    pub fn new(
+        program: Program,
+        size: usize,
+        member: impl Fn(&Term) -> Option<u32>,
+        budget: &Budget,
+    ) -> Result<Space, Halt> {
+        let (text, id) = (program.into_text(), worker::next_id());
+        budget.count("clingo grounds", "programs", 1);
+        budget.count("clingo grounds", "bytes", text.len());
+        let mut space = Space { id, budget: budget.clone(), size, pairs: Vec::new() };
+        budget.stage("clingo grounds", || {
+            worker::call(budget, move |sessions| {
+                Session::ground(&text).map(|session| _ = sessions.insert(id, session))
+            })
+        })?;
+        for (terms, literal) in space.atoms("eq", 2)? {
+            let pair = member(&terms[0]).zip(member(&terms[1]));
+            let (a, b) = pair.ok_or_else(|| Halt::Solver(format!("it merged the unknown {terms:?}")))?;
+            space.pairs.push(((a.min(b), a.max(b)), literal));
+        }
+        space.pairs.sort_unstable_by_key(|entry| entry.0);
+        Ok(space)
+    }
+
+    fn call<T: Send + 'static>(
+        &mut self,
+        work: impl FnOnce(&mut Session) -> Result<T, Halted> + Send + 'static,
+    ) -> Result<T, Halt> {
+        // A limit stays reached, so a session that it ended is never called again.
+        let id = self.id;
+        worker::call(&self.budget, move |sessions| {
+            work(sessions.get_mut(&id).ok_or(Halted(Halt::Cancelled))?)
+        })
+    }
+
+    /// The atoms of a predicate that some model may hold, with their arguments, in term order.
+    pub fn atoms(&mut self, name: &'static str, arity: u32) -> Result<Vec<(Vec<Term>, Literal)>, Halt> {
+        self.call(move |session| session.atoms(name, arity))
+    }
+
+    /// From now on, one literal of each clause must hold.
+    pub fn require(&mut self, clauses: Vec<Vec<Literal>>) -> Result<(), Halt> {
+        self.call(move |session| session.require(&clauses))
+    }
+
+    /// From now on, one of `some` must hold, or else each of `all`.
+    pub fn require_either(&mut self, some: Vec<Literal>, all: Vec<Literal>) -> Result<(), Halt> {
+        self.call(move |session| session.require_either(&some, &all))
+    }
+
+    /// Makes searches try these literals first, each at a level above 0; higher goes before lower.
+    pub fn favour(&mut self, literals: impl IntoIterator<Item = (Literal, i16)>) -> Result<(), Halt> {
+        let literals: Vec<_> = literals.into_iter().collect();
+        self.call(move |session| session.favour(&literals))
+    }
+
+    /// Searches for models.
+    pub fn search(&mut self, search: Search) -> Result<Outcome, Halt> {
+        let (budget, watched) = (self.budget.clone(), self.budget.clone());
+        budget.count("clingo solves", "searches", 1);
+        budget.stage("clingo solves", || self.call(move |session| session.search(&search, &watched)))
+    }
+
+    /// A model with each of `all`, and one of `some` if given.
+    pub fn find(&mut self, all: Vec<Literal>, some: Option<Vec<Literal>>) -> Result<Option<Model>, Halt> {
+        if some.as_ref().is_some_and(Vec::is_empty) {
+            return Ok(None);
+        }
+        Ok(self.search(Search { all, some, ..Search::default() })?.models.pop())
+    }
+
+    /// Grows a model until no other meets strictly more of the wishes.
+    pub fn improve(&mut self, mut model: Model, wishes: &[Literal]) -> Result<Model, Halt> {
+        loop {
+            let (met, unmet) = wishes.iter().partition(|&&wish| model.holds(wish));
+            match self.find(met, Some(unmet))? {
+                Some(better) => model = better,
+                None => return Ok(model),
+            }
+        }
+    }
+
+    /// The literal of each pair.
+    pub fn merges(&self) -> Vec<Literal> {
+        self.pairs.iter().map(|entry| entry.1).collect()
+    }
+
+    /// The literal of one pair, unless no model merges it.
+    pub fn literal(&self, pair: (u32, u32)) -> Option<Literal> {
+        self.pairs.binary_search_by_key(&pair, |entry| entry.0).ok().map(|at| self.pairs[at].1)
+    }
+
+    /// The literals that say exactly this state.
+    pub fn exactly(&self, labels: &[u32]) -> Vec<Literal> {
+        let signed = |&((a, b), merged): &((u32, u32), Literal)| {
+            if labels[a as usize] == labels[b as usize] { merged } else { !merged }
+        };
+        self.pairs.iter().map(signed).collect()
+    }
+
+    /// The merges of a model: for each member, the first member of its class.
+    pub fn labels(&self, model: &Model) -> Vec<u32> {
+        connect(self.size, self.pairs.iter().filter(|entry| model.holds(entry.1)).map(|entry| entry.0))
+    }
+}
+
+impl Drop for Space {
+    fn drop(&mut self) {
+        let id = self.id;
+        worker::send(Box::new(move |sessions| drop(sessions.remove(&id))));
+    }
+}

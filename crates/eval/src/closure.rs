@@ -1,0 +1,267 @@
+//! Applies rules until nothing changes.
+
+use std::ops::ControlFlow;
+use std::sync::atomic::AtomicBool;
+use std::sync::atomic::Ordering::Relaxed;
+
+use laceplus_model::{Budget, Halt, Node, Place, Rule};
+use laceplus_store::{Database, State};
+use rayon::prelude::*;
+
+use crate::matcher::{Hit, Matcher, Visitor};
+use crate::partition::Partition;
+use crate::relation::Lens;
+use crate::shape::Purpose;
+
+/// One rule application.
+#[derive(Clone, Debug)]
+pub struct Derivation {
+    /// The rule.
+    pub rule: usize,
+    /// Which of its clauses matched.
+    pub clause: usize,
+    /// The row of each atom. They match in the state that the earlier derivations give.
+    pub rows: Vec<u32>,
+    /// The two nodes at the head's places.
+    pub pair: (Node, Node),
+}
+
+/// A state on its way to a fixed point. Each round matches in the state that the round before left,
+/// and only where a row changed, so every merge has a non-circular derivation.
+pub struct Closure<'a> {
+    db: &'a Database,
+    budget: &'a Budget,
+    state: State,
+    found: Partition,
+    /// The clauses whose matches later merges can change.
+    running: Vec<Running<'a>>,
+    fired: Vec<AtomicBool>,
+    /// The state whose merges alone the soft rules may make, and the same for the hard ones.
+    within: [Option<&'a State>; 2],
+    keep: Option<&'a (dyn Fn(Node) -> bool + Sync)>,
+    log: Option<Vec<Derivation>>,
+}
+
+struct Running<'a> {
+    rule: usize,
+    clause: usize,
+    matcher: Matcher<'a>,
+    started: bool,
+}
+
+/// Rounds that change fewer nodes than this are not worth waking other threads for.
+const SMALL_ROUND: usize = 256;
+
+impl<'a> Closure<'a> {
+    /// Starts from a state, with no rules.
+    pub fn new(db: &'a Database, state: State, budget: &'a Budget) -> Self {
+        let found = Partition::of(&state, db.nodes());
+        let fired = db.spec.rules.iter().map(|_| AtomicBool::new(false)).collect();
+        Closure {
+            db,
+            budget,
+            state,
+            found,
+            running: Vec::new(),
+            fired,
+            within: [None; 2],
+            keep: None,
+            log: None,
+        }
+    }
+
+    /// Starts where every candidate does: from the accepted pairs alone.
+    pub fn from_decisions(db: &'a Database, budget: &'a Budget) -> Self {
+        Closure::new(db, State::new(db).with(db.accepted()), budget)
+    }
+
+    /// Makes only merges that `target` has.
+    pub fn within(self, target: &'a State) -> Self {
+        Closure { within: [Some(target); 2], ..self }
+    }
+
+    /// Lets the soft rules make only merges that `target` has.
+    pub fn soft_within(self, target: &'a State) -> Self {
+        Closure { within: [Some(target), None], ..self }
+    }
+
+    /// Merges only nodes that pass `keep`.
+    pub fn among(self, keep: &'a (dyn Fn(Node) -> bool + Sync)) -> Self {
+        Closure { keep: Some(keep), ..self }
+    }
+
+    /// Records each merge's derivation, on one thread so that the record is repeatable.
+    pub fn logged(self) -> Self {
+        Closure { log: Some(Vec::new()), ..self }
+    }
+
+    /// The state so far.
+    pub fn state(&self) -> &State {
+        &self.state
+    }
+
+    /// Whether a rule has matched with two different objects or cells in its head.
+    pub fn fired(&self, rule: usize) -> bool {
+        self.fired[rule].load(Relaxed)
+    }
+
+    /// The state, and the derivations in order if they were logged.
+    pub fn finish(self) -> (State, Vec<Derivation>) {
+        (self.state, self.log.unwrap_or_default())
+    }
+
+    /// Adds the rules that `chosen` picks by their index, and closes under all rules added so far.
+    pub fn apply(&mut self, chosen: impl Fn(usize, &Rule) -> bool) -> Result<(), Halt> {
+        let db = self.db;
+        let (mut once, mut recursive) = (Vec::new(), Vec::new());
+        for (rule, definition) in db.spec.rules.iter().enumerate().filter(|(at, rule)| chosen(*at, rule)) {
+            let within = self.within[usize::from(definition.hard)];
+            for (clause, definition) in definition.clauses.iter().enumerate() {
+                let purpose = within
+                    .map_or(Purpose::Merge(definition.head), |to| Purpose::MergeWithin(definition.head, to));
+                let matcher = Matcher::unread(db, &definition.body, purpose);
+                let list = if Matcher::is_recursive(db, &definition.body, purpose) {
+                    &mut recursive
+                } else {
+                    &mut once
+                };
+                list.push(Running { rule, clause, matcher, started: false });
+            }
+        }
+        // Clauses that no merge can change go first, once, and free their indexes as they end.
+        let fire = |mut running: Running<'a>| self.fire(&mut running, &[]);
+        let firings: Result<Vec<_>, Halt> = match self.log {
+            Some(_) => once.into_iter().map(fire).collect(),
+            None => once.into_par_iter().with_max_len(1).map(fire).collect(),
+        };
+        let mut changed = self.commit(firings?);
+        let mut running = std::mem::take(&mut self.running);
+        running.extend(recursive);
+        let mut rows: Vec<Vec<Vec<u32>>> =
+            db.tables.iter().map(|table| vec![Vec::new(); table.columns.len()]).collect();
+        loop {
+            let fresh = running.iter().any(|running| !running.started);
+            if running.is_empty() || (changed.is_empty() && !fresh) {
+                self.running = running;
+                return Ok(());
+            }
+            rows.iter_mut().flatten().for_each(Vec::clear);
+            if running.iter().any(|running| running.started) {
+                // In order, the nodes' places lie one after another in memory.
+                changed.par_sort_unstable();
+                changed.dedup();
+                let places = changed.iter().flat_map(|&node| db.places(node));
+                places.for_each(|(table, column, row)| rows[table][column].push(row));
+            }
+            let fire = |running: &mut Running<'a>| self.fire(running, &rows);
+            let firings: Result<Vec<_>, Halt> =
+                match self.log.is_some() || (!fresh && changed.len() < SMALL_ROUND) {
+                    true => running.iter_mut().map(fire).collect(),
+                    false => running.par_iter_mut().with_max_len(1).map(fire).collect(),
+                };
+            changed = self.commit(firings?);
+        }
+    }
+
+    fn fire(&self, running: &mut Running<'a>, changed: &[Vec<Vec<u32>>]) -> Result<Vec<Merges>, Halt> {
+        let Running { rule, clause, matcher, started } = running;
+        let within = self.within[usize::from(self.db.spec.rules[*rule].hard)];
+        let keep =
+            |node| self.keep.is_none_or(|keep| keep(node)) && within.is_none_or(|to| to.size(node) > 1);
+        let lens = Lens {
+            keep_heads: (self.keep.is_some() || within.is_some()).then_some(&keep),
+            ..Lens::default()
+        };
+        matcher.read(&self.state, lens, std::mem::replace(started, true).then_some(changed));
+        let Some(heads) = matcher.heads() else { return Ok(Vec::new()) };
+        let firing =
+            || Firing { closure: self, rule: *rule, clause: *clause, heads, merges: Merges::default() };
+        if self.log.is_some() {
+            let mut firing = firing();
+            matcher.visit(&self.state, self.budget, &mut firing)?;
+            return Ok(vec![firing.merges]);
+        }
+        Ok(matcher
+            .visit_all(&self.state, self.budget, firing)?
+            .into_iter()
+            .map(|firing| firing.merges)
+            .collect())
+    }
+
+    fn commit(&mut self, firings: Vec<Vec<Merges>>) -> Vec<Node> {
+        for merges in firings.into_iter().flatten() {
+            for (a, b) in merges.pairs {
+                self.state.merge(a, b);
+            }
+            if let Some(log) = &mut self.log {
+                log.extend(merges.derivations);
+            }
+        }
+        self.state.settle()
+    }
+}
+
+#[derive(Default)]
+struct Merges {
+    pairs: Vec<(Node, Node)>,
+    derivations: Vec<Derivation>,
+}
+
+struct Firing<'c, 'a> {
+    closure: &'c Closure<'a>,
+    rule: usize,
+    clause: usize,
+    heads: [Place; 2],
+    merges: Merges,
+}
+
+impl Firing<'_, '_> {
+    /// Merges a pair, which comes from the hit's first rows but for `swap`, an atom and its row.
+    #[inline]
+    fn merge(&mut self, hit: &Hit, pair: (Node, Node), swap: Option<(usize, u32)>) {
+        let fired = &self.closure.fired[self.rule];
+        if pair.0 != pair.1 && !fired.load(Relaxed) {
+            fired.store(true, Relaxed);
+        }
+        if !self.closure.found.union(pair.0, pair.1) {
+            return;
+        }
+        self.merges.pairs.push(pair);
+        if self.closure.log.is_some() {
+            let mut rows = hit.first_rows().to_vec();
+            if let Some((atom, row)) = swap {
+                rows[atom] = row;
+            }
+            self.merges.derivations.push(Derivation { rule: self.rule, clause: self.clause, rows, pair });
+        }
+    }
+}
+
+impl Visitor for Firing<'_, '_> {
+    fn wants_self_matches(&self) -> bool {
+        false
+    }
+
+    fn skips(&mut self, hit: &Hit) -> bool {
+        let [a, b] = self.heads.map(|head| hit.node(head));
+        let united = |head: &Place| hit.rows(head.atom).len() == 1 || hit.united(head.atom).load(Relaxed);
+        self.closure.fired(self.rule) && self.closure.found.same(a, b) && self.heads.iter().all(united)
+    }
+
+    /// Every pair across the two groups is an answer, so a star of merges gives the same classes.
+    fn visit(&mut self, hit: &Hit) -> Result<ControlFlow<()>, Halt> {
+        let [a, b] = self.heads.map(|head| hit.node(head));
+        self.merge(hit, (a, b), None);
+        let (db, body) = (self.closure.db, &self.closure.db.spec.rules[self.rule].clauses[self.clause].body);
+        for (side, head) in self.heads.into_iter().enumerate() {
+            let (rows, united) = (hit.rows(head.atom), hit.united(head.atom));
+            if rows.len() > 1 && !united.load(Relaxed) && !united.swap(true, Relaxed) {
+                for &row in &rows[1..] {
+                    let node = db.column(body, head).node(row);
+                    self.merge(hit, if side == 0 { (node, b) } else { (a, node) }, Some((head.atom, row)));
+                }
+            }
+        }
+        Ok(ControlFlow::Continue(()))
+    }
+}

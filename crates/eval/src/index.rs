@@ -1,0 +1,213 @@
+//! Finds the groups of a relation that can extend a partial match.
+
+use std::ops::Range;
+use std::sync::Arc;
+
+use fixedbitset::FixedBitSet;
+use hashbrown::HashMap;
+use laceplus_model::{Budget, Halt, Lists, Value, sets};
+use laceplus_store::{Database, Domain, State};
+use rayon::prelude::*;
+
+use crate::grouping::mix;
+use crate::relation::Relation;
+
+/// More groups than this under one key get a second index.
+pub const CROWD: usize = 64;
+
+/// How the set in a slot must relate to a set that is already bound.
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub enum Link {
+    Overlap,
+    Similar(usize, [Domain; 2]),
+}
+
+/// What an index is over.
+#[derive(Clone, Debug, PartialEq, Eq)]
+pub struct Access {
+    pub relation: usize,
+    /// The slots that must equal keys already bound.
+    pub key: Vec<usize>,
+    /// The slot that tells apart many groups of one key.
+    pub link: Option<(usize, Link)>,
+}
+
+/// Segments are immutable and shrink geometrically, so each group is indexed a logarithmic number of
+/// times however the rounds add them.
+pub struct Index {
+    pub access: Access,
+    pub segments: Vec<Segment>,
+    /// Where a similarity is the only link, its join over the whole domains.
+    neighbours: Option<Arc<Lists<Value>>>,
+}
+
+/// A group with more bits of its key's hash, which spare a look at the keys of its bucket's strangers.
+#[derive(Clone, Copy, Default)]
+pub struct Entry {
+    pub group: u32,
+    pub tag: u32,
+}
+
+/// The bits of a hash that an [`Entry`] keeps.
+#[inline]
+pub fn tag(hash: u64) -> u32 {
+    (hash >> 16) as u32
+}
+
+pub struct Segment {
+    pub groups: Range<u32>,
+    shift: u32,
+    /// Groups by the high bits of their key's hash, in ascending order.
+    buckets: Lists<Entry>,
+    /// The groups that may share their key with an earlier one of this segment.
+    repeats: FixedBitSet,
+    crowds: HashMap<u64, Crowd>,
+}
+
+/// The many groups of one key.
+pub struct Crowd {
+    pub groups: Vec<u32>,
+    /// For each slot, whether all the groups agree on it.
+    pub uniform: Vec<bool>,
+    /// The groups of each distinct set in the linked slot.
+    by_set: Lists<u32>,
+    /// Each value of those sets with a set that holds it, sorted.
+    holders: Vec<(Value, u32)>,
+    similar: Option<laceplus_similarity::Index>,
+}
+
+impl Index {
+    pub fn new(access: Access) -> Index {
+        Index { access, segments: Vec::new(), neighbours: None }
+    }
+
+    /// Takes in the relation's new groups.
+    pub fn catch_up(
+        &mut self,
+        db: &Database,
+        state: &State,
+        relation: &Relation,
+        budget: &Budget,
+    ) -> Result<(), Halt> {
+        let mut groups = self.segments.last().map_or(0, |last| last.groups.end)..relation.len();
+        if groups.is_empty() {
+            return Ok(());
+        }
+        while let Some(last) = self.segments.pop_if(|last| last.groups.len() <= 2 * groups.len()) {
+            groups.start = last.groups.start;
+        }
+        if let Some((_, Link::Similar(similarity, domains))) = self.access.link
+            && self.access.key.is_empty()
+            && groups.len() > CROWD
+        {
+            self.neighbours = db.neighbours(similarity, domains, budget)?;
+        }
+        let hash =
+            |group: u32| self.access.key.iter().fold(0, |hash, &slot| mix(hash, relation.keys(group)[slot]));
+        let bits = if self.access.key.is_empty() {
+            1
+        } else {
+            (groups.len() / 2).next_power_of_two().ilog2().max(1)
+        };
+        let shift = 64 - bits;
+        let entry = |group: u32, hash: u64| ((hash >> shift) as u32, Entry { group, tag: tag(hash) });
+        let buckets = Lists::new(1 << bits, groups.clone().map(|group| entry(group, hash(group))));
+        let (mut crowded, mut repeats) = (Vec::new(), FixedBitSet::with_capacity(groups.len()));
+        for bucket in buckets.iter() {
+            for (at, entry) in bucket.iter().enumerate().skip(1) {
+                if at > CROWD || bucket[..at].iter().any(|earlier| earlier.tag == entry.tag) {
+                    repeats.insert((entry.group - groups.start) as usize);
+                }
+            }
+            if bucket.len() <= CROWD {
+                continue;
+            }
+            let hashed = sets::sorted(bucket.iter().map(|entry| (hash(entry.group), entry.group)));
+            let runs = hashed.chunk_by(|a, b| a.0 == b.0).filter(|run| run.len() > CROWD);
+            crowded.extend(runs.map(|run| (run[0].0, run.iter().map(|entry| entry.1).collect::<Vec<_>>())));
+        }
+        let crowds = crowded.into_par_iter().map(|(hash, groups)| {
+            budget.check()?;
+            Ok((hash, self.crowd(db, state, relation, groups)))
+        });
+        let crowds = crowds.collect::<Result<Vec<_>, Halt>>()?.into_iter().collect();
+        self.segments.push(Segment { groups, shift, buckets, repeats, crowds });
+        Ok(())
+    }
+
+    fn crowd(&self, db: &Database, state: &State, relation: &Relation, groups: Vec<u32>) -> Crowd {
+        let first = relation.keys(groups[0]).iter().enumerate();
+        let uniform =
+            first.map(|(slot, key)| groups.iter().all(|&g| relation.keys(g)[slot] == *key)).collect();
+        let mut crowd =
+            Crowd { groups, uniform, by_set: Lists::default(), holders: Vec::new(), similar: None };
+        let Some((slot, link)) = self.access.link else { return crowd };
+        let keyed = sets::sorted(crowd.groups.iter().map(|&group| (relation.keys(group)[slot], group)));
+        let mut members = Vec::new();
+        for (run, number) in keyed.chunk_by(|a, b| a.0 == b.0).zip(0..) {
+            members.clear();
+            members.extend(run.iter().map(|entry| entry.1));
+            crowd.by_set.push(&members);
+            crowd.holders.extend(state.set(&run[0].0).iter().map(|&value| (value, number)));
+        }
+        crowd.holders.sort_unstable();
+        if let (Link::Similar(similarity, _), None) = (link, &self.neighbours) {
+            let values = sets::sorted(crowd.holders.iter().map(|holder| holder.0));
+            crowd.similar = Some(db.similarities[similarity].index(&values));
+        }
+        crowd
+    }
+
+    /// Leaves in `found` the sets of a crowd that the link relates to `bound`, each once.
+    pub fn linked(&self, db: &Database, crowd: &Crowd, bound: &[Value], found: &mut Vec<u32>) {
+        found.clear();
+        for &value in bound {
+            match (self.access.link, &crowd.similar, &self.neighbours) {
+                (Some((_, Link::Similar(s, _))), Some(index), _) => {
+                    db.similarities[s].probe(index, value, found)
+                }
+                (_, _, Some(neighbours)) => found.extend_from_slice(neighbours.get(value)),
+                _ => found.push(value),
+            }
+        }
+        if bound.len() > 1 {
+            found.sort_unstable();
+            found.dedup();
+        }
+        let values = found.len();
+        for at in 0..values {
+            let value = found[at];
+            let holders = &crowd.holders[crowd.holders.partition_point(|holder| holder.0 < value)..];
+            found.extend(holders.iter().take_while(|holder| holder.0 == value).map(|holder| holder.1));
+        }
+        found.drain(..values);
+        found.sort_unstable();
+        found.dedup();
+    }
+}
+
+impl Segment {
+    /// Whether this is one of the segment's groups, and the first there with its key.
+    #[inline]
+    pub fn is_first(&self, group: u32) -> bool {
+        self.groups.contains(&group) && !self.repeats.contains((group - self.groups.start) as usize)
+    }
+    /// The other groups, those of one key together.
+    pub fn repeats(&self) -> impl Iterator<Item = u32> + '_ {
+        self.buckets.iter().flatten().map(|entry| entry.group).filter(|&group| !self.is_first(group))
+    }
+
+    /// The groups whose key may have this hash, and their crowd if they are one.
+    #[inline]
+    pub fn find(&self, hash: u64) -> (&[Entry], Option<&Crowd>) {
+        let bucket = self.buckets.get((hash >> self.shift) as u32);
+        (bucket, if bucket.len() > CROWD { self.crowds.get(&hash) } else { None })
+    }
+}
+
+impl Crowd {
+    /// The groups that hold one of the sets from [`Index::linked`].
+    pub fn holding(&self, set: u32) -> &[u32] {
+        self.by_set.get(set)
+    }
+}

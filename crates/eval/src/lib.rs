@@ -1,0 +1,27 @@
+//! Internal to `laceplus`, with no stable API: finds the matches of a body in a state.
+//!
+//! Each atom's rows are grouped by what the body can tell apart (`relation`), so rows that share a
+//! value cost one group, not their pairs. A `plan` orders the atoms, an `index` finds each next
+//! group, and the `matcher` walks the plan. [`Match`] is the definition itself, for one tuple of rows.
+
+mod check;
+mod closure;
+mod grouping;
+mod index;
+mod matcher;
+mod partition;
+mod plan;
+mod relation;
+mod rows;
+mod shape;
+mod violation;
+mod walk;
+
+pub use check::similar_pairs;
+pub use closure::{Closure, Derivation};
+pub use matcher::{Hit, Matcher, Visitor};
+pub use plan::{Estimate, Route};
+pub use relation::Lens;
+pub use rows::Match;
+pub use shape::Purpose;
+pub use violation::{Violation, unmet_rule, violations};

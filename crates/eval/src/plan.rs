@@ -1,0 +1,364 @@
+//! Orders a body's atoms by the cost that samples of the data predict.
+
+use std::cell::RefCell;
+
+use hashbrown::HashMap;
+use laceplus_model::{Comparison, Place};
+use laceplus_similarity as similarity;
+use laceplus_store::{Database, State};
+
+use crate::check::{Check, Registers};
+use crate::grouping::mix;
+use crate::index::{Access, CROWD, Link};
+use crate::relation::Relation;
+use crate::shape::{Purpose, Register, Shape, Side};
+
+/// Binds one atom.
+pub struct Step {
+    pub atom: usize,
+    pub access: Access,
+    /// The registers that the access's key must equal.
+    pub key: Vec<Register>,
+    /// The register that the access's link starts from.
+    pub source: Register,
+    /// Cheapest first.
+    pub checks: Vec<Check>,
+    /// The check that a group found through the link has already passed.
+    pub implied: Option<usize>,
+}
+
+pub struct Plan {
+    /// The first step scans its atom.
+    pub steps: Vec<Step>,
+    /// The checks that [`Purpose::Potential`] leaves out.
+    pub deferred: Vec<Check>,
+    /// The step that binds the last head node.
+    pub heads_bound: usize,
+    pub estimate: Estimate,
+}
+
+/// What matching a body once should cost.
+#[derive(Clone, Copy, Debug, Default)]
+pub struct Estimate {
+    /// The combinations of rows looked at.
+    pub comparisons: f64,
+    /// A rough time on one core.
+    pub nanoseconds: f64,
+    /// The slowest way in which an atom is reached.
+    pub route: Route,
+}
+
+/// How an atom is reached from those before it, fastest first.
+#[derive(Clone, Copy, Debug, Default, PartialEq, Eq, PartialOrd, Ord)]
+pub enum Route {
+    /// Through equal objects or values.
+    #[default]
+    Equality,
+    /// Through a similarity's index.
+    Index,
+    /// Through a vectorised filter over all pairs.
+    Scan,
+    /// By scoring all pairs.
+    AllPairs,
+}
+
+/// The rough cost of looking at one group, in nanoseconds.
+const LOOK: f64 = 25.0;
+
+pub struct Planner<'a> {
+    db: &'a Database,
+    state: &'a State,
+    shape: &'a Shape<'a>,
+    relations: &'a [Relation],
+    fanouts: RefCell<HashMap<(usize, Vec<usize>), f64>>,
+    selectivities: RefCell<HashMap<usize, f64>>,
+}
+
+/// A step with what it costs, and how many matches it leaves, for each match before it.
+struct Candidate {
+    step: Step,
+    deferred: Vec<Check>,
+    each: Estimate,
+    survivors: f64,
+}
+
+/// A way into a crowd: the bound register, the new one, the relation, and the literal behind it.
+type Way = (Register, Register, Link, Option<usize>);
+
+impl<'a> Planner<'a> {
+    pub fn new(db: &'a Database, state: &'a State, shape: &'a Shape, relations: &'a [Relation]) -> Self {
+        Planner {
+            db,
+            state,
+            shape,
+            relations,
+            fanouts: RefCell::default(),
+            selectivities: RefCell::default(),
+        }
+    }
+
+    /// The plan that starts from `driver` and always takes the cheapest next atom.
+    pub fn plan(&self, driver: usize) -> Plan {
+        let mut bound = vec![false; self.shape.atoms.len()];
+        let mut plan =
+            Plan { steps: Vec::new(), deferred: Vec::new(), heads_bound: 0, estimate: Estimate::default() };
+        let mut matches = 1.0;
+        let mut next = Some(self.candidate(&bound, driver));
+        while let Some(Candidate { step, deferred, each, survivors }) = next {
+            bound[step.atom] = true;
+            if self.shape.heads.iter().flatten().any(|head| head.atom == step.atom) {
+                plan.heads_bound = plan.steps.len();
+            }
+            plan.estimate.comparisons += matches * each.comparisons;
+            plan.estimate.nanoseconds += matches * each.nanoseconds;
+            plan.estimate.route = plan.estimate.route.max(each.route);
+            matches *= survivors;
+            plan.steps.push(step);
+            plan.deferred.extend(deferred);
+            let price = |c: &Candidate| c.each.nanoseconds + 8.0 * LOOK * c.survivors;
+            let free = (0..bound.len()).filter(|&atom| !bound[atom]);
+            next = free.map(|atom| self.candidate(&bound, atom)).min_by(|a, b| price(a).total_cmp(&price(b)));
+        }
+        plan
+    }
+
+    fn candidate(&self, bound: &[bool], atom: usize) -> Candidate {
+        let shape = self.shape;
+        let (relation, first) = shape.atoms[atom];
+        let is_old = |r: Register| shape.registers[r].atom.is_some_and(|a| bound[a]);
+        let is_new = |r: Register| shape.registers[r].atom == Some(atom);
+        let driver = !bound.contains(&true);
+        let (mut key, mut slots, mut checks, mut ways) =
+            (Vec::new(), Vec::new(), Vec::new(), Vec::<Way>::new());
+
+        // The best register to read a variable from: one with a single value, if there is one.
+        let best = |z: usize, pick: &dyn Fn(Register) -> bool| {
+            shape.variables[z].iter().copied().filter(|&r| pick(r)).min_by_key(|&r| shape.registers[r].set)
+        };
+        for (z, registers) in shape.variables.iter().enumerate() {
+            let Some(new) = best(z, &is_new) else { continue };
+            let old = best(z, &is_old);
+            let single = |r: &Register| !shape.registers[*r].set;
+            let anchor = old.filter(single).or(Some(new).filter(single));
+            if let Some(anchor) = anchor {
+                let others = registers.iter().copied().filter(|&r| r != anchor && is_new(r) && single(&r));
+                checks.extend(others.map(|r| (Check::Equal(anchor, r), None)));
+            }
+            let sets = registers.iter().copied().filter(|&r| (is_old(r) || is_new(r)) && !single(&r));
+            let shared: Registers = anchor.into_iter().chain(sets).collect();
+            if shared.len() > 1 {
+                checks.push((Check::Share(shared, true), None));
+            }
+            match old {
+                Some(old) if single(&old) && single(&new) => {
+                    key.push(old);
+                    slots.push(new - first);
+                }
+                Some(old) => ways.push((old, new, Link::Overlap, None)),
+                None => {}
+            }
+        }
+
+        let mut deferred = Vec::new();
+        for (number, literal) in shape.body.literals.iter().enumerate() {
+            // Rows of two tables always differ, whatever their numbers.
+            let table = |atom: usize| shape.body.atoms[atom].table;
+            if matches!(literal.comparison, Comparison::DifferentRows(s, t) if table(s) != table(t)) {
+                continue;
+            }
+            let [u, v] = shape.sides[number];
+            if let (Comparison::Similar(s, ..), Side::Variable(y), Side::Variable(z)) =
+                (&literal.comparison, u, v)
+            {
+                for (from, to) in [(y, z), (z, y)] {
+                    if let (Some(old), None, Some(new)) =
+                        (best(from, &is_old), best(to, &is_old), best(to, &is_new))
+                    {
+                        ways.push((
+                            old,
+                            new,
+                            Link::Similar(*s, [old, new].map(|r| self.domain(r))),
+                            Some(number),
+                        ));
+                    }
+                }
+            }
+            let ready = |known: &dyn Fn(Register) -> bool| Some([self.h(u, known)?, self.h(v, known)?]);
+            let (Some(sides), true) =
+                (ready(&|r| is_old(r) || is_new(r)), driver || ready(&is_old).is_none())
+            else {
+                continue;
+            };
+            let changes =
+                sides.iter().flatten().any(|&r| shape.registers[r].set || shape.registers[r].object);
+            let positive = matches!(literal.comparison, Comparison::Similar(..));
+            let check = self.check(&literal.comparison, sides);
+            match shape.purpose {
+                Purpose::Potential if changes && !positive => deferred.push(check),
+                _ => checks.push((check, positive.then_some(number))),
+            }
+        }
+
+        let fanout = self.fanout(relation, &slots);
+        let mut each = Estimate { comparisons: fanout, nanoseconds: fanout * LOOK, route: Route::Equality };
+        let mut survivors = fanout;
+        let priced = ways.iter().map(|&way| (self.price(way, relation, &slots, first, fanout), way));
+        let way = priced.min_by(|a, b| a.0.nanoseconds.total_cmp(&b.0.nanoseconds));
+        match way {
+            Some((price, way)) if fanout > CROWD as f64 => {
+                each = price;
+                survivors = if way.2 == Link::Overlap { price.comparisons } else { fanout };
+            }
+            None if key.is_empty() && !driver => each.route = Route::AllPairs,
+            _ => {}
+        }
+        if !key.is_empty() {
+            each.route = Route::Equality;
+        }
+        let selectivity = |literal: Option<usize>| literal.map_or(1.0, |literal| self.selectivity(literal));
+        survivors =
+            checks.iter().fold(survivors, |left, check| left * selectivity(check.1)).max(survivors.min(1.0));
+        let rank = |(check, literal): &(Check, Option<usize>)| match check {
+            Check::Equal(..) | Check::Unequal(..) => 0.0,
+            Check::Share(..) => 1.0,
+            Check::Similar { .. } if check.registers().iter().any(|&r| shape.registers[r].set) => {
+                4.0 + selectivity(*literal)
+            }
+            Check::Similar { .. } => 2.0 + selectivity(*literal),
+        };
+        checks.sort_by(|a, b| rank(a).total_cmp(&rank(b)));
+        let implied = way.and_then(|(_, (old, new, _, literal))| {
+            let same = |check: &Check| {
+                laceplus_model::sets::sorted(check.registers()) == [old.min(new), old.max(new)]
+            };
+            checks.iter().position(|check| literal.is_some() && check.1 == literal && same(&check.0))
+        });
+        let link = way.map(|(_, (_, new, link, _))| (new - first, link));
+        let step = Step {
+            atom,
+            access: Access { relation, key: slots, link },
+            key,
+            source: way.map_or(0, |(_, way)| way.0),
+            checks: checks.into_iter().map(|check| check.0).collect(),
+            implied,
+        };
+        Candidate { step, deferred, each, survivors }
+    }
+
+    /// The registers that give a side's h, once enough of them are known. A single value at any place
+    /// is the whole of h, as the other places are checked to hold it.
+    fn h(&self, side: Side, known: &dyn Fn(Register) -> bool) -> Option<Registers> {
+        let holdings = &self.shape.registers;
+        match side {
+            Side::Constant(r) => (holdings[r].atom.is_none() || known(r)).then(|| [r].into_iter().collect()),
+            Side::Variable(z) => {
+                let registers = self.shape.variables[z].iter().copied();
+                if registers.clone().all(|r| holdings[r].set) {
+                    registers.clone().all(known).then(|| registers.collect())
+                } else {
+                    registers
+                        .into_iter()
+                        .find(|&r| !holdings[r].set && known(r))
+                        .map(|r| [r].into_iter().collect())
+                }
+            }
+        }
+    }
+
+    fn check(&self, comparison: &Comparison, [left, right]: [Registers; 2]) -> Check {
+        match *comparison {
+            Comparison::Similar(similarity, ..) => Check::Similar { similarity, left, right, wanted: true },
+            Comparison::Dissimilar(similarity, ..) => {
+                Check::Similar { similarity, left, right, wanted: false }
+            }
+            _ if left.iter().chain(&right).all(|&r| !self.shape.registers[r].set) => {
+                Check::Unequal(left[0], right[0])
+            }
+            _ => Check::Share(left.into_iter().chain(right).collect(), false),
+        }
+    }
+
+    fn domain(&self, register: Register) -> laceplus_store::Domain {
+        let holding = self.shape.registers[register];
+        let place = Place { atom: holding.atom.unwrap_or(0), column: holding.column.unwrap_or(0) };
+        self.db.domain(self.shape.body, place)
+    }
+
+    /// The cost of finding the groups that one bound set is linked to, among `fanout` of them.
+    fn price(&self, way: Way, relation: usize, slots: &[usize], first: Register, fanout: f64) -> Estimate {
+        let (comparisons, search, route) = match way {
+            (_, _, Link::Similar(s, _), Some(literal)) => {
+                let prepared = &self.db.similarities[s];
+                let route = match prepared.access() {
+                    similarity::Access::Indexed => Route::Index,
+                    similarity::Access::Scanned => Route::Scan,
+                    similarity::Access::AllPairs => Route::AllPairs,
+                };
+                let with_link = self.fanout(relation, &[slots, &[way.1 - first]].concat());
+                let distinct = (fanout / with_link.max(1.0)).max(1.0);
+                let search = prepared.join_cost(distinct as usize, distinct as usize) / distinct;
+                let found =
+                    if route == Route::AllPairs { distinct } else { fanout * self.selectivity(literal) };
+                (found.max(1.0), search, route)
+            }
+            _ => (self.fanout(relation, &[slots, &[way.1 - first]].concat()), LOOK, Route::Equality),
+        };
+        Estimate { comparisons, nanoseconds: search + comparisons * LOOK, route }
+    }
+
+    /// Up to `most` distinct groups, spread over a relation without regard to their order.
+    fn sample(&self, relation: usize, most: u64, salt: u32) -> Vec<&'a [u32]> {
+        let relation = &self.relations[relation];
+        let len = u64::from(relation.len());
+        let pick = |n: u64| if len <= most { n } else { (mix(mix(n, salt), n as u32) >> 20) % len } as u32;
+        laceplus_model::sets::sorted((0..len.min(most)).map(pick))
+            .into_iter()
+            .map(|group| relation.keys(group))
+            .collect()
+    }
+
+    /// How many groups share the key of a typical group.
+    fn fanout(&self, relation: usize, slots: &[usize]) -> f64 {
+        *self.fanouts.borrow_mut().entry((relation, slots.to_vec())).or_insert_with(|| {
+            let len = f64::from(self.relations[relation].len());
+            if slots.is_empty() || len < 2.0 {
+                return len;
+            }
+            let hash = |keys: &&[u32]| slots.iter().fold(0, |hash, &slot| mix(hash, keys[slot]));
+            let mut hashes: Vec<u64> = self.sample(relation, 512, 0).iter().map(hash).collect();
+            hashes.sort_unstable();
+            let pairs = |n: usize| (n * (n - 1)) as f64;
+            let collisions: f64 = hashes.chunk_by(|a, b| a == b).map(|run| pairs(run.len())).sum();
+            1.0 + (len - 1.0) * collisions / pairs(hashes.len()).max(1.0)
+        })
+    }
+
+    /// The share of pairs that pass a similarity literal.
+    fn selectivity(&self, literal: usize) -> f64 {
+        *self.selectivities.borrow_mut().entry(literal).or_insert_with(|| {
+            let shape = self.shape;
+            let (Comparison::Similar(s, ..), [Side::Variable(y), Side::Variable(z)]) =
+                (&shape.body.literals[literal].comparison, shape.sides[literal])
+            else {
+                return 0.1;
+            };
+            let sets = |z: usize, salt: u32| -> Vec<&[u32]> {
+                let register = shape.variables[z][0];
+                let (relation, first) = shape.atoms[shape.registers[register].atom.unwrap_or(0)];
+                let most = u64::from(self.relations[relation].len().isqrt() / 2).clamp(4, 128);
+                self.sample(relation, most, salt)
+                    .into_iter()
+                    .map(|keys| self.state.set(&keys[register - first]))
+                    .collect()
+            };
+            let (left, right) = (sets(y, 1), sets(z, 2));
+            // A few members stand for a large set.
+            let few = |set: &&'_ [u32]| set[..set.len().min(4)].to_vec();
+            let (left, right): (Vec<_>, Vec<_>) =
+                (left.iter().map(few).collect(), right.iter().map(few).collect());
+            let similar =
+                |a: &Vec<u32>| right.iter().filter(|b| crate::check::similar(self.db, *s, a, b)).count();
+            (left.iter().map(similar).sum::<usize>() as f64 + 0.2) / ((left.len() * right.len()) as f64 + 1.0)
+        })
+    }
+}

@@ -1,0 +1,205 @@
+//! An atom's rows, grouped by what a body can tell apart.
+
+use std::sync::atomic::AtomicBool;
+
+use laceplus_model::{Lists, NONE, Node};
+use laceplus_store::{Content, Database, State};
+use rayon::prelude::*;
+
+use crate::grouping::firsts;
+
+/// One key of a group.
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub enum Slot {
+    /// The class or set in a column.
+    Column(usize),
+    /// The class of a head column's node in the state that merges must stay within.
+    Within(usize),
+    /// The row's own number.
+    Row,
+}
+
+/// What an atom reads from its table.
+#[derive(Clone, Debug, Default, PartialEq, Eq)]
+pub struct Projection {
+    pub table: usize,
+    pub slots: Vec<Slot>,
+    /// Columns that only must not be empty.
+    pub present: Vec<usize>,
+    /// Columns that must hold an object or value.
+    pub constants: Vec<(usize, u32)>,
+    /// Columns where a rule's merged nodes stand. Unless also a slot, they vary within a group.
+    pub heads: Vec<usize>,
+}
+
+impl Projection {
+    /// The columns that decide whether a row matches.
+    pub fn columns(&self) -> impl Iterator<Item = usize> + '_ {
+        let slots =
+            self.slots.iter().filter_map(|&slot| if let Slot::Column(c) = slot { Some(c) } else { None });
+        slots.chain(self.present.iter().copied()).chain(self.constants.iter().map(|constant| constant.0))
+    }
+
+    /// Those of them that merges can change. No merge fills a missing object.
+    pub fn changing<'a>(&'a self, db: &'a Database) -> impl Iterator<Item = usize> + 'a {
+        self.columns().filter(|column| match db.tables[self.table].columns[*column].content {
+            Content::Objects(_) => !self.present.contains(column),
+            Content::Cells(_) => true,
+            Content::Fixed => false,
+        })
+    }
+}
+
+/// A function of a node that worker threads share.
+type OfNode<'a, T> = Option<&'a (dyn Fn(Node) -> T + Sync)>;
+
+/// Narrows and splits the groups, for callers that need more than a body's own distinctions.
+#[derive(Clone, Copy, Default)]
+pub struct Lens<'a> {
+    /// Only rows whose head nodes pass are read.
+    pub keep_heads: OfNode<'a, bool>,
+    /// The head nodes of a group's rows agree on this.
+    pub split_heads: OfNode<'a, u32>,
+    /// So do their nodes in the columns that merges can change.
+    pub split_body: OfNode<'a, u32>,
+}
+
+/// The state that rows are read in, and the one for [`Slot::Within`].
+#[derive(Clone, Copy)]
+pub struct States<'a> {
+    pub now: &'a State,
+    pub within: &'a State,
+}
+
+/// Groups are only ever added. A row whose class or set changed is read again into a new group, and
+/// its old group stays: rule bodies are monotone, so a match on older, smaller sets still holds.
+pub struct Relation {
+    pub projection: Projection,
+    keys: Vec<u32>,
+    pub rows: Lists<u32>,
+    /// The groups below this number were matched in an earlier round.
+    pub old: u32,
+    /// Whether a group's head nodes are known to be merged with each other.
+    pub united: Vec<AtomicBool>,
+    /// The roots of the constant objects when rows were last read.
+    roots: Vec<Node>,
+}
+
+/// How many rows one task reads.
+const STRETCH: usize = 1 << 14;
+
+impl Relation {
+    pub fn new(projection: Projection) -> Relation {
+        Relation {
+            projection,
+            keys: Vec::new(),
+            rows: Lists::default(),
+            old: 0,
+            united: Vec::new(),
+            roots: Vec::new(),
+        }
+    }
+
+    pub fn len(&self) -> u32 {
+        self.rows.len() as u32
+    }
+
+    #[inline]
+    pub fn keys(&self, group: u32) -> &[u32] {
+        let width = self.projection.slots.len();
+        &self.keys[group as usize * width..][..width]
+    }
+
+    /// Reads the rows that `changed` lists for a table and column, or else all rows.
+    pub fn read(&mut self, db: &Database, states: States, lens: Lens, changed: Option<&[Vec<Vec<u32>>]>) {
+        let (table, state) = (&db.tables[self.projection.table], states.now);
+        let objects = self
+            .projection
+            .constants
+            .iter()
+            .filter(|(c, id)| table.columns[*c].holds_objects() && *id != NONE);
+        let roots: Vec<Node> = objects.map(|&(_, object)| state.root(object)).collect();
+        self.old = self.len();
+        // When a constant's class is relabelled, rows come to match without changing themselves.
+        match changed.filter(|_| roots == self.roots) {
+            None => self.group(db, states, lens, &Vec::from_iter(0..table.rows)),
+            Some(changed) => {
+                let columns = &changed[self.projection.table];
+                let rows = laceplus_model::sets::sorted(
+                    self.projection.changing(db).flat_map(|c| &columns[c]).copied(),
+                );
+                self.group(db, states, lens, &rows);
+            }
+        }
+        self.roots = roots;
+        self.united.resize_with(self.len() as usize, AtomicBool::default);
+    }
+
+    fn group(&mut self, db: &Database, states: States, lens: Lens, rows: &[u32]) {
+        let (projection, state) = (&self.projection, states.now);
+        let columns = &db.tables[projection.table].columns;
+        let heads =
+            lens.split_heads.iter().flat_map(|split| projection.heads.iter().map(move |&c| (c, split)));
+        let body = lens.split_body.iter().flat_map(|split| projection.changing(db).map(move |c| (c, split)));
+        let splits: Vec<_> = heads.chain(body).collect();
+        let (slots, width) = (projection.slots.len(), projection.slots.len() + splits.len());
+
+        let matches = |row: u32| {
+            projection.present.iter().all(|&c| columns[c].key(row, state) != NONE)
+                && projection.constants.iter().all(|&(c, constant)| match columns[c].holds_objects() {
+                    true => constant != NONE && columns[c].key(row, state) == state.root(constant),
+                    false => columns[c].values(row, state).binary_search(&constant).is_ok(),
+                })
+                && lens.keep_heads.is_none_or(|keep| {
+                    projection
+                        .heads
+                        .iter()
+                        .map(|&c| columns[c].node(row))
+                        .all(|node| node != NONE && keep(node))
+                })
+        };
+
+        let read = |rows: &[u32]| {
+            let (mut signatures, mut kept) = (Vec::new(), Vec::new());
+            for &row in rows.iter().filter(|&&row| matches(row)) {
+                let start = signatures.len();
+                signatures.extend(projection.slots.iter().map(|&slot| {
+                    match slot {
+                        Slot::Column(c) => columns[c].key(row, state),
+                        Slot::Within(c) => Some(columns[c].node(row))
+                            .filter(|&node| node != NONE)
+                            .map_or(NONE, |node| states.within.root(node)),
+                        Slot::Row => row,
+                    }
+                }));
+                if signatures[start..].contains(&NONE) {
+                    signatures.truncate(start);
+                    continue;
+                }
+                signatures.extend(splits.iter().map(|&(c, split)| split(columns[c].node(row))));
+                kept.push(row);
+            }
+            (signatures, kept)
+        };
+        let (signatures, rows) = if rows.len() <= STRETCH {
+            read(rows)
+        } else {
+            let (signatures, kept): (Vec<_>, Vec<_>) = rows.par_chunks(STRETCH).map(read).unzip();
+            (signatures.concat(), kept.concat())
+        };
+
+        // Groups are numbered in the order of their first rows.
+        let (mut numbers, mut groups) = (firsts(&signatures, rows.len()), 0);
+        self.keys.reserve(rows.len() * slots);
+        for at in 0..numbers.len() {
+            if numbers[at] as usize == at {
+                numbers[at] = groups;
+                groups += 1;
+                self.keys.extend_from_slice(&signatures[at * width..][..slots]);
+            } else {
+                numbers[at] = numbers[numbers[at] as usize];
+            }
+        }
+        self.rows.append(Lists::new(groups as usize, numbers.iter().copied().zip(rows.iter().copied())));
+    }
+}

@@ -1,0 +1,228 @@
+//! Follows a plan depth first.
+
+use std::ops::ControlFlow;
+
+use hashbrown::HashMap;
+use laceplus_model::{Budget, Halt, NONE};
+use laceplus_store::State;
+
+use crate::grouping::mix;
+use crate::index::{Crowd, tag};
+use crate::matcher::{Hit, Matcher, Visitor};
+use crate::plan::{Plan, Step};
+
+/// Why a walk leaves a loop early.
+enum Exit {
+    /// The head nodes bound so far are not wanted.
+    Skip,
+    /// The visitor has seen enough.
+    Done,
+    Halt(Box<Halt>),
+}
+
+pub struct Walk<'a, V> {
+    matcher: &'a Matcher<'a>,
+    plan: &'a Plan,
+    indexes: &'a [usize],
+    state: &'a State,
+    budget: &'a Budget,
+    visitor: &'a mut V,
+    groups: Vec<u32>,
+    keys: Vec<u32>,
+    /// Scratch space for each step.
+    found: Vec<Vec<u32>>,
+    /// The result of a step's check on the keys of two large sets.
+    compared: HashMap<(usize, usize, [u32; 2]), bool>,
+    looks: u32,
+    /// Whether any group was matched in an earlier round.
+    later_round: bool,
+    /// Whether the second step looks up the same slots that the first one's group has its key in.
+    keyed_alike: bool,
+}
+
+impl<'a, V: Visitor> Walk<'a, V> {
+    pub fn new(
+        matcher: &'a Matcher<'a>,
+        plan: &'a Plan,
+        indexes: &'a [usize],
+        state: &'a State,
+        budget: &'a Budget,
+        visitor: &'a mut V,
+    ) -> Self {
+        let shape = &matcher.shape;
+        let mut keys = vec![NONE; shape.registers.len()];
+        for &(register, constant) in &shape.constants {
+            let is_class = shape.registers[register].object && constant != NONE;
+            keys[register] = if is_class { state.root(constant) } else { constant };
+        }
+        let (groups, found) = (vec![0; shape.atoms.len()], vec![Vec::new(); shape.atoms.len()]);
+        let later_round = matcher.relations.iter().any(|relation| relation.old > 0);
+        let first = shape.atoms[plan.steps[0].atom].1;
+        let keyed_alike = plan
+            .steps
+            .get(1)
+            .is_some_and(|step| step.key.iter().copied().eq(step.access.key.iter().map(|slot| first + slot)));
+        Walk {
+            keyed_alike,
+            matcher,
+            plan,
+            indexes,
+            state,
+            budget,
+            visitor,
+            groups,
+            keys,
+            found,
+            compared: HashMap::new(),
+            looks: 0,
+            later_round,
+        }
+    }
+
+    /// Finds the matches that start from some groups of the first atom.
+    pub fn over(mut self, mut groups: impl Iterator<Item = u32>) -> Result<ControlFlow<()>, Halt> {
+        self.budget.check()?;
+        match groups.try_for_each(|group| self.bind(0, group, None)) {
+            Err(Exit::Halt(halt)) => Err(*halt),
+            Err(_) => Ok(ControlFlow::Break(())),
+            Ok(()) => Ok(ControlFlow::Continue(())),
+        }
+    }
+
+    #[inline]
+    fn load(&mut self, step: &Step, group: u32) {
+        let first = self.matcher.shape.atoms[step.atom].1;
+        let keys = self.matcher.relations[step.access.relation].keys(group);
+        self.keys[first..].iter_mut().zip(keys).for_each(|(register, key)| *register = *key);
+        self.groups[step.atom] = group;
+    }
+
+    /// Tries one group at a step, without the check numbered `implied`.
+    #[inline]
+    fn bind(&mut self, depth: usize, group: u32, implied: Option<usize>) -> Result<(), Exit> {
+        self.looks += 1;
+        if self.looks == 1 << 12 {
+            self.looks = 0;
+            self.budget.check().map_err(|halt| Exit::Halt(halt.into()))?;
+        }
+        let step = &self.plan.steps[depth];
+        self.load(step, group);
+        for (at, check) in step.checks.iter().enumerate().filter(|(at, _)| Some(*at) != implied) {
+            let passes = match check.large_sets(self.state, &self.keys) {
+                None => check.passes(self.matcher.db, self.state, &self.keys),
+                Some(sets) => self.compare_large(depth, at, sets),
+            };
+            if !passes {
+                return Ok(());
+            }
+        }
+        match self.advance(depth) {
+            Err(Exit::Skip) if depth <= self.plan.heads_bound => Ok(()),
+            other => other,
+        }
+    }
+
+    /// Large sets come from large classes, where the same two meet again and again, and where most
+    /// heads are merged already.
+    fn compare_large(&mut self, depth: usize, at: usize, sets: [u32; 2]) -> bool {
+        let Walk { matcher, state, plan, .. } = *self;
+        let hit = Hit { matcher, state, plan, groups: &self.groups, keys: &self.keys };
+        if depth >= plan.heads_bound && self.visitor.skips(&hit) {
+            return false;
+        }
+        let compare = || plan.steps[depth].checks[at].passes(matcher.db, state, &self.keys);
+        *self.compared.entry((depth, at, sets)).or_insert_with(compare)
+    }
+
+    /// Goes on from a step whose checks passed.
+    fn advance(&mut self, depth: usize) -> Result<(), Exit> {
+        let Walk { matcher, state, plan, .. } = *self;
+        let hit = Hit { matcher, state, plan, groups: &self.groups, keys: &self.keys };
+        let last = depth + 1 == plan.steps.len();
+        if last && self.visitor.visit(&hit).map_err(|halt| Exit::Halt(halt.into()))?.is_break() {
+            return Err(Exit::Done);
+        }
+        // Skipping saves the steps below the heads, and there may be none.
+        if depth >= plan.heads_bound && plan.heads_bound + 1 < plan.steps.len() && self.visitor.skips(&hit) {
+            return Err(Exit::Skip);
+        }
+        if last { Ok(()) } else { self.search(depth + 1) }
+    }
+
+    fn search(&mut self, depth: usize) -> Result<(), Exit> {
+        let (step, driver) = (&self.plan.steps[depth], self.plan.steps[0].atom);
+        let index = &self.matcher.indexes[self.indexes[depth - 1]];
+        let end = match () {
+            () if self.matcher.shape.symmetric => self.groups[driver] + u32::from(self.meets_itself()),
+            () if self.later_round && step.atom < driver => self.matcher.relation(step.atom).old,
+            () => u32::MAX,
+        };
+        let hash = step.key.iter().fold(0, |hash, &register| mix(hash, self.keys[register]));
+        for segment in index.segments.iter().take_while(|segment| segment.groups.start < end) {
+            // Most groups share their key with no other, and this knows it without a cache miss.
+            if self.matcher.shape.symmetric && self.keyed_alike && segment.is_first(self.groups[driver]) {
+                self.scan(depth, &[self.groups[driver]], end, None)?;
+                continue;
+            }
+            match segment.find(hash) {
+                (_, Some(crowd)) if self.rules_out(step, crowd) => {}
+                (_, Some(crowd)) if self.is_worth_linking(step, crowd) => {
+                    let mut sets = std::mem::take(&mut self.found[depth]);
+                    index.linked(self.matcher.db, crowd, self.state.set(&self.keys[step.source]), &mut sets);
+                    let result = sets
+                        .iter()
+                        .try_for_each(|&set| self.scan(depth, crowd.holding(set), end, step.implied));
+                    self.found[depth] = sets;
+                    result?;
+                }
+                (_, Some(crowd)) => self.scan(depth, &crowd.groups, end, None)?,
+                (bucket, None) => {
+                    for entry in bucket
+                        .iter()
+                        .take_while(|entry| entry.group < end)
+                        .filter(|entry| entry.tag == tag(hash))
+                    {
+                        self.bind(depth, entry.group, None)?;
+                    }
+                }
+            }
+        }
+        Ok(())
+    }
+
+    /// Whether the first atom's group is worth matching with itself, in a symmetric body. For a rule, a
+    /// lone row would only give its head node twice.
+    #[inline]
+    fn meets_itself(&self) -> bool {
+        let driver = self.plan.steps[0].atom;
+        self.matcher.shape.heads.is_none()
+            || self.visitor.wants_self_matches()
+            || self.matcher.relation(driver).rows.get(self.groups[driver]).len() > 1
+    }
+
+    #[inline]
+    fn scan(&mut self, depth: usize, groups: &[u32], end: u32, implied: Option<usize>) -> Result<(), Exit> {
+        groups
+            .iter()
+            .take_while(|&&group| group < end)
+            .try_for_each(|&group| self.bind(depth, group, implied))
+    }
+
+    /// A link costs a look-up for each bound value, which a set larger than the crowd does not repay.
+    fn is_worth_linking(&self, step: &Step, crowd: &Crowd) -> bool {
+        step.access.link.is_some() && self.state.set(&self.keys[step.source]).len() <= crowd.groups.len()
+    }
+
+    /// Whether a check fails on slots that a whole crowd agrees on, as `!=` does on a shared value.
+    fn rules_out(&mut self, step: &Step, crowd: &Crowd) -> bool {
+        if crowd.uniform.iter().filter(|&&uniform| uniform).count() <= step.key.len() {
+            return false;
+        }
+        self.load(step, crowd.groups[0]);
+        let shape = &self.matcher.shape;
+        let first = shape.atoms[step.atom].1;
+        let agreed = |&r: &usize| shape.registers[r].atom != Some(step.atom) || crowd.uniform[r - first];
+        let mut decided = step.checks.iter().filter(|check| check.registers().iter().all(agreed));
+        decided.any(|check| !check.passes(self.matcher.db, self.state, &self.keys))
+    }
+}

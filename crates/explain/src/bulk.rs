@@ -1,0 +1,48 @@
+//! The reasons for all of a solution at once.
+
+use laceplus_model::Halt;
+use laceplus_store::State;
+use rayon::prelude::*;
+use serde::Serialize;
+
+use crate::proof::Blocked;
+use crate::teller::Teller;
+use crate::{Breach, Explainer, Step};
+
+/// Every merge of a solution, and every merge that it could make next.
+#[derive(Clone, Debug, PartialEq, Serialize)]
+#[non_exhaustive]
+pub struct Reasons {
+    /// A step for each merge that joins two classes, in the order of their numbers. They form a forest,
+    /// so one path of steps leads from any member of a class to any other.
+    pub steps: Vec<Step>,
+    /// One for each two classes that a soft rule matches across.
+    pub blocked: Vec<BlockedMerge>,
+}
+
+/// A soft merge that a solution does not make.
+#[derive(Clone, Debug, PartialEq, Serialize)]
+#[non_exhaustive]
+pub struct BlockedMerge {
+    /// The merge, as if it were the next step after [`Reasons::steps`], to which its premises refer.
+    pub step: Step,
+    /// What it leads to once the hard rules have followed it, with its rows but without its findings and
+    /// premises. Only a solution that is not maximal can have none.
+    pub breach: Option<Breach>,
+}
+
+impl Explainer<'_> {
+    /// The reasons for all of a solution's merges, and for all that are blocked.
+    pub fn reasons(&self, solution: &State) -> Result<Reasons, Halt> {
+        let (forest, teller) = (self.forest(solution)?, Teller::new(self.db));
+        let blocked = self.budget.stage("blocked merges", || self.blocked(solution))?;
+        let tell = |Blocked { link, breach }: &Blocked| BlockedMerge {
+            step: teller.step(&forest, link, forest.links().len(), false),
+            breach: breach.as_ref().map(|breach| teller.bare_breach(breach)),
+        };
+        Ok(Reasons {
+            steps: teller.steps(&forest, |_| true),
+            blocked: blocked.par_iter().map(tell).collect(),
+        })
+    }
+}

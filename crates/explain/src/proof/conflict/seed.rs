@@ -1,0 +1,180 @@
+//! A first conflict, found at about the cost of finding that there is no solution.
+
+use std::borrow::Cow;
+use std::ops::ControlFlow::{Break, Continue};
+
+use hashbrown::HashSet;
+use laceplus_eval::{Closure, Hit, Lens, Matcher, Purpose, Violation};
+use laceplus_model::{Halt, NONE, Node, sets};
+use laceplus_presolve::{Bounds, Component, Standing};
+use laceplus_reason::maximal;
+use laceplus_store::State;
+
+use super::{Conflict, Demand, is_repairable};
+use crate::Explainer;
+use crate::proof::obstacle::COMPARED;
+use crate::proof::{Cause, Forest, Goal, Link, asked_nodes, violated};
+
+impl<'a> Explainer<'a> {
+    /// A conflict, with a state that has every merge that can matter to it. `None` if there is a solution.
+    pub(super) fn seed(&self) -> Result<Option<(Conflict<'a>, Cow<'a, State>)>, Halt> {
+        let (db, budget) = (self.db, &self.budget);
+        let repairs = db.spec.denials.iter().flat_map(|denial| &denial.bodies).any(is_repairable);
+        let upper = repairs.then(|| self.bounds().map(|bounds| &bounds.upper)).transpose()?;
+        // Rows that are wrong by themselves are the plainest reason, and take no closure to find.
+        let (mut state, mut forest) = (State::new(db), Forest::new(db, []));
+        let mut breaches = if db.tolerate { Vec::new() } else { self.lasting(&state, upper)? };
+        if breaches.is_empty() {
+            state = match self.known_bounds() {
+                Some(bounds) => bounds.lower.clone(),
+                None => Bounds::lower(db, budget)?,
+            };
+            breaches = self.lasting(&state, upper)?;
+            if breaches.is_empty() && upper.is_none() {
+                return Ok(None);
+            }
+            forest = self.forcing(&mut breaches, &state)?;
+        }
+        let (repairable, mut demands) = (breaches.is_empty(), Vec::new());
+        if let Some(upper) = upper.filter(|_| repairable) {
+            let Some(component) = self.unsolvable()? else { return Ok(None) };
+            demands = self.demands(&component, &forest, [&state, upper])?;
+            let avoided =
+                demands.iter().filter_map(|d| if let Demand::Avoid(goal) = d { Some(goal) } else { None });
+            breaches = avoided.filter(|goal| self.has(&state, goal)).take(COMPARED).cloned().collect();
+        }
+        let proved = breaches
+            .into_iter()
+            .map(|breach| Ok((forest.part(std::slice::from_ref(&breach), budget)?, breach)));
+        let proved = proved.collect::<Result<Vec<_>, Halt>>()?;
+        let Some((proof, breach)) = proved.into_iter().min_by_key(|(proof, _)| proof.links().len()) else {
+            return Ok(None);
+        };
+        demands
+            .extend(proof.links().iter().cloned().map(Demand::Make).chain([Demand::Avoid(breach.clone())]));
+        let parts = sets::sorted(demands.iter().flat_map(|demand| demand.parts(db)));
+        let conflict = Conflict { parts, minimal: false, proof, breach, repairable, others: Vec::new() };
+        Ok(Some((conflict, upper.map_or(Cow::Owned(state), Cow::Borrowed))))
+    }
+
+    /// A derivation of the lower bound, or of enough of it for some breaches, to which it cuts the list.
+    fn forcing(&self, breaches: &mut Vec<Goal>, lower: &State) -> Result<Forest<'a>, Halt> {
+        let db = self.db;
+        let derive = |keep: &(dyn Fn(Node) -> bool + Sync)| {
+            let mut closure = Closure::from_decisions(db, &self.budget).among(keep).logged();
+            closure.apply(|_, rule| rule.hard)?;
+            Ok(Forest::new(db, self.accepted().chain(closure.finish().1.into_iter().map(Link::from))))
+        };
+        // A breach mostly rests on its own classes alone, and those are quick to derive in any amount of data.
+        let nodes = breaches.iter().flat_map(|breach| match breach {
+            Goal::Violation(found) => asked_nodes(db, violated(db, found), &found.rows).collect(),
+            Goal::Rejected(at) => vec![db.decisions[*at].pair.0],
+            Goal::Merge(a, _) => vec![*a],
+        });
+        let classes: HashSet<Node> = nodes.map(|node| lower.root(node)).collect();
+        let near = derive(&|node| classes.contains(&lower.root(node)))?;
+        if breaches.iter().all(|breach| near.support_for(breach).is_none()) {
+            return derive(&|node| lower.size(node) > 1);
+        }
+        breaches.retain(|breach| near.support_for(breach).is_some());
+        Ok(near)
+    }
+
+    /// Some of a state's breaches that the upper bound has too, so that no merge repairs them.
+    fn lasting(&self, state: &State, upper: Option<&State>) -> Result<Vec<Goal>, Halt> {
+        let (db, upper) = (self.db, upper.unwrap_or(state));
+        let exempt = db.exempt();
+        let rejected = db.rejected().filter(|&(_, (a, b))| state.same(a, b)).take(COMPARED);
+        let mut found: Vec<Goal> = rejected.map(|(at, _)| Goal::Rejected(at)).collect();
+        let class = |node| upper.root(node);
+        for (denial, definition) in db.spec.denials.iter().enumerate() {
+            for (number, body) in definition.bodies.iter().enumerate() {
+                let (lens, most) =
+                    (Lens { split_body: Some(&class), ..Lens::default() }, found.len() + COMPARED);
+                Matcher::new(db, body, Purpose::Violation, state, lens).visit(
+                    state,
+                    &self.budget,
+                    &mut |hit: &Hit| {
+                        let goal = Goal::Violation(Violation {
+                            denial,
+                            body: number,
+                            rows: hit.first_rows().to_vec(),
+                        });
+                        if self.has(upper, &goal)
+                            && !exempt.as_ref().is_some_and(|state| self.has(state, &goal))
+                        {
+                            found.push(goal);
+                        }
+                        Ok(if found.len() < most { Continue(()) } else { Break(()) })
+                    },
+                )?;
+            }
+        }
+        Ok(found)
+    }
+
+    /// A contested component that has no solution, the smallest by preference.
+    fn unsolvable(&self) -> Result<Option<Component>, Halt> {
+        let Some(split) = self.split()? else { return Ok(None) };
+        let mut suspects = self.components(split, Standing::Contested)?;
+        suspects.retain(|component| !super::relaxation::mends(component));
+        suspects.sort_by_key(|component| component.instances.len());
+        let mut known = false;
+        while suspects.len() > 1 {
+            let later = suspects.split_off(suspects.len() / 2);
+            match maximal::first(&suspects, &self.budget)? {
+                Some(_) => suspects = later,
+                None => known = true,
+            }
+        }
+        let unsolvable = known || maximal::first(&suspects, &self.budget)?.is_none();
+        Ok(suspects.pop().filter(|_| unsolvable))
+    }
+
+    /// All that is enforced on a component's classes, with the hard merges that it takes as made.
+    fn demands(
+        &self,
+        component: &Component,
+        hard: &Forest,
+        [lower, upper]: [&State; 2],
+    ) -> Result<Vec<Demand>, Halt> {
+        let (db, mut demands) = (self.db, Vec::new());
+        let origins = component.members.iter().map(|member| member.origin).filter(|&node| node != NONE);
+        let classes: HashSet<Node> = origins.map(|node| upper.root(node)).collect();
+        let (inside, member) = (|node| classes.contains(&upper.root(node)), |node| lower.root(node));
+        let mut nodes = Vec::new();
+        for (at, (a, b)) in db.rejected().filter(|&(_, (a, b))| inside(a) && upper.same(a, b)) {
+            demands.push(Demand::Avoid(Goal::Rejected(at)));
+            nodes.extend([a, b]);
+        }
+        for threat in self.potential(lower)? {
+            let demand = Demand::Avoid(threat);
+            if demand.matched(db).is_some_and(|(body, rows)| asked_nodes(db, body, rows).any(inside)) {
+                demands.push(demand);
+            }
+        }
+        let lens = Lens { keep_heads: Some(&inside), split_heads: Some(&member), split_body: Some(&member) };
+        for (rule, definition) in db.spec.rules.iter().enumerate().filter(|(_, rule)| rule.hard) {
+            for (clause, written) in definition.clauses.iter().enumerate() {
+                let mut matcher = Matcher::new(db, &written.body, Purpose::Merge(written.head), upper, lens);
+                let Some([a, b]) = matcher.heads() else { continue };
+                matcher.visit(upper, &self.budget, &mut |hit: &Hit| {
+                    let (pair, rows) = ((hit.node(a), hit.node(b)), hit.first_rows().to_vec());
+                    if !lower.same(pair.0, pair.1) {
+                        nodes.extend([pair.0, pair.1]);
+                        demands.push(Demand::Make(Link { pair, cause: Cause::Rule { rule, clause, rows } }));
+                    }
+                    Ok(Continue(()))
+                })?;
+            }
+        }
+        let matched = demands.iter().filter_map(|demand| demand.matched(db));
+        nodes.extend(matched.flat_map(|(body, rows)| asked_nodes(db, body, rows)));
+        nodes.extend(classes.iter().flat_map(|&class| upper.members(class)));
+        let roots = sets::sorted(nodes.into_iter().map(member));
+        let pairs = roots.into_iter().flat_map(|root| lower.members(root).map(move |node| (root, node)));
+        let taken = hard.trace(pairs.collect(), |_| true, &self.budget)?;
+        demands.extend(taken.into_iter().map(|at| Demand::Make(hard.links()[at].clone())));
+        Ok(demands)
+    }
+}

@@ -1,0 +1,105 @@
+//! The sentences for the parts of a match.
+
+use std::fmt::{self, Display, Formatter};
+
+use laceplus_model::quote_text;
+
+use crate::{Field, Finding, Premise, Reading, Side, Test};
+
+/// `a`, `a and b`, `a, b and c`.
+pub(crate) fn listed(items: impl IntoIterator<Item = impl ToString>) -> String {
+    let mut items: Vec<String> = items.into_iter().map(|item| item.to_string()).collect();
+    match items.pop() {
+        Some(last) if !items.is_empty() => format!("{} and {last}", items.join(", ")),
+        last => last.unwrap_or_default(),
+    }
+}
+
+fn shown(value: &str, object: bool) -> String {
+    if object { value.to_owned() } else { quote_text(value) }
+}
+
+impl Display for Field {
+    fn fmt(&self, out: &mut Formatter) -> fmt::Result {
+        match &self.value {
+            Some(value) => write!(out, "{} = {}", self.column, shown(value, self.object)),
+            None => write!(out, "{} is missing", self.column),
+        }
+    }
+}
+
+impl Display for Premise {
+    fn fmt(&self, out: &mut Formatter) -> fmt::Result {
+        let [a, b] = &self.pair;
+        match &self.value {
+            Some(value) => write!(out, "{a} has the value {} from {b}", quote_text(value))?,
+            None => write!(out, "{a} and {b} are one")?,
+        }
+        write!(out, ", by step{} {}", if self.steps.len() == 1 { "" } else { "s" }, listed(&self.steps))
+    }
+}
+
+impl Display for Reading {
+    fn fmt(&self, out: &mut Formatter) -> fmt::Result {
+        let Reading { measure, threshold, .. } = self;
+        let Some(score) = self.score else { return write!(out, "{measure} cannot read them") };
+        match (measure.as_str(), self.passed) {
+            ("equal", true) => return write!(out, "equal once cleaned"),
+            ("equal", false) => return write!(out, "not equal once cleaned"),
+            ("same_name", true) => return write!(out, "the same name"),
+            ("same_name", false) => return write!(out, "not the same name"),
+            _ => {}
+        }
+        // Rounding must not carry a score over its threshold.
+        let passes = |score: f64| if self.distance { score <= *threshold } else { score >= *threshold };
+        let mut rounded = (3..10).map(|digits| (score * 10f64.powi(digits)).round() / 10f64.powi(digits));
+        let score = rounded.find(|&rounded| passes(rounded) == self.passed).unwrap_or(score);
+        write!(
+            out,
+            "{measure} {score}, needs at {} {threshold}",
+            if self.distance { "most" } else { "least" }
+        )
+    }
+}
+
+impl Side {
+    fn held(&self) -> String {
+        match self.values.is_empty() {
+            true => "missing".to_owned(),
+            false => {
+                self.values.iter().map(|value| shown(value, self.object)).collect::<Vec<_>>().join(" or ")
+            }
+        }
+    }
+
+    fn located(&self) -> String {
+        self.place.as_ref().map_or_else(|| self.held(), |place| format!("{place} ({})", self.held()))
+    }
+}
+
+impl Display for Finding {
+    fn fmt(&self, out: &mut Formatter) -> fmt::Result {
+        let sides = &self.sides;
+        let (located, held) = (listed(sides.iter().map(Side::located)), listed(sides.iter().map(Side::held)));
+        let places = listed(sides.iter().filter_map(|side| side.place.as_ref()));
+        match (self.test, self.holds, &sides[..]) {
+            (Test::Row, _, []) => write!(out, "no row fits {}", self.literal),
+            (Test::Row, ..) => write!(out, "no row fits {} together with {located}", self.literal),
+            (Test::Same, _, [only]) => write!(out, "{places} is {}", only.held()),
+            (Test::Same, true, [first, ..]) => write!(out, "{places} agree on {}", first.held()),
+            (Test::Same, ..) => write!(out, "{located} do not agree"),
+            (Test::Different, ..) => write!(out, "{located} differ"),
+            (Test::Similar | Test::Dissimilar, ..) => {
+                let not = if self.holds == (self.test == Test::Similar) { "" } else { "not " };
+                // Where the values are similar, the failed branches of an `or` played no part.
+                let telling = self.scores.iter().filter(|reading| reading.passed || !not.is_empty());
+                let scores: Vec<String> = telling.map(Reading::to_string).collect();
+                let literal = self.literal.strip_prefix("not ").unwrap_or(&self.literal);
+                match scores.is_empty() {
+                    true => write!(out, "{held} are {not}similar, by {literal}"),
+                    false => write!(out, "{held} are {not}similar: {}", scores.join("; ")),
+                }
+            }
+        }
+    }
+}

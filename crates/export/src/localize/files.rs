@@ -1,0 +1,120 @@
+//! The data of a localized specification. Cells hold values as they were compared, so the files need
+//! no types and no markers for missing cells.
+
+use std::borrow::Cow;
+use std::io::{self, Write};
+
+use laceplus_data::{Staged, TableFormat, write_table};
+use laceplus_model::sets::sorted;
+use laceplus_model::{Diagnostic, Failure, NONE, Node, ReadOptions, Relation, Source, Spec, Value};
+use laceplus_store::{Database, Item};
+use serde::Serializer;
+
+use crate::names::Names;
+
+/// Writes the tables, the listed similarities and the decisions, and makes `spec` read those files.
+pub fn write(db: &Database, spec: &mut Spec, staged: &mut Staged) -> Result<(), Failure> {
+    let mut files = Files { staged, names: Names::default() };
+    for (statement, table) in spec.tables.iter_mut().zip(&db.tables) {
+        let mut headers: Vec<String> = statement.columns.iter().map(|column| column.name.clone()).collect();
+        // Without its number, a row of missing cells would be skipped, and later rows renumbered.
+        headers.insert(0, Names::taken(headers.iter().map(String::as_str)).fresh("row"));
+        let cell = |row: usize, place: usize| match place.checked_sub(1).map(|c| &table.columns[c]) {
+            None => (row + 1).to_string().into(),
+            Some(column) if column.data[row] == NONE => "".into(),
+            Some(column) if column.holds_objects() => db.name(column.data[row]).into(),
+            Some(column) => db.values.get(column.data[row]).into(),
+        };
+        statement.source = files.write(&statement.name, &headers, table.rows as usize, &cell)?;
+    }
+    for (number, similarity) in spec.similarities.iter_mut().enumerate() {
+        if let Relation::Listed(source) = &mut similarity.relation {
+            let (name, pairs) = (similarity.name.as_deref().unwrap_or_default(), listed(db, number)?);
+            let cell = |row: usize, side: usize| pairs[row][side].into();
+            *source = files.write(name, &["a", "b"].map(String::from), pairs.len(), &cell)?;
+        }
+    }
+    spec.decisions.clear();
+    if !db.decisions.is_empty() {
+        let cell = |row: usize, place: usize| match (&db.decisions[row], place) {
+            (decision, 0) => first_cell(db, decision.pair.0).into(),
+            (decision, 1) => first_cell(db, decision.pair.1).into(),
+            (decision, _) => if decision.accept { "accept" } else { "reject" }.into(),
+        };
+        let headers = ["left", "right", "decision"].map(String::from);
+        spec.decisions.push(files.write("decisions", &headers, db.decisions.len(), &cell)?);
+    }
+    Ok(())
+}
+
+struct Files<'a> {
+    staged: &'a mut Staged,
+    names: Names,
+}
+
+impl Files<'_> {
+    /// Writes a table, and gives the way to read it back with nothing left to guess.
+    fn write<'c>(
+        &mut self,
+        name: &str,
+        headers: &[String],
+        rows: usize,
+        cell: &dyn Fn(usize, usize) -> Cow<'c, str>,
+    ) -> Result<Source, Failure> {
+        let stem = self.names.file(name);
+        // A zero byte makes a file count as binary, and only JSON can escape it.
+        let has_zero = |row| (0..headers.len()).any(|column| cell(row, column).contains('\0'));
+        if headers.iter().any(|header| header.contains('\0')) || (0..rows).any(has_zero) {
+            let path = format!("{stem}.jsonl");
+            let written = self.staged.write(&path, |out| write_json_lines(out, headers, rows, cell));
+            return written
+                .map(|()| Source { path, options: ReadOptions::default(), span: 0..0 })
+                .map_err(Failure::from);
+        }
+        let path = format!("{stem}.csv");
+        // An escaped formula would be read as another value.
+        let format = TableFormat::Csv { raw: true };
+        let written = self.staged.write(&path, |out| write_table(out, format, headers, rows, cell));
+        written?;
+        let options = ReadOptions {
+            encoding: Some("utf-8".to_owned()),
+            delimiter: Some(b','),
+            quote: Some(Some(b'"')),
+            header: Some(1),
+            ..ReadOptions::default()
+        };
+        Ok(Source { path, options, span: 0..0 })
+    }
+}
+
+fn write_json_lines<'c>(
+    out: &mut dyn Write,
+    headers: &[String],
+    rows: usize,
+    cell: &dyn Fn(usize, usize) -> Cow<'c, str>,
+) -> io::Result<()> {
+    (0..rows).try_for_each(|row| {
+        let fields = headers.iter().enumerate().map(|(column, header)| (header, cell(row, column)));
+        serde_json::Serializer::new(&mut *out).collect_map(fields)?;
+        writeln!(out)
+    })
+}
+
+/// The pairs of different values that a listed similarity relates, whatever types its file was read as.
+fn listed(db: &Database, similarity: usize) -> Result<Vec<[&str; 2]>, Failure> {
+    let values: Vec<Value> = (0..db.values.len() as Value).collect();
+    let pairs = db.similarities[similarity].join(&values, None, usize::MAX, &|| false).map_err(|_| {
+        Failure::Internal(Diagnostic::error(
+            "localize",
+            "the pairs of a listed similarity could not be read back",
+        ))
+    })?;
+    let texts = pairs.into_iter().filter(|(v, w)| v != w).map(|(v, w)| (db.values.get(v), db.values.get(w)));
+    Ok(sorted(texts.map(|(v, w)| [v.min(w), v.max(w)])))
+}
+
+/// The name of a cell, or of one that holds an object: Γ_global merges it with all the others.
+fn first_cell(db: &Database, node: Node) -> String {
+    let cell = db.places(node).next().map(|(table, column, row)| Item::Cell { table, column, row });
+    cell.map(|cell| db.item_name(cell)).unwrap_or_default()
+}

@@ -1,0 +1,73 @@
+//! Theorem 1: any specification has an equivalent one that merges only cells.
+//!
+//! Each object becomes a value that is its name. A variable never stands in both an object column and
+//! a value column, and no rule merges a cell of one with a cell of the other, so these values meet no
+//! ordinary value, not even an equal one, and enter no similarity's corpus.
+
+mod files;
+mod rewrite;
+
+use std::path::{Path, PathBuf};
+
+use laceplus_data::{Staged, canonical};
+use laceplus_model::sets::sorted;
+use laceplus_model::{Diagnostic, Failure, Spec, ValueType};
+use laceplus_store::Database;
+
+const SPEC: &str = "spec.lace";
+
+const HEADER: &str = "\
+# Written by `laceplus localize`. It has value rules only, and its solutions match the original's one
+# for one (Theorem 1 of Bienvenu, Cima, Gutiérrez-Basulto and Ibáñez-García, KR 2023).
+#
+# Each id is now a value, such as \"author:a1\". Two objects are merged in a solution of the original
+# exactly when the cells that hold them are merged here. The rules named `global_…` make that so for
+# all the cells of an object at once. Tables, columns and rows keep their names and numbers.
+
+";
+
+/// Writes the rewritten specification and its data into a folder, whole or not at all, and over none
+/// of `inputs`. Returns the path of the specification.
+pub fn localize(db: &Database, directory: &Path, inputs: &[PathBuf]) -> Result<PathBuf, Failure> {
+    if db.tolerate {
+        return Err(Diagnostic::error(
+            "localize",
+            "a specification cannot say that violations are tolerated",
+        )
+        .help("localize without --tolerate, and use it on the result: it exempts the same matches there")
+        .into());
+    }
+    refuse_lookalikes(&db.spec)?;
+    let mut spec = rewrite::spec(db);
+    let mut staged = Staged::directory(directory, inputs)?;
+    files::write(db, &mut spec, &mut staged)?;
+
+    let text = format!("{HEADER}{}", laceplus_syntax::print(&spec));
+    // Short forms are written out and rules are added, so the text can outgrow a limit.
+    if let Err(faults) = laceplus_syntax::parse(SPEC, &text) {
+        let fault = faults.iter().find(|fault| fault.severity == laceplus_model::Severity::Error);
+        let cause = fault.map_or("", |fault| &fault.message);
+        return Err(Diagnostic::error(
+            "localize",
+            format!("the rewritten specification is not valid: {cause}"),
+        )
+        .help("leave out the object columns and statements that you do not need")
+        .into());
+    }
+    let written = staged.write(SPEC, |out| out.write_all(text.as_bytes()));
+    written.and_then(|()| staged.commit())?;
+    Ok(directory.join(SPEC))
+}
+
+/// Entities' names go into cells and columns' names into headers, and both are cleaned when read.
+fn refuse_lookalikes(spec: &Spec) -> Result<(), Failure> {
+    let columns = spec.tables.iter().map(|table| table.columns.iter().map(|column| &column.name).collect());
+    for names in columns.chain([Vec::from_iter(&spec.entities)]) {
+        let cleaned = sorted(names.into_iter().map(|name| (canonical(name, ValueType::Text), name)));
+        if let Some(pair) = cleaned.windows(2).find(|pair| pair[0].0 == pair[1].0) {
+            let message = format!("the names `{}` and `{}` would be read as one", pair[0].1, pair[1].1);
+            return Err(Diagnostic::error("localize", message).help("rename one of them").into());
+        }
+    }
+    Ok(())
+}

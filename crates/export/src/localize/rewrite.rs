@@ -1,0 +1,88 @@
+//! The specification with values in place of objects.
+
+use laceplus_data::canonical;
+use laceplus_model::{
+    Atom, Body, Clause, ColumnKind, Comparison, Head, Operand, Place, Rule, Spec, Term, ValueType, Variable,
+};
+use laceplus_store::{Column, Content, Database};
+
+/// The rules Γ_V ∪ Γ_{Obj⇝Val} ∪ Γ_global, over tables of plain text. It still names the original files.
+pub fn spec(db: &Database) -> Spec {
+    let mut spec = Spec { entities: Vec::new(), ..db.spec.clone() };
+    for column in spec.tables.iter_mut().flat_map(|table| &mut table.columns) {
+        column.kind = ColumnKind::Value(ValueType::Text);
+    }
+    for Clause { body, head } in spec.rules.iter_mut().flat_map(|rule| &mut rule.clauses) {
+        // The variables stay in the body, so a missing id still matches nothing, and is never merged.
+        if let Head::Objects(x, y) = *head {
+            *head = Head::Cells(body.variables[x].places[0], body.variables[y].places[0]);
+        }
+        localize_body(db, body);
+    }
+    let denials = spec.denials.iter_mut().flat_map(|denial| &mut denial.bodies);
+    let queries = spec.queries.iter_mut().flat_map(|query| &mut query.selections);
+    denials.chain(queries.map(|selection| &mut selection.body)).for_each(|body| localize_body(db, body));
+    spec.rules.extend(global_rules(db));
+    spec
+}
+
+/// Columns lose their entities and types, so each constant becomes the value that it stood for.
+fn localize_body(db: &Database, body: &mut Body) {
+    let value = |column: &Column, text: &str| match column.content {
+        Content::Objects(entity) => format!("{}:{text}", db.spec.entities[entity]),
+        _ => canonical(text, column.kind),
+    };
+    for atom in &mut body.atoms {
+        for (term, column) in atom.terms.iter_mut().zip(&db.tables[atom.table].columns) {
+            if let Term::Constant(text) = term {
+                *text = value(column, text);
+            }
+        }
+    }
+    let homes: Vec<&Column> = body.variables.iter().map(|z| db.column(body, z.places[0])).collect();
+    for literal in &mut body.literals {
+        if let Comparison::Similar(_, u, v) | Comparison::Dissimilar(_, u, v) | Comparison::Different(u, v) =
+            &mut literal.comparison
+            && let (Operand::Constant(text), Operand::Variable(z))
+            | (Operand::Variable(z), Operand::Constant(text)) = (u, v)
+        {
+            *text = value(homes[*z], text);
+        }
+    }
+    body.variables.iter_mut().for_each(|variable| variable.object = false);
+}
+
+/// Γ_global: cells that hold the same object are merged. The paper pairs all object columns, but
+/// those of different entities never start with a value in common.
+fn global_rules(db: &Database) -> Vec<Rule> {
+    let mut columns = vec![Vec::new(); db.spec.entities.len()];
+    for (t, table) in db.tables.iter().enumerate() {
+        for (c, column) in table.columns.iter().enumerate() {
+            if let Content::Objects(entity) = column.content {
+                columns[entity].push((t, c));
+            }
+        }
+    }
+    let rule = |(entity, columns): (&String, Vec<(usize, usize)>)| {
+        let pairs = (0..columns.len()).flat_map(|i| (i..columns.len()).map(move |j| (i, j)));
+        let clauses = pairs.map(|(i, j)| same_object(db, columns[i], columns[j])).collect();
+        Rule { name: format!("global_{entity}"), hard: true, priority: 0, clauses, span: 0..0 }
+    };
+    db.spec.entities.iter().zip(columns).map(rule).collect()
+}
+
+/// `P(i: z) as s, Q(j: z) as t => s.i = t.j`
+fn same_object(db: &Database, left: (usize, usize), right: (usize, usize)) -> Clause {
+    let atom = |(table, column): (usize, usize), name: &str| {
+        let mut terms = vec![Term::Any; db.tables[table].columns.len()];
+        terms[column] = Term::Variable(0);
+        Atom { table, terms, name: Some(name.to_owned()), span: 0..0 }
+    };
+    let places = [Place { atom: 0, column: left.1 }, Place { atom: 1, column: right.1 }];
+    let body = Body {
+        atoms: vec![atom(left, "s"), atom(right, "t")],
+        variables: vec![Variable { name: "z".to_owned(), object: false, places: places.to_vec() }],
+        literals: Vec::new(),
+    };
+    Clause { body, head: Head::Cells(places[0], places[1]) }
+}

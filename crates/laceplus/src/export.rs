@@ -1,0 +1,191 @@
+//! A solution written as tables.
+
+use std::io::Write;
+use std::path::Path;
+use std::str::FromStr;
+
+use laceplus_data::{TableFormat, write_table};
+use laceplus_export::{self as export, Folder, Options};
+use laceplus_model::suggest;
+
+use crate::{Error, Problem, Solution, SolutionFile};
+
+/// The kind of file that tables are written as.
+#[derive(Clone, Copy, Debug, Default, PartialEq, Eq)]
+#[non_exhaustive]
+pub enum ExportFormat {
+    /// UTF-8 with commas.
+    #[default]
+    Csv,
+    /// Columns of strings. It needs the cargo feature `parquet`.
+    Parquet,
+}
+
+/// How a merged row gets one column's value from its cells and those merged with them. Missing cells
+/// never count.
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+#[non_exhaustive]
+pub enum Pick {
+    /// The value in the most cells. A tie goes to the longest.
+    MostFrequent,
+    /// The value with the most characters. A tie goes to the first in code point order.
+    Longest,
+    /// The value in the earliest row. Only this rule depends on the order of the rows.
+    First,
+    /// Every value. Two or more are written as a sorted JSON list of strings.
+    All,
+}
+
+impl Pick {
+    /// Every rule.
+    pub const ALL: &'static [Pick] = &[Pick::MostFrequent, Pick::Longest, Pick::First, Pick::All];
+
+    /// Its name on the command line, such as `most-frequent`.
+    pub fn name(self) -> &'static str {
+        match self {
+            Pick::MostFrequent => "most-frequent",
+            Pick::Longest => "longest",
+            Pick::First => "first",
+            Pick::All => "all",
+        }
+    }
+
+    fn inner(self) -> export::Pick {
+        match self {
+            Pick::MostFrequent => export::Pick::MostFrequent,
+            Pick::Longest => export::Pick::Longest,
+            Pick::First => export::Pick::First,
+            Pick::All => export::Pick::All,
+        }
+    }
+}
+
+impl FromStr for Pick {
+    type Err = Error;
+
+    fn from_str(name: &str) -> Result<Pick, Error> {
+        Pick::ALL.iter().copied().find(|rule| rule.name() == name).ok_or_else(|| {
+            let help = match suggest(name, Pick::ALL.iter().map(|rule| rule.name())) {
+                Some(near) => format!("did you mean `{near}`?"),
+                None => "the rules are `most-frequent`, `longest`, `first` and `all`".to_owned(),
+            };
+            Error::input("name", format!("there is no rule `{name}` to pick a value by")).help(help)
+        })
+    }
+}
+
+/// How [`Solution::write`] writes tables.
+#[derive(Clone, Debug, Default)]
+pub struct Export {
+    format: ExportFormat,
+    raw: bool,
+    default: Option<Pick>,
+    picks: Vec<(String, Pick)>,
+}
+
+impl Export {
+    /// CSV with formulas escaped. A merged row takes the most frequent of its cells, and a locally
+    /// merged cell shows its set of values.
+    pub fn new() -> Export {
+        Export::default()
+    }
+
+    /// Writes this kind of file.
+    #[must_use]
+    pub fn format(self, format: ExportFormat) -> Export {
+        Export { format, ..self }
+    }
+
+    /// Whether to leave out the `'` that keeps a spreadsheet from running a CSV cell as a formula.
+    #[must_use]
+    pub fn raw(self, raw: bool) -> Export {
+        Export { raw, ..self }
+    }
+
+    /// Sets the rule of one column, named as `Table.column`. The specification need not declare it.
+    #[must_use]
+    pub fn pick(mut self, column: impl Into<String>, rule: Pick) -> Export {
+        self.picks.push((column.into(), rule));
+        self
+    }
+
+    /// Sets the rule of every column that has none of its own.
+    #[must_use]
+    pub fn default_pick(self, rule: Pick) -> Export {
+        Export { default: Some(rule), ..self }
+    }
+
+    /// Any table, such as a query's answers, as the bytes of a file in this format. Each row needs a cell
+    /// for each name in the header.
+    ///
+    /// ```
+    /// let file = laceplus::Export::new().encode(&["name", "sum"], &[["Lee, Ann", "=1+1"]])?;
+    /// assert_eq!(file, b"name,sum\n\"Lee, Ann\",'=1+1\n");
+    /// assert!(laceplus::Export::new().encode(&["name", "sum"], &[["Ann"]]).is_err());
+    /// # Ok::<(), laceplus::Error>(())
+    /// ```
+    pub fn encode<Cell: AsRef<str>>(
+        &self,
+        header: &[impl AsRef<str>],
+        rows: &[impl AsRef<[Cell]>],
+    ) -> Result<Vec<u8>, Error> {
+        if let Some(at) = rows.iter().position(|row| row.as_ref().len() != header.len()) {
+            return Err(Error::input("table", format!("row {} is not as wide as the header", at + 1)));
+        }
+        let header: Vec<String> = header.iter().map(|name| name.as_ref().to_owned()).collect();
+        let cell = |row: usize, column: usize| rows[row].as_ref()[column].as_ref().into();
+        let mut file = Vec::new();
+        write_table(&mut file, self.table_format(), &header, rows.len(), &cell)
+            .map_err(|cause| Error::input("table", format!("cannot write the table: {cause}")))?;
+        Ok(file)
+    }
+
+    fn table_format(&self) -> TableFormat {
+        match self.format {
+            ExportFormat::Csv => TableFormat::Csv { raw: self.raw },
+            ExportFormat::Parquet => TableFormat::Parquet,
+        }
+    }
+
+    fn folder<'p>(&self, problem: &'p Problem, directory: &Path) -> Result<Folder<'p>, Error> {
+        let options = Options {
+            format: self.table_format(),
+            default: self.default.map(Pick::inner),
+            picks: self.picks.iter().map(|(column, rule)| (&column[..], rule.inner())).collect(),
+        };
+        Folder::new(&problem.db, &options, directory, problem.files()).map_err(Error::from_failure)
+    }
+}
+
+impl Problem {
+    /// Gives the error that [`Solution::write`] would give for these arguments, as far as that is
+    /// known before solving. It leaves nothing behind.
+    pub fn check_export(&self, directory: impl AsRef<Path>, export: &Export) -> Result<(), Error> {
+        export.folder(self, directory.as_ref())?.rehearse().map_err(Error::from_failure)
+    }
+}
+
+impl Solution<'_> {
+    /// Writes into a folder, whole or not at all, and never over an input:
+    ///
+    /// - `clustered/TABLE.csv`: each input table, with a cluster id beside each object column;
+    /// - `merged/TABLE.csv`: the same with one row an entity, and links without duplicates;
+    /// - `solution.json`: a [`SolutionFile`].
+    ///
+    /// Of the run's limits only the cancel flag stops it, so that the best solution found in the
+    /// time allowed can still be written.
+    pub fn write(&self, directory: impl AsRef<Path>, export: &Export) -> Result<(), Error> {
+        let (mut folder, budget) = (export.folder(self.problem, directory.as_ref())?, &self.run.budget);
+        self.run
+            .install(|| budget.stage("write", || folder.write_tables(&self.state, budget)))
+            .map_err(Error::from_failure)?;
+
+        let mut file = SolutionFile::new(self.problem.fingerprint(&self.run), vec![self.merges()]);
+        file.incomplete = self.cut_off;
+        let json = |out: &mut dyn Write| {
+            serde_json::to_writer(&mut *out, &file)?;
+            writeln!(out)
+        };
+        folder.commit(json, budget).map_err(Error::from_failure)
+    }
+}

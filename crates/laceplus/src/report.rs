@@ -1,0 +1,38 @@
+//! A solution as one HTML page.
+
+use laceplus_learn::scoring::Key;
+use laceplus_report::Report;
+use serde_json::json;
+
+use crate::{Error, ErrorKind, Solution, Truth};
+
+/// How many false merges, and how many missed pairs, a page lists at least.
+const LISTED: usize = 1_000;
+
+impl Solution<'_> {
+    /// One HTML page that works offline: the classes with their records and proofs, the blocked merges,
+    /// the rules' contributions, any warnings, and with a truth the scores. A reader can accept and
+    /// reject merges on it, and download a file for [`Data::decisions`](crate::Data::decisions).
+    ///
+    /// The page holds the columns that the specification names. Past 200,000 objects and cells it leaves
+    /// out further classes, the least contested first, and says so.
+    pub fn report(&self, truth: Option<&Truth>) -> Result<String, Error> {
+        let (problem, db, run) = (self.problem, &self.problem.db, &self.run);
+        let key = truth.map_or_else(|| Ok(Key::blank(db)), |truth| run.install(|| truth.read(db)))?;
+        let evaluation = self.evaluate_with(&key, truth.map_or(0, |truth| truth.listed.max(LISTED)))?;
+        let warnings = problem.warnings().iter().chain(&evaluation.warnings);
+        let report = Report {
+            db,
+            state: &self.state,
+            key: &key,
+            reasons: self.reasons()?,
+            fingerprint: json!(problem.fingerprint(run)),
+            rules: json!(evaluation.rules),
+            evaluation: json!(truth.map(|_| &evaluation)),
+            warnings: warnings.map(|warning| warning.message().to_owned()).collect(),
+        };
+        let failed =
+            |cause| Error::new(ErrorKind::Internal, "report", format!("cannot write the page: {cause}"));
+        report.html(&run.budget).map_err(failed)
+    }
+}

@@ -1,0 +1,26 @@
+//! Internal to `laceplus`, with no stable API: the checked specification, and the types that every
+//! crate shares.
+
+mod budget;
+mod definition;
+mod diagnostic;
+mod excerpt;
+mod failure;
+mod ids;
+mod lists;
+mod names;
+mod options;
+pub mod sets;
+mod spec;
+mod union_find;
+
+pub use budget::{Budget, Halt, Stage};
+pub use definition::{Cleaner, Definition, Measure, Test};
+pub use diagnostic::{Diagnostic, Severity};
+pub use failure::Failure;
+pub use ids::*;
+pub use lists::Lists;
+pub use names::{ESCAPES, quote_text, suggest};
+pub use options::{DateOrder, Format, ReadOptions, ValueType};
+pub use spec::*;
+pub use union_find::connect;

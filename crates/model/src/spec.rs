@@ -1,0 +1,275 @@
+//! The checked specification: names are resolved to indexes and short forms are expanded.
+
+use std::ops::Range;
+
+use crate::{Definition, ReadOptions, ValueType};
+
+/// A range of bytes in [`Spec::text`].
+pub type Span = Range<usize>;
+
+/// A specification that passed every check that needs no data. Lists are in source order.
+#[derive(Clone, Debug, Default)]
+pub struct Spec {
+    /// The file name that diagnostics show.
+    pub name: String,
+    /// The source text.
+    pub text: String,
+    /// The id namespaces.
+    pub entities: Vec<String>,
+    /// The tables.
+    pub tables: Vec<Table>,
+    /// The named similarities, then the distinct inline ones.
+    pub similarities: Vec<Similarity>,
+    /// The hard and soft rules.
+    pub rules: Vec<Rule>,
+    /// The denials.
+    pub denials: Vec<Denial>,
+    /// The queries.
+    pub queries: Vec<Query>,
+    /// The files of `decisions from "…";` statements.
+    pub decisions: Vec<Source>,
+}
+
+impl Spec {
+    /// Every body of its rules, denials and queries.
+    pub fn bodies(&self) -> impl Iterator<Item = &Body> {
+        let rules = self.rules.iter().flat_map(|rule| &rule.clauses).map(|clause| &clause.body);
+        let denials = self.denials.iter().flat_map(|denial| &denial.bodies);
+        let queries =
+            self.queries.iter().flat_map(|query| &query.selections).map(|selection| &selection.body);
+        rules.chain(denials).chain(queries)
+    }
+}
+
+/// A file that a statement reads.
+#[derive(Clone, Debug)]
+pub struct Source {
+    /// The path as written.
+    pub path: String,
+    /// The options after `with`.
+    pub options: ReadOptions,
+    /// The quoted path.
+    pub span: Span,
+}
+
+/// A `table` statement.
+#[derive(Clone, Debug)]
+pub struct Table {
+    /// Its name.
+    pub name: String,
+    /// Its columns, in the statement's order.
+    pub columns: Vec<Column>,
+    /// Its file.
+    pub source: Source,
+    /// The whole statement.
+    pub span: Span,
+}
+
+/// A column of a table.
+#[derive(Clone, Debug)]
+pub struct Column {
+    /// Its name, without backticks.
+    pub name: String,
+    /// What it holds.
+    pub kind: ColumnKind,
+    /// Its name in the statement.
+    pub span: Span,
+}
+
+/// What a column holds.
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub enum ColumnKind {
+    /// Objects.
+    Object {
+        /// An index into [`Spec::entities`].
+        entity: usize,
+        /// `= row`: the id is the row's number, and the file has no such column.
+        numbered: bool,
+    },
+    /// Values.
+    Value(ValueType),
+}
+
+/// A named or inline similarity.
+#[derive(Clone, Debug)]
+pub struct Similarity {
+    /// Its name; an inline one has none.
+    pub name: Option<String>,
+    /// Which texts it relates.
+    pub relation: Relation,
+    /// The whole statement, or the first inline use.
+    pub span: Span,
+}
+
+/// Which texts a similarity relates.
+#[derive(Clone, Debug)]
+pub enum Relation {
+    /// Those that pass a test.
+    Computed(Definition),
+    /// The pairs in a file, both ways round, and each text with itself.
+    Listed(Source),
+}
+
+/// A hard or soft rule.
+#[derive(Clone, Debug)]
+pub struct Rule {
+    /// Its name.
+    pub name: String,
+    /// Whether a solution must apply it.
+    pub hard: bool,
+    /// Higher goes first in the default solution; 0 unless written.
+    pub priority: i32,
+    /// The rule matches when any of these does. There are several only after `at least`.
+    pub clauses: Vec<Clause>,
+    /// The whole statement.
+    pub span: Span,
+}
+
+/// One body of a rule, with its head.
+#[derive(Clone, Debug)]
+pub struct Clause {
+    /// What must match.
+    pub body: Body,
+    /// What is then merged.
+    pub head: Head,
+}
+
+/// What a rule merges.
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub enum Head {
+    /// The objects of two variables, as indexes into [`Body::variables`].
+    Objects(usize, usize),
+    /// Two value cells.
+    Cells(Place, Place),
+}
+
+/// A denial constraint.
+#[derive(Clone, Debug)]
+pub struct Denial {
+    /// Its name.
+    pub name: String,
+    /// It is violated when any of these matches. There are several after `at least` or a short form.
+    pub bodies: Vec<Body>,
+    /// The whole statement.
+    pub span: Span,
+}
+
+/// A query.
+#[derive(Clone, Debug)]
+pub struct Query {
+    /// Its name.
+    pub name: String,
+    /// The names in its brackets; none for yes or no.
+    pub columns: Vec<String>,
+    /// Its answers are those of all of these. There are several only after `at least`.
+    pub selections: Vec<Selection>,
+    /// The whole statement.
+    pub span: Span,
+}
+
+/// One body of a query, with what it returns.
+#[derive(Clone, Debug)]
+pub struct Selection {
+    /// What must match.
+    pub body: Body,
+    /// One for each of [`Query::columns`].
+    pub outputs: Vec<Output>,
+}
+
+/// One place in a query's answer.
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub enum Output {
+    /// An index into [`Body::variables`].
+    Variable(usize),
+    /// The row of an atom, as an index into [`Body::atoms`].
+    Row(usize),
+}
+
+/// A conjunction with at least one table atom.
+#[derive(Clone, Debug, Default)]
+pub struct Body {
+    /// The table atoms.
+    pub atoms: Vec<Atom>,
+    /// Each must have a non-empty h. A variable written only once is not here: it became
+    /// [`Term::Any`]. `present(z)` leaves no trace but to keep `z` here, and `u = v` none but to make
+    /// the two one variable.
+    pub variables: Vec<Variable>,
+    /// The other literals.
+    pub literals: Vec<Literal>,
+}
+
+/// A table atom.
+#[derive(Clone, Debug)]
+pub struct Atom {
+    /// An index into [`Spec::tables`].
+    pub table: usize,
+    /// One term for each column of the table.
+    pub terms: Vec<Term>,
+    /// The name after `as`.
+    pub name: Option<String>,
+    /// The atom as written; for a short form, its statement.
+    pub span: Span,
+}
+
+/// What an atom asks of one column.
+#[derive(Clone, Debug, PartialEq, Eq)]
+pub enum Term {
+    /// Nothing.
+    Any,
+    /// An index into [`Body::variables`].
+    Variable(usize),
+    /// A value or an id, unescaped, trimmed and in NFC.
+    Constant(String),
+}
+
+/// A variable that constrains the match.
+#[derive(Clone, Debug)]
+pub struct Variable {
+    /// Its name, unique in the body.
+    pub name: String,
+    /// Whether it stands in object columns, not value columns.
+    pub object: bool,
+    /// Where it stands, in order; never empty.
+    pub places: Vec<Place>,
+}
+
+/// A column of one atom of a body.
+#[derive(Clone, Copy, Debug, PartialEq, Eq, PartialOrd, Ord, Hash)]
+pub struct Place {
+    /// An index into [`Body::atoms`].
+    pub atom: usize,
+    /// An index into [`Table::columns`].
+    pub column: usize,
+}
+
+/// A literal that is no table atom.
+#[derive(Clone, Debug)]
+pub struct Literal {
+    /// What it asks.
+    pub comparison: Comparison,
+    /// The literal as written; for a short form, its statement.
+    pub span: Span,
+}
+
+/// What a literal asks. All but `Similar` occur only in denials.
+#[derive(Clone, Debug, PartialEq, Eq)]
+pub enum Comparison {
+    /// `sim(u, v)` on values, with an index into [`Spec::similarities`].
+    Similar(usize, Operand, Operand),
+    /// `not sim(u, v)`.
+    Dissimilar(usize, Operand, Operand),
+    /// `u != v`, on two values or two objects. A constant beside an object variable is an id of the
+    /// one entity of that variable's places.
+    Different(Operand, Operand),
+    /// `s != t`, on the rows of two atoms.
+    DifferentRows(usize, usize),
+}
+
+/// One side of a comparison.
+#[derive(Clone, Debug, PartialEq, Eq)]
+pub enum Operand {
+    /// An index into [`Body::variables`].
+    Variable(usize),
+    /// A value or an id, unescaped, trimmed and in NFC.
+    Constant(String),
+}

@@ -1,0 +1,41 @@
+//! Hands components to clingo, several to a call.
+
+use laceplus_driver::{Space, number};
+use laceplus_model::{Budget, Halt};
+use laceplus_presolve::Component;
+use laceplus_remainder::{Remainder, ground_size};
+use laceplus_translate::Criterion;
+
+/// Consecutive items, in runs that are each worth one call of clingo.
+pub fn batches<T>(items: Vec<T>, rules: usize, size: impl Fn(&T) -> usize) -> Vec<Vec<T>> {
+    let (mut batches, mut filled) = (Vec::<Vec<T>>::new(), 0);
+    for item in items {
+        let size = size(&item);
+        match batches.last_mut() {
+            Some(batch) if filled + size <= rules => batch.push(item),
+            _ => {
+                batches.push(vec![item]);
+                filled = 0;
+            }
+        }
+        filled += size;
+    }
+    batches
+}
+
+/// Grounds some components together.
+pub fn ground(components: &[&Component], remainder: Remainder, budget: &Budget) -> Result<Space, Halt> {
+    let members = || components.iter().flat_map(|component| &component.members);
+    let size = members().count();
+    let rules: usize = components.iter().map(|component| ground_size(component)).sum();
+    if rules > budget.ground {
+        return Err(budget.too_large(&format!("the {rules} rules for a contested part with {size} members")));
+    }
+    // Clingo's weights have 32 bits.
+    if remainder.criterion == Criterion::Merges && members().any(|member| member.weight > 46_340) {
+        return Err(Halt::Size(
+            "a contested class with over 46340 members has too many pairs to count".into(),
+        ));
+    }
+    Space::new(remainder.translate(components), size, number, budget)
+}

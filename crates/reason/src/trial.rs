@@ -1,0 +1,316 @@
+//! A state of a component that follows the hard rules as merges are tried, and can take them back.
+
+use std::sync::Arc;
+
+use laceplus_model::{Lists, sets};
+use laceplus_presolve::Component;
+use laceplus_presolve::component::{Condition, Few, Instance, Role};
+
+/// Who must be told of what, in one component.
+pub struct Watches {
+    /// The `Same` conditions about each member.
+    identities: Lists<u32>,
+    /// The other conditions about each member.
+    comparisons: Lists<u32>,
+    /// The instances that need each condition.
+    needed_by: Lists<u32>,
+    /// The soft instances that merge each member.
+    pub soft: Lists<u32>,
+}
+
+impl Watches {
+    /// Indexes a component.
+    pub fn new(component: &Component) -> Watches {
+        let about = |same: bool| {
+            let conditions = component.conditions.iter().zip(0..);
+            let chosen =
+                conditions.filter(move |(condition, _)| matches!(condition, Condition::Same(..)) == same);
+            let entries =
+                chosen.flat_map(|(condition, at)| condition.members().into_iter().map(move |m| (m, at)));
+            Lists::new(component.members.len(), entries)
+        };
+        let instances = component.instances.iter().zip(0..);
+        let needs = instances.clone().flat_map(|(instance, at)| instance.needs.iter().map(move |&c| (c, at)));
+        let soft = instances
+            .filter(|(i, _)| i.role == Role::Soft)
+            .flat_map(|(i, at)| [(i.pair.0, at), (i.pair.1, at)]);
+        Watches {
+            identities: about(true),
+            comparisons: about(false),
+            needed_by: Lists::new(component.conditions.len(), needs),
+            soft: Lists::new(component.members.len(), soft),
+        }
+    }
+}
+
+#[derive(Clone)]
+enum Change {
+    /// A class joined a larger one, which held these values before.
+    Merged {
+        small: u32,
+        large: u32,
+        values: Arc<[u32]>,
+    },
+    Holds(u32),
+}
+
+/// A point to come back to.
+#[derive(Clone, Copy, Default)]
+pub struct Mark {
+    trail: usize,
+    /// The length of [`Trial::active`] then.
+    pub active: usize,
+    denials: usize,
+}
+
+/// A candidate of a component.
+#[derive(Clone)]
+pub struct Trial<'a> {
+    /// Its component.
+    pub component: &'a Component,
+    /// The component's indexes.
+    pub watches: &'a Watches,
+    root: Vec<u32>,
+    next: Vec<u32>,
+    size: Vec<u32>,
+    values: Vec<Arc<[u32]>>,
+    holds: Vec<bool>,
+    /// For each instance, how many of its needs do not hold yet.
+    waiting: Vec<u32>,
+    trail: Vec<Change>,
+    /// The soft and goal instances whose needs hold, in the order that they came to.
+    pub active: Vec<u32>,
+    /// The denial instances whose needs hold.
+    denials: Vec<u32>,
+    forced: Vec<(u32, u32)>,
+    /// Whether a denial that nothing can repair came to hold during this merge.
+    doomed: bool,
+}
+
+impl<'a> Trial<'a> {
+    /// The closure of no merges under the hard rules.
+    pub fn new(component: &'a Component, watches: &'a Watches) -> Trial<'a> {
+        let members = component.members.len() as u32;
+        let none: Arc<[u32]> = Arc::new([]);
+        let values = component
+            .members
+            .iter()
+            .map(|m| if m.values.is_empty() { none.clone() } else { m.values[..].into() });
+        let mut trial = Trial {
+            component,
+            watches,
+            root: (0..members).collect(),
+            next: (0..members).collect(),
+            size: vec![1; members as usize],
+            values: values.collect(),
+            holds: vec![false; component.conditions.len()],
+            waiting: component.instances.iter().map(|instance| instance.needs.len() as u32).collect(),
+            trail: Vec::new(),
+            active: Vec::new(),
+            denials: Vec::new(),
+            forced: Vec::new(),
+            doomed: false,
+        };
+        for (instance, at) in component.instances.iter().zip(0..) {
+            if instance.needs.is_empty() {
+                trial.fire(at);
+            }
+        }
+        trial.close(false);
+        trial
+    }
+
+    /// The member that stands for a member's class.
+    #[inline]
+    pub fn root(&self, member: u32) -> u32 {
+        self.root[member as usize]
+    }
+
+    /// The root of each member.
+    pub fn roots(&self) -> &[u32] {
+        &self.root
+    }
+
+    /// Whether two members are merged.
+    #[inline]
+    pub fn same(&self, (a, b): (u32, u32)) -> bool {
+        self.root(a) == self.root(b)
+    }
+
+    /// The members of a member's class.
+    pub fn class(&self, member: u32) -> impl Iterator<Item = u32> + '_ {
+        std::iter::successors(Some(member), move |&at| {
+            Some(self.next[at as usize]).filter(|&next| next != member)
+        })
+    }
+
+    /// The values that a member's class holds.
+    pub fn values(&self, member: u32) -> &[u32] {
+        &self.values[self.root(member) as usize]
+    }
+
+    /// Whether a condition holds.
+    #[inline]
+    pub fn holds(&self, condition: u32) -> bool {
+        self.holds[condition as usize]
+    }
+
+    /// Whether all that an instance needs holds.
+    #[inline]
+    pub fn is_active(&self, instance: u32) -> bool {
+        self.waiting[instance as usize] == 0
+    }
+
+    /// The present point.
+    pub fn mark(&self) -> Mark {
+        Mark { trail: self.trail.len(), active: self.active.len(), denials: self.denials.len() }
+    }
+
+    /// The violated denial instances, among those whose needs came to hold after `since`.
+    pub fn violations(&self, since: Mark) -> impl Iterator<Item = &'a Instance> + '_ {
+        let instances =
+            self.denials[since.denials..].iter().map(|&at| &self.component.instances[at as usize]);
+        instances.filter(|instance| self.is_violated(instance))
+    }
+
+    /// Whether nothing repairs a denial instance whose needs hold.
+    pub fn is_violated(&self, denial: &Instance) -> bool {
+        !denial.unless.iter().any(|&condition| self.holds(condition))
+    }
+
+    /// Merges a pair and closes under the hard rules.
+    pub fn merge(&mut self, pair: (u32, u32)) {
+        self.forced.push(pair);
+        self.close(false);
+    }
+
+    /// Merges a pair and closes under the hard rules, unless that violates a denial beyond repair.
+    /// Then no solution above this state merges the pair, and the state is left as it was.
+    pub fn try_merge(&mut self, pair: (u32, u32)) -> bool {
+        let mark = self.mark();
+        self.forced.push(pair);
+        self.close(true);
+        let doomed = self.doomed;
+        if doomed {
+            self.undo(mark);
+        }
+        !doomed
+    }
+
+    /// Goes back to an earlier point.
+    pub fn undo(&mut self, mark: Mark) {
+        while self.trail.len() > mark.trail {
+            match self.trail.pop() {
+                Some(Change::Holds(condition)) => {
+                    self.holds[condition as usize] = false;
+                    self.watches
+                        .needed_by
+                        .get(condition)
+                        .iter()
+                        .for_each(|&at| self.waiting[at as usize] += 1);
+                }
+                Some(Change::Merged { small, large, values }) => {
+                    self.next.swap(small as usize, large as usize);
+                    self.size[large as usize] -= self.size[small as usize];
+                    self.values[large as usize] = values;
+                    self.relabel(small, small);
+                }
+                None => {}
+            }
+        }
+        self.active.truncate(mark.active);
+        self.denials.truncate(mark.denials);
+        self.forced.clear();
+    }
+
+    fn close(&mut self, give_up: bool) {
+        self.doomed = false;
+        while let Some((a, b)) = self.forced.pop() {
+            if !self.same((a, b)) {
+                self.unite(self.root(a), self.root(b), give_up);
+            }
+            if give_up && self.doomed {
+                return;
+            }
+        }
+    }
+
+    fn relabel(&mut self, first: u32, root: u32) {
+        let mut member = first;
+        loop {
+            self.root[member as usize] = root;
+            member = self.next[member as usize];
+            if member == first {
+                return;
+            }
+        }
+    }
+
+    fn unite(&mut self, a: u32, b: u32, give_up: bool) {
+        let (large, small) = if self.size[a as usize] >= self.size[b as usize] { (a, b) } else { (b, a) };
+        let (watches, before) = (self.watches, self.values[large as usize].clone());
+        let added = &self.values[small as usize];
+        let after = match added.iter().all(|value| before.binary_search(value).is_ok()) {
+            true => before.clone(),
+            false => sets::sorted(before.iter().chain(added.iter()).copied()).into(),
+        };
+        // `Same` can only come true across the two classes; a comparison only where a set grew.
+        let mut woken: Vec<&[u32]> = self.class(small).map(|member| watches.identities.get(member)).collect();
+        for (root, held) in [(small, added.len()), (large, before.len())] {
+            if held < after.len() {
+                woken.extend(self.class(root).map(|member| watches.comparisons.get(member)));
+            }
+        }
+        self.relabel(small, large);
+        self.next.swap(small as usize, large as usize);
+        self.size[large as usize] += self.size[small as usize];
+        self.values[large as usize] = after;
+        self.trail.push(Change::Merged { small, large, values: before });
+
+        for &condition in woken.into_iter().flatten() {
+            if !self.holds(condition) && self.evaluate(&self.component.conditions[condition as usize]) {
+                self.holds[condition as usize] = true;
+                self.trail.push(Change::Holds(condition));
+                for &at in watches.needed_by.get(condition) {
+                    self.waiting[at as usize] -= 1;
+                    if self.is_active(at) {
+                        self.fire(at);
+                    }
+                }
+                if give_up && self.doomed {
+                    return;
+                }
+            }
+        }
+    }
+
+    fn fire(&mut self, at: u32) {
+        let instance = &self.component.instances[at as usize];
+        match instance.role {
+            Role::Hard => self.forced.push(instance.pair),
+            Role::Soft | Role::Goal => self.active.push(at),
+            Role::Denial => {
+                self.doomed |= instance.unless.is_empty();
+                self.denials.push(at);
+            }
+        }
+    }
+
+    fn evaluate(&self, condition: &Condition) -> bool {
+        let common = |cells: &Few| sets::intersection(cells.iter().map(|&cell| self.values(cell)));
+        match condition {
+            Condition::Same(a, b) => self.same((*a, *b)),
+            Condition::Share(cells) => match cells[..] {
+                [a, b] => sets::overlap(self.values(a), self.values(b)),
+                _ => !common(cells).is_empty(),
+            },
+            Condition::Similar(similarity, left, right) => {
+                let (left, right) = (common(left), common(right));
+                let (few, many) = if left.len() <= right.len() { (left, right) } else { (right, left) };
+                few.iter().any(|&v| {
+                    self.component.similar_to(*similarity, v).any(|w| many.binary_search(&w).is_ok())
+                })
+            }
+        }
+    }
+}

@@ -1,0 +1,254 @@
+//! Internal to `laceplus`, with no stable API: Π_Sol for what presolve leaves.
+//!
+//! Merged classes are numbers and matches are facts, so the grounder searches no joins and sees none of
+//! the users' strings.
+
+use std::collections::{BTreeMap, BTreeSet};
+
+use laceplus_model::{NONE, sets};
+use laceplus_presolve::Component;
+use laceplus_presolve::component::{Condition, Instance, Role};
+use laceplus_store::{Database, State};
+use laceplus_translate::{Criterion, Literal, Program, Term, atom, node_terms, symbol};
+
+/// Which program to write for some components. Their members are numbered one after another.
+#[derive(Clone, Copy, Default)]
+pub struct Remainder<'a> {
+    /// A preference to add.
+    pub criterion: Criterion,
+    /// Whether to rule out solutions that are plainly not maximal.
+    pub saturated: bool,
+    /// The data and the base, to name the members for a reader.
+    pub legend: Option<(&'a Database, &'a State)>,
+}
+
+/// The first number of each kind in the component being written.
+#[derive(Default)]
+struct Offsets {
+    member: u32,
+    condition: u32,
+    value: u32,
+    /// Intersections are numbered after the members of all components.
+    next_set: u32,
+}
+
+/// A kind of instance: its role, whether it is about objects, and how many conditions it needs and must lack.
+type Form = (Role, bool, usize, usize);
+
+impl Remainder<'_> {
+    /// Writes the program. A goal is `goal((C,S))`, for the source S in the component numbered C.
+    pub fn translate(&self, components: &[&Component]) -> Program {
+        let mut program = Program::default();
+        if let Some((db, base)) = self.legend {
+            program.comment(&format!(
+                "What presolve leaves of Pi_Sol for {}: {} contested components, after {} merges that every\n\
+                 maximal solution makes. Each maximal solution is those merges and a maximal model of this\n\
+                 program, closed under the rules for the classes that no denial depends on.",
+                std::path::Path::new(&db.spec.name).file_name().unwrap_or_default().display(),
+                components.len(),
+                base.merges()
+            ));
+            program.section("Classes and conditions");
+        }
+        program.include(include_str!("../asp/component.lp"));
+        let next_set = components.iter().map(|component| component.members.len() as u32).sum();
+        let (mut at, mut forms) = (Offsets { next_set, ..Offsets::default() }, BTreeSet::new());
+        for (component, number) in components.iter().zip(0..) {
+            program.section(&format!("Component {}", number + 1));
+            self.members(component, &at, &mut program);
+            conditions(component, &mut at, &mut program);
+            self.instances(component, number, &at, &mut forms, &mut program);
+            at.member += component.members.len() as u32;
+            at.condition += component.conditions.len() as u32;
+            at.value += component.values.len() as u32;
+        }
+        program.section("Matches");
+        program.comment(
+            "A match names its rule or denial, its pair, and the conditions that it needs or must lack.",
+        );
+        forms.into_iter().for_each(|form| self.rules(form, &mut program));
+        if self.legend.is_some() {
+            program.section("Output");
+            program.include(include_str!("../asp/component-show.lp"));
+        }
+        if self.saturated {
+            program.include(include_str!("../asp/saturated.lp"));
+        }
+        self.criterion.add_to(&mut program);
+        program
+    }
+
+    fn members(&self, component: &Component, at: &Offsets, program: &mut Program) {
+        let influence = self.saturated.then(|| component.influence());
+        for (index, member) in component.members.iter().enumerate() {
+            let number = at.member + index as u32;
+            if let Some((db, base)) = self.legend.filter(|_| member.origin != NONE) {
+                for node in sets::sorted(base.members(member.origin)) {
+                    let names = [Term::Number(number as usize)].into_iter().chain(node_terms(db, node));
+                    program.fact(&atom(if member.object { "object" } else { "cell" }, names));
+                }
+            }
+            member.values.iter().for_each(|value| program.numbers("proj", [number, at.value + value]));
+            if self.criterion == Criterion::Merges {
+                program.numbers("weight", [number, member.weight]);
+            }
+            match &influence {
+                Some(influence) if influence.harmless[index] => program.numbers("harmless", [number]),
+                Some(influence) if influence.plain[index] => program.numbers("plain", [number]),
+                _ => {}
+            }
+        }
+        if let Some((db, _)) = self.legend {
+            for (&value, number) in component.values.iter().zip(at.value..) {
+                program.comment(&format!(
+                    "value {number}: {}",
+                    laceplus_model::quote_text(db.values.get(value))
+                ));
+            }
+        }
+        component
+            .similar
+            .iter()
+            .for_each(|&(s, v, w)| program.numbers("sim", [s, at.value + v, at.value + w]));
+    }
+
+    fn instances(
+        &self,
+        component: &Component,
+        number: u32,
+        at: &Offsets,
+        forms: &mut BTreeSet<Form>,
+        program: &mut Program,
+    ) {
+        let shifted = |(a, b): (u32, u32)| [at.member + a, at.member + b];
+        let edges =
+            component.instances.iter().filter(|i| i.is_rule() && i.pair.0 != i.pair.1).map(|i| i.pair);
+        sets::sorted(edges).into_iter().for_each(|pair| program.numbers("edge", shifted(pair)));
+        let mut instances: Vec<&Instance> = component.instances.iter().collect();
+        instances.sort_by_key(|instance| (instance.role, instance.source));
+        for run in instances.chunk_by(|a, b| (a.role, a.source) == (b.role, b.source)) {
+            let (role, source) = (run[0].role, run[0].source);
+            if let Some((db, _)) = self.legend {
+                program.comment(&match (role, source as usize) {
+                    (Role::Denial, _) if component.members.is_empty() => {
+                        "a violation that no merge repairs".to_owned()
+                    }
+                    _ if source == NONE => "decisions".to_owned(),
+                    (Role::Denial, denial) => format!("deny {}", db.spec.denials[denial].name),
+                    (_, rule) => format!("{} {}", word(role), db.spec.rules[rule].name),
+                });
+            }
+            for instance in run {
+                if let Some(pair) = component.conflict(instance) {
+                    program.numbers("apart", shifted(pair));
+                    continue;
+                }
+                let objects = instance.is_rule() && component.members[instance.pair.0 as usize].object;
+                let form = (role, objects, instance.needs.len(), instance.unless.len());
+                // Rules and denials count from 1, which leaves 0 for decisions.
+                let lead = match role {
+                    Role::Goal => vec![number, source],
+                    Role::Denial => vec![source.wrapping_add(1)],
+                    Role::Hard | Role::Soft => {
+                        [&[source.wrapping_add(1)][..], &shifted(instance.pair)].concat()
+                    }
+                };
+                let conditions = instance.needs.iter().chain(&instance.unless).map(|c| at.condition + c);
+                program.numbers(&predicate(form), lead.into_iter().chain(conditions));
+                forms.insert(form);
+            }
+        }
+    }
+
+    fn rules(&self, form: Form, program: &mut Program) {
+        let (role, objects, needs, unless) = form;
+        let [r, x, y] = ["R", "X", "Y"].map(symbol);
+        let lead = match role {
+            Role::Goal => vec![x.clone(), y.clone()],
+            Role::Denial => vec![r.clone()],
+            Role::Hard | Role::Soft => vec![r.clone(), x.clone(), y.clone()],
+        };
+        let conditions: Vec<Term> = (1..=needs + unless).map(|at| Term::Symbol(format!("K{at}"))).collect();
+        let test = |(at, k): (usize, &Term)| if at < needs { Literal::Is } else { Literal::Not }(atom("holds", [k.clone()]));
+        let fact = Literal::Is(atom(&predicate(form), [lead, conditions.clone()].concat()));
+        let mut body = [vec![fact], conditions.iter().enumerate().map(test).collect()];
+        let head = match role {
+            Role::Hard => Some(atom("forced", [x.clone(), y.clone()])),
+            Role::Soft => Some(atom("active", [x.clone(), y.clone()])),
+            Role::Goal => Some(atom("goal", [Term::Function("", vec![x.clone(), y.clone()])])),
+            Role::Denial => None,
+        };
+        program.rule(head.as_ref(), &body);
+        if matches!(role, Role::Hard | Role::Soft) && self.criterion.counts_active_pairs() {
+            body[1].push(Literal::Unequal(r.clone(), Term::Number(0)));
+            program.rule(Some(&atom(if objects { "answerO" } else { "answerV" }, [r, x, y])), &body);
+        }
+    }
+}
+
+fn word(role: Role) -> &'static str {
+    match role {
+        Role::Hard => "hard",
+        Role::Soft => "soft",
+        Role::Denial => "deny",
+        Role::Goal => "ask",
+    }
+}
+
+/// The number of arguments tells how many conditions are needed; a denial's name tells how many it must lack.
+fn predicate((role, objects, _, unless): Form) -> String {
+    match role {
+        Role::Hard | Role::Soft => format!("{}{}", word(role), if objects { 'O' } else { 'V' }),
+        Role::Denial if unless > 0 => format!("denyUnless{unless}"),
+        Role::Denial | Role::Goal => word(role).to_owned(),
+    }
+}
+
+fn conditions(component: &Component, at: &mut Offsets, program: &mut Program) {
+    let mut intersections = BTreeMap::new();
+    let Offsets { member, condition: first, next_set, .. } = at;
+    let mut intersect = |members: &[u32], program: &mut Program| {
+        members[1..].iter().fold(*member + members[0], |set, other| {
+            *intersections.entry((set, *member + other)).or_insert_with(|| {
+                program.numbers("both", [*next_set, set, *member + other]);
+                *next_set += 1;
+                *next_set - 1
+            })
+        })
+    };
+    // A conflict is written as `apart`, and needs no condition of its own.
+    let asking = component.instances.iter().filter(|instance| component.conflict(instance).is_none());
+    for index in
+        sets::sorted(asking.flat_map(|instance| instance.needs.iter().chain(&instance.unless)).copied())
+    {
+        let number = *first + index;
+        match &component.conditions[index as usize] {
+            Condition::Same(a, b) => program.numbers("ifMerged", [number, *member + a, *member + b]),
+            Condition::Share(cells) => {
+                let set = intersect(cells, program);
+                program.numbers("ifFilled", [number, set]);
+            }
+            Condition::Similar(similarity, left, right) => {
+                let (left, right) = (intersect(left, program), intersect(right, program));
+                program.numbers("ifSimilar", [number, *similarity, left, right]);
+            }
+        }
+    }
+}
+
+/// About how many ground rules clingo makes of a component: transitivity pairs each edge with each
+/// member of its class.
+pub fn ground_size(component: &Component) -> usize {
+    let class = component.classes();
+    let mut sizes = vec![0usize; class.len()];
+    class.iter().for_each(|&class| sizes[class as usize] += 1);
+    let edges =
+        sets::sorted(component.instances.iter().filter(|instance| instance.is_rule()).map(|i| i.pair));
+    component.instances.len() + edges.iter().map(|edge| sizes[class[edge.0 as usize] as usize]).sum::<usize>()
+}
+
+/// The number of each component's first member, when they share a program.
+pub fn offsets(components: &[&Component]) -> Vec<u32> {
+    let sizes = components.iter().map(|component| component.members.len() as u32);
+    sizes.scan(0, |next, size| Some(std::mem::replace(next, *next + size))).collect()
+}

@@ -1,0 +1,118 @@
+//! Gathers what a page shows.
+
+use std::collections::HashMap;
+use std::hash::{DefaultHasher, Hash, Hasher};
+
+use laceplus_explain::{self as explain, Reasons, Step};
+use laceplus_learn::scoring::Key;
+use laceplus_model::{Budget, ColumnKind, Node};
+use laceplus_store::{Database, State};
+use serde_json::{Value, json};
+
+use crate::classes::Classes;
+use crate::model::{Breach, Decision, Merge, Page, Premise, Table};
+
+/// A solution, with all that is known about it.
+pub struct Report<'a> {
+    /// The data.
+    pub db: &'a Database,
+    /// The solution.
+    pub state: &'a State,
+    /// The truth, which may be blank.
+    pub key: &'a Key,
+    /// Why each merge is made, or blocked.
+    pub reasons: Reasons,
+    /// The fingerprint of the data.
+    pub fingerprint: Value,
+    /// The rules, as `eval` gives them.
+    pub rules: Value,
+    /// All that `eval` gives, or null without a truth.
+    pub evaluation: Value,
+    /// What is odd about the data, the rules and the truth.
+    pub warnings: Vec<String>,
+}
+
+impl Report<'_> {
+    /// The whole file.
+    pub fn html(self, budget: &Budget) -> Result<String, serde_json::Error> {
+        let Report { db, state, key, reasons, fingerprint, rules, evaluation, warnings } = self;
+        let ends = reasons.blocked.iter().flat_map(|blocked| &blocked.step.pair);
+        let contested = ends.filter_map(|name| db.node(db.lookup(name).ok()?));
+        let classes = budget.stage("page", || Classes::new(db, state, key, contested));
+
+        let members = classes.shown.iter().flat_map(|class| &class.members).zip(&classes.nodes).zip(0..);
+        let places = members.map(|((member, &node), place)| (&member.name[..], (place, node))).collect();
+        let blocked = |blocked: explain::BlockedMerge| {
+            Some(Merge { breach: blocked.breach.map(breach), ..merge(blocked.step, &places, key)? })
+        };
+        let mut identity = DefaultHasher::new();
+        fingerprint.to_string().hash(&mut identity);
+
+        let page = Page {
+            title: db.spec.name.rsplit(['/', '\\']).next().unwrap_or_default(),
+            identity: format!("{:016x}", identity.finish()),
+            tables: tables(db),
+            all_blocked: reasons.blocked.len(),
+            merges: reasons.steps.into_iter().filter_map(|step| merge(step, &places, key)).collect(),
+            blocked: reasons.blocked.into_iter().filter_map(blocked).collect(),
+            tallies: classes.tallies,
+            classes: classes.shown,
+            omitted: classes.omitted,
+            decisions: db
+                .decisions
+                .iter()
+                .map(|d| Decision(db.name(d.pair.0), db.name(d.pair.1), d.accept))
+                .collect(),
+            rules,
+            evaluation,
+            statements: statements(db),
+            warnings,
+        };
+
+        budget.stage("html", || page.html())
+    }
+}
+
+/// A step, unless the page lacks one of its ends.
+fn merge(step: Step, places: &HashMap<&str, (u32, Node)>, key: &Key) -> Option<Merge> {
+    let (a, b) = (places.get(&step.pair[0][..])?, places.get(&step.pair[1][..])?);
+    let explain::Evidence { source, rows, findings, premises, .. } = step.evidence;
+    Some(Merge {
+        number: step.number,
+        pair: [a.0, b.0],
+        kind: json!(step.kind),
+        source,
+        rows: rows.iter().map(|row| &row.name[..]).collect::<Vec<_>>().join(", "),
+        findings: findings.iter().map(ToString::to_string).collect(),
+        premises: premises.into_iter().map(|p| Premise { text: p.to_string(), steps: p.steps }).collect(),
+        correct: key.verdict(a.1, b.1),
+        breach: None,
+    })
+}
+
+fn breach(breach: explain::Breach) -> Breach {
+    let row = |row: &explain::Row| {
+        format!("{}: {}", row.name, row.fields.iter().map(ToString::to_string).collect::<Vec<_>>().join(", "))
+    };
+    let rows = breach.evidence.rows.iter().map(row).collect();
+    Breach { source: breach.evidence.source, rejected: breach.rejected, rows }
+}
+
+fn tables(db: &Database) -> Vec<Table<'_>> {
+    let entity = |kind| match kind {
+        ColumnKind::Object { entity, .. } => Some(&db.spec.entities[entity][..]),
+        ColumnKind::Value(_) => None,
+    };
+    let tables = db.spec.tables.iter().zip(&db.tables).map(|(statement, table)| Table {
+        name: &statement.name,
+        rows: table.rows,
+        columns: statement.columns.iter().map(|column| (&column.name[..], entity(column.kind))).collect(),
+    });
+    tables.collect()
+}
+
+fn statements(db: &Database) -> Vec<(&str, &str)> {
+    let rules = db.spec.rules.iter().map(|rule| (&rule.name, &rule.span));
+    let all = rules.chain(db.spec.denials.iter().map(|denial| (&denial.name, &denial.span)));
+    all.map(|(name, span)| (&name[..], db.spec.text.get(span.clone()).unwrap_or_default())).collect()
+}

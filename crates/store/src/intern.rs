@@ -1,0 +1,199 @@
+//! Interns the cells of a specification's tables.
+
+use laceplus_data::{Interner, Loaded, Sheet, Texts, TypedColumn, TypedTable, canonical};
+use laceplus_model::{
+    self as model, Budget, ColumnKind, Comparison, Diagnostic, Head, Lists, NONE, Operand, Spec, Term,
+};
+use rayon::prelude::*;
+
+use crate::{Column, Content, Database, Item, Table, advice, decisions, similar};
+
+impl Database {
+    /// Interns the data of a specification. Returns it with the warnings, or else every error and warning.
+    pub fn new(
+        spec: Spec,
+        loaded: Loaded,
+        budget: &Budget,
+    ) -> Result<(Database, Vec<Diagnostic>), Vec<Diagnostic>> {
+        let Loaded { tables, warnings: mut diagnostics, listed, decisions } = loaded;
+        let cells: usize = tables.iter().map(|table| table.sheet.rows * table.columns.len()).sum();
+        if cells > i32::MAX as usize {
+            return Err(vec![Diagnostic::error(
+                "limit",
+                format!("{cells} cells pass the limit of {}", i32::MAX),
+            )]);
+        }
+
+        let mut db = budget.stage("intern", || intern(spec, tables));
+        let decided = decisions::resolve(&db, decisions, &mut diagnostics);
+        number_cells(&mut db, decided.iter().map(|decision| decision.pair));
+        db.decisions = decided.into_iter().filter_map(|decision| decision.numbered(&db)).collect();
+        budget.count("intern", "objects", db.objects() as usize);
+        budget.count("intern", "values", db.values.len());
+
+        let mut advice = Vec::new();
+        (db.similarities, ()) = budget.stage("prepare", || {
+            rayon::join(|| similar::prepare(&db, listed, &mut diagnostics), || advice = advice::warnings(&db))
+        });
+        diagnostics.extend(advice);
+        if diagnostics.iter().any(|diagnostic| diagnostic.severity == model::Severity::Error) {
+            return Err(diagnostics);
+        }
+        Ok((db, diagnostics))
+    }
+}
+
+/// A table with no cell interned yet, and the texts of each of its columns.
+fn unfilled((statement, typed): (&model::Table, TypedTable)) -> (Table, Vec<Texts>) {
+    let column = |(declared, typed): (&model::Column, TypedColumn)| {
+        let content = match declared.kind {
+            ColumnKind::Object { entity, .. } => Content::Objects(entity),
+            ColumnKind::Value(_) => Content::Fixed,
+        };
+        (
+            Column { data: Vec::new(), content, source: typed.source, kind: typed.kind, family: 0 },
+            typed.canonical,
+        )
+    };
+    let (columns, texts) = statement.columns.iter().zip(typed.columns).map(column).unzip();
+    (Table { rows: typed.sheet.rows as u32, columns, sheet: typed.sheet }, texts)
+}
+
+fn intern(spec: Spec, typed: Vec<TypedTable>) -> Database {
+    let (mut tables, texts): (Vec<Table>, Vec<Vec<Texts>>) =
+        spec.tables.iter().zip(typed).map(unfilled).unzip();
+    // One job for each entity's ids and a last one for all values, as each fills its own interner.
+    let mut jobs: Vec<Vec<(&mut Column, &Sheet, Texts)>> =
+        (0..=spec.entities.len()).map(|_| Vec::new()).collect();
+    for (table, texts) in tables.iter_mut().zip(texts) {
+        for (column, texts) in table.columns.iter_mut().zip(texts) {
+            let job =
+                if let Content::Objects(entity) = column.content { entity } else { spec.entities.len() };
+            jobs[job].push((column, &table.sheet, texts));
+        }
+    }
+    let fill = |job: Vec<(&mut Column, &Sheet, Texts)>| {
+        let mut interner = Interner::new();
+        for (column, sheet, texts) in job {
+            let numbers = intern_filled(&mut interner, &texts);
+            column.data = match column.source {
+                Some(source) => {
+                    sheet.columns[source].codes.iter().map(|&code| numbers[code as usize]).collect()
+                }
+                None => numbers,
+            };
+        }
+        interner
+    };
+    let mut ids: Vec<Interner> = jobs.into_par_iter().with_max_len(1).map(fill).collect();
+    let mut values = ids.pop().unwrap_or_default();
+    intern_constants(&spec, &tables, &mut values);
+
+    let mut first_objects = vec![0];
+    for (entity, ids) in ids.iter().enumerate() {
+        first_objects.push(first_objects[entity] + ids.len() as u32);
+    }
+    let mut object_columns = Vec::new();
+    for (t, table) in tables.iter_mut().enumerate() {
+        for (c, column) in table.columns.iter_mut().enumerate() {
+            if let Content::Objects(entity) = column.content {
+                column.data.iter_mut().filter(|id| **id != NONE).for_each(|id| *id += first_objects[entity]);
+                object_columns.push((t, c));
+            }
+        }
+    }
+    let nodes = first_objects[ids.len()];
+    let places = object_columns.iter().zip(0..).flat_map(|(&(t, c), number)| {
+        let rows = tables[t].columns[c].data.iter().zip(0..).filter(|(object, _)| **object != NONE);
+        rows.map(move |(&object, row)| (object, (number, row)))
+    });
+    let occurrences = Lists::new(nodes as usize, places);
+
+    Database {
+        spec,
+        tables,
+        values,
+        similarities: Vec::new(),
+        decisions: Vec::new(),
+        tolerate: false,
+        ids,
+        first_objects,
+        cell_columns: Vec::new(),
+        nodes,
+        occurrences,
+        object_columns,
+        neighbours: similar::Cache::default(),
+    }
+}
+
+/// The number of each text, and [`NONE`] for an empty one. They go in batches, whose cache misses overlap.
+fn intern_filled(interner: &mut Interner, texts: &Texts) -> Vec<u32> {
+    let (count, mut filled) = (texts.len() as u32, Vec::with_capacity(texts.len()));
+    for start in (0..count).step_by(256) {
+        let batch = (start..count.min(start + 256)).map(|at| texts.get(at));
+        interner.intern_all(batch.filter(|text| !text.is_empty()), &mut filled);
+    }
+    let mut filled = filled.into_iter();
+    texts.iter().map(|text| if text.is_empty() { NONE } else { filled.next().unwrap_or(NONE) }).collect()
+}
+
+/// Interns each constant as [`Database::constant_in`] and [`Database::constant_beside`] will look for it.
+fn intern_constants(spec: &Spec, tables: &[Table], values: &mut Interner) {
+    for body in spec.bodies() {
+        for atom in &body.atoms {
+            for (term, column) in atom.terms.iter().zip(&tables[atom.table].columns) {
+                if let Term::Constant(text) = term {
+                    values.intern(&canonical(text, column.kind));
+                }
+            }
+        }
+        for literal in &body.literals {
+            let (Comparison::Similar(_, u, v)
+            | Comparison::Dissimilar(_, u, v)
+            | Comparison::Different(u, v)) = &literal.comparison
+            else {
+                continue;
+            };
+            for pair in [(u, v), (v, u)] {
+                match pair {
+                    (Operand::Constant(text), Operand::Variable(z)) => {
+                        let place = body.variables[*z].places[0];
+                        let kind = tables[body.atoms[place.atom].table].columns[place.column].kind;
+                        values.intern(&canonical(text, kind));
+                    }
+                    (Operand::Constant(text), _) => _ = values.intern(text),
+                    _ => {}
+                }
+            }
+        }
+    }
+}
+
+/// Gives nodes to the cells of each column that a rule or decision merges, and families to all columns.
+fn number_cells(db: &mut Database, decided: impl Iterator<Item = (Item, Item)>) {
+    let mut links = Vec::new();
+    for clause in db.spec.rules.iter().flat_map(|rule| &rule.clauses) {
+        if let Head::Cells(a, b) = clause.head {
+            links.push([a, b].map(|place| (clause.body.atoms[place.atom].table, place.column)));
+        }
+    }
+    for pair in decided {
+        if let (Item::Cell { table, column, .. }, Item::Cell { table: t, column: c, .. }) = pair {
+            links.push([(table, column), (t, c)]);
+        }
+    }
+    let links = laceplus_model::sets::sorted(links);
+    for (family, column) in db.tables.iter_mut().flat_map(|table| &mut table.columns).enumerate() {
+        column.family = family;
+    }
+    for link in &links {
+        let [kept, dropped] = link.map(|(t, c)| db.tables[t].columns[c].family);
+        let columns = db.tables.iter_mut().flat_map(|table| &mut table.columns);
+        columns.filter(|column| column.family == dropped).for_each(|column| column.family = kept);
+    }
+    for (t, c) in laceplus_model::sets::sorted(links.into_iter().flatten()) {
+        db.tables[t].columns[c].content = Content::Cells(db.nodes);
+        db.cell_columns.push((db.nodes, t, c));
+        db.nodes += db.tables[t].rows;
+    }
+}

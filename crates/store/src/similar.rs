@@ -1,0 +1,174 @@
+//! The values that each similarity compares, and the similar pairs among them.
+
+use std::collections::BTreeMap;
+use std::sync::{Arc, Mutex, PoisonError};
+
+use laceplus_data::{Pairs, Sheet, canonical};
+use laceplus_model::{
+    Body, Budget, Comparison, Diagnostic, Halt, Lists, NONE, Operand, Place, Relation, Similarity, Source,
+    Value, ValueType, sets,
+};
+use laceplus_similarity::{JoinError, Prepared};
+use rayon::prelude::*;
+
+use crate::{Column, Database};
+
+/// The values that one side of a comparison can ever hold.
+#[derive(Clone, Copy, Debug, PartialEq, Eq, PartialOrd, Ord)]
+pub enum Domain {
+    /// Those of a family of columns.
+    Family(usize),
+    /// One constant.
+    Constant(Value),
+}
+
+/// For each value, the values similar to it; `None` where they are too many to keep.
+type Neighbours = Option<Arc<Lists<Value>>>;
+
+/// The similarity joins done so far.
+#[derive(Default)]
+pub(crate) struct Cache(Mutex<BTreeMap<(usize, Domain, Domain), Neighbours>>);
+
+/// Past this many pairs, a join is not kept, and values are looked up one by one instead.
+const KEPT_PAIRS: usize = 16_000_000;
+
+impl Database {
+    /// The domain of a place.
+    pub fn domain(&self, body: &Body, place: Place) -> Domain {
+        Domain::Family(self.column(body, place).family)
+    }
+
+    /// The two domains that a similarity literal compares. h(z) lies within the set at z's first place.
+    pub fn domains(&self, body: &Body, u: &Operand, v: &Operand) -> [Domain; 2] {
+        [(u, v), (v, u)].map(|(operand, other)| match operand {
+            Operand::Variable(z) => self.domain(body, body.variables[*z].places[0]),
+            Operand::Constant(text) => Domain::Constant(self.constant_beside(body, other, text)),
+        })
+    }
+
+    fn family(&self, domain: Domain) -> impl Iterator<Item = &Column> {
+        let columns = self.tables.iter().flat_map(|table| &table.columns);
+        columns.filter(move |column| Domain::Family(column.family) == domain)
+    }
+
+    /// The distinct values of some domains, in order.
+    pub fn domain_values(&self, domains: &[Domain]) -> Vec<Value> {
+        let mut present = vec![false; self.values.len()];
+        for &domain in domains {
+            if let Domain::Constant(value) = domain {
+                present[value as usize] = true;
+            }
+            let held = self.family(domain).flat_map(|column| &column.data);
+            held.filter(|&&value| value != NONE).for_each(|&value| present[value as usize] = true);
+        }
+        (0..).zip(present).filter_map(|(value, present)| present.then_some(value)).collect()
+    }
+
+    /// The similar pairs of two domains, each once when the domains are one; `None` past `most`.
+    pub fn similar_pairs(
+        &self,
+        similarity: usize,
+        [left, right]: [Domain; 2],
+        most: usize,
+        budget: &Budget,
+    ) -> Result<Option<Vec<(Value, Value)>>, Halt> {
+        let others = (left != right).then(|| self.domain_values(&[right]));
+        let stop = || budget.check().is_err();
+        match self.similarities[similarity].join(&self.domain_values(&[left]), others.as_deref(), most, &stop)
+        {
+            Ok(pairs) => Ok(Some(pairs)),
+            Err(JoinError::TooManyPairs) => Ok(None),
+            Err(JoinError::Stopped) => Err(budget.check().err().unwrap_or(Halt::Cancelled)),
+        }
+    }
+
+    /// The similar pairs of two domains, both ways round. Merges only move values within a domain, so
+    /// one join serves every state.
+    pub fn neighbours(
+        &self,
+        similarity: usize,
+        [a, b]: [Domain; 2],
+        budget: &Budget,
+    ) -> Result<Neighbours, Halt> {
+        let key = (similarity, a.min(b), a.max(b));
+        let cache = || self.neighbours.0.lock().unwrap_or_else(PoisonError::into_inner);
+        if let Some(known) = cache().get(&key) {
+            return Ok(known.clone());
+        }
+        // The lock is not held across the join: a worker that waits for its parts may steal this same job.
+        let neighbours =
+            self.similar_pairs(similarity, [key.1, key.2], KEPT_PAIRS, budget)?.map(|mut pairs| {
+                if a != b {
+                    pairs = sets::sorted(pairs.into_iter().map(|(v, w)| (v.min(w), v.max(w))));
+                }
+                let mirrored = pairs.iter().filter(|(v, w)| v != w).map(|&(v, w)| (w, v));
+                Arc::new(Lists::new(self.values.len(), pairs.iter().copied().chain(mirrored)))
+            });
+        cache().insert(key, neighbours.clone());
+        Ok(neighbours)
+    }
+}
+
+/// Readies each similarity for every value that a body can hand it.
+pub(crate) fn prepare(db: &Database, files: Vec<Pairs>, diagnostics: &mut Vec<Diagnostic>) -> Vec<Prepared> {
+    let mut domains = vec![Vec::new(); db.spec.similarities.len()];
+    for body in db.spec.bodies() {
+        for literal in &body.literals {
+            if let Comparison::Similar(s, u, v) | Comparison::Dissimilar(s, u, v) = &literal.comparison {
+                domains[*s].extend(db.domains(body, u, v));
+                // The evaluator may read a variable at any of its places.
+                for operand in [u, v] {
+                    if let Operand::Variable(z) = operand {
+                        domains[*s]
+                            .extend(body.variables[*z].places.iter().map(|&place| db.domain(body, place)));
+                    }
+                }
+            }
+        }
+    }
+    let one = |(similarity, domains, file): (&Similarity, Vec<Domain>, Pairs)| {
+        let (domains, mut notes) = (sets::sorted(domains), file.diagnostics);
+        let prepared = match &similarity.relation {
+            Relation::Computed(definition) => {
+                let values = db.domain_values(&domains);
+                let texts: Vec<_> = values.iter().map(|&value| (value, db.values.get(value))).collect();
+                Prepared::new(definition, db.values.len(), &texts).unwrap_or_else(|cause| {
+                    notes.push(
+                        Diagnostic::error("similarity", cause).at(similarity.span.clone(), "defined here"),
+                    );
+                    Prepared::listed(db.values.len(), &[])
+                })
+            }
+            Relation::Listed(source) => {
+                let pairs = file.sheet.map(|sheet| listed(db, &sheet, source, &domains));
+                Prepared::listed(db.values.len(), &pairs.unwrap_or_default())
+            }
+        };
+        (prepared, notes)
+    };
+    let (prepared, notes): (Vec<_>, Vec<_>) =
+        (&db.spec.similarities, domains, files).into_par_iter().map(one).unzip();
+    diagnostics.extend(notes.into_iter().flatten());
+    prepared
+}
+
+/// The pairs of a listed similarity, read as each type of column that it compares would read them.
+fn listed(db: &Database, sheet: &Sheet, source: &Source, domains: &[Domain]) -> Vec<(Value, Value)> {
+    let (left, right) = (&sheet.columns[0], &sheet.columns[1]);
+    let mut kinds = vec![ValueType::Text];
+    for column in domains.iter().flat_map(|&domain| db.family(domain)) {
+        if !kinds.contains(&column.kind) {
+            kinds.push(column.kind);
+        }
+    }
+    let readings = |text: &str| -> Vec<Value> {
+        let missing = source.options.missing.iter().any(|marker| marker == text.trim());
+        kinds.iter().filter(|_| !missing).filter_map(|&kind| db.values.find(&canonical(text, kind))).collect()
+    };
+    let mut pairs = Vec::new();
+    for row in 0..sheet.rows {
+        let others = readings(right.text(row));
+        pairs.extend(readings(left.text(row)).into_iter().flat_map(|v| others.iter().map(move |&w| (v, w))));
+    }
+    pairs
+}
