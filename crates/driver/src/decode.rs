@@ -1,7 +1,7 @@
 //! Reads the terms of a stable model back into the numbers that they stand for.
 
-use laceplus_model::Node;
-use laceplus_store::{Answer, Database, Field, Item};
+use laceplus_model::{Node, Row};
+use laceplus_store::{Answer, Database, Field, Item, Position};
 
 use crate::Term;
 
@@ -19,10 +19,10 @@ fn text(term: &Term) -> Option<String> {
     }
 }
 
-fn row(db: &Database, term: &Term) -> Option<(usize, u32)> {
+fn row(db: &Database, term: &Term) -> Option<(usize, Row)> {
     let name = text(term)?;
     let (table, row) = name.rsplit_once('#')?;
-    Some((db.spec.tables.iter().position(|t| t.name == table)?, row.parse::<u32>().ok()? - 1))
+    Some((db.spec.tables.iter().position(|t| t.name == table)?, Row::new(row.parse::<u32>().ok()? - 1)))
 }
 
 /// The object or cell that a term of the whole Π_Sol names.
@@ -30,7 +30,7 @@ pub fn node(db: &Database, term: &Term) -> Option<Node> {
     match term {
         Term::Function(name, cell) if name.is_empty() => {
             let (table, row) = row(db, cell.first()?)?;
-            db.node(Item::Cell { table, column: number(cell.get(1)?)? as usize - 1, row })
+            db.node(Item::Cell(Position { table, column: number(cell.get(1)?)? as usize - 1, row }))
         }
         _ => db.node(db.lookup(&text(term)?).ok()?),
     }

@@ -1,30 +1,31 @@
 //! A ground program's models, seen as sets of merged pairs.
 
-use laceplus_model::{Budget, Halt, connect};
+use laceplus_model::{Budget, Halt, Id, Labels, connect};
 use laceplus_translate::Program;
 
 use crate::session::{Halted, Session};
 use crate::{Literal, Model, Outcome, Search, Term, worker};
 
-/// A ground program. After a call that the budget stopped, it cannot be used again.
-pub struct Space {
+/// A ground program that merges ids: members, or on the whole Π_Sol nodes.
+/// After a call that the budget stopped, it cannot be used again.
+pub struct Space<I> {
     /// Names its session on the worker thread.
     id: u64,
     budget: Budget,
-    /// The number of members, or of nodes on the whole Π_Sol.
+    /// The number of ids.
     size: usize,
     /// Each pair that some model may merge, smaller first, sorted.
-    pub pairs: Vec<((u32, u32), Literal)>,
+    pub pairs: Vec<((I, I), Literal)>,
 }
 
-impl Space {
+impl<I: Id> Space<I> {
     /// Grounds a program that has `eq/2` over terms that `member` reads.
     pub fn new(
         program: Program,
         size: usize,
-        member: impl Fn(&Term) -> Option<u32>,
+        member: impl Fn(&Term) -> Option<I>,
         budget: &Budget,
-    ) -> Result<Space, Halt> {
+    ) -> Result<Self, Halt> {
         let (text, id) = (program.into_text(), worker::next_id());
         budget.count("clingo grounds", "programs", 1);
         budget.count("clingo grounds", "bytes", text.len());
@@ -107,25 +108,25 @@ impl Space {
     }
 
     /// The literal of one pair, unless no model merges it.
-    pub fn literal(&self, pair: (u32, u32)) -> Option<Literal> {
+    pub fn literal(&self, pair: (I, I)) -> Option<Literal> {
         self.pairs.binary_search_by_key(&pair, |entry| entry.0).ok().map(|at| self.pairs[at].1)
     }
 
     /// The literals that say exactly this state.
-    pub fn exactly(&self, labels: &[u32]) -> Vec<Literal> {
-        let signed = |&((a, b), merged): &((u32, u32), Literal)| {
-            if labels[a as usize] == labels[b as usize] { merged } else { !merged }
+    pub fn exactly(&self, labels: &Labels<I>) -> Vec<Literal> {
+        let signed = |&((a, b), merged): &((I, I), Literal)| {
+            if labels[a] == labels[b] { merged } else { !merged }
         };
         self.pairs.iter().map(signed).collect()
     }
 
     /// The merges of a model: for each member, the first member of its class.
-    pub fn labels(&self, model: &Model) -> Vec<u32> {
+    pub fn labels(&self, model: &Model) -> Labels<I> {
         connect(self.size, self.pairs.iter().filter(|entry| model.holds(entry.1)).map(|entry| entry.0))
     }
 }
 
-impl Drop for Space {
+impl<I> Drop for Space<I> {
     fn drop(&mut self) {
         let id = self.id;
         worker::send(Box::new(move |sessions| drop(sessions.remove(&id))));

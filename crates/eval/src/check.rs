@@ -1,9 +1,10 @@
-//! The tests that a partial match must pass.
+//! The tests that a partial match must pass: a body's requirements, compiled to registers.
 
-use laceplus_model::{Value, sets};
+use laceplus_model::{Key, sets};
 use laceplus_store::{Database, State};
 use smallvec::SmallVec;
 
+use crate::Predicate;
 use crate::shape::Register;
 
 /// The registers whose sets intersect to give an h.
@@ -15,9 +16,9 @@ pub enum Check {
     Unequal(Register, Register),
     /// Whether the sets share a value must be as wanted.
     Share(Registers, bool),
-    /// Whether two h's have similar members must be as wanted.
-    Similar {
-        similarity: usize,
+    /// Whether a predicate relates members of two h's must be as wanted.
+    Related {
+        predicate: Predicate,
         left: Registers,
         right: Registers,
         wanted: bool,
@@ -26,7 +27,7 @@ pub enum Check {
 
 impl Check {
     #[inline]
-    pub fn passes(&self, db: &Database, state: &State, keys: &[u32]) -> bool {
+    pub fn passes(&self, db: &Database, state: &State, keys: &[Key]) -> bool {
         let set = |&register: &Register| state.set(&keys[register]);
         let h = |registers: &Registers| sets::intersection(registers.iter().map(set));
         match self {
@@ -39,20 +40,20 @@ impl Check {
                 };
                 shared == *wanted
             }
-            Check::Similar { similarity, left, right, wanted } => {
-                let similar = match (&left[..], &right[..]) {
-                    ([a], [b]) => similar(db, *similarity, set(a), set(b)),
-                    _ => similar(db, *similarity, &h(left), &h(right)),
+            Check::Related { predicate, left, right, wanted } => {
+                let related = match (&left[..], &right[..]) {
+                    ([a], [b]) => predicate.holds(db, set(a), set(b)),
+                    _ => predicate.holds(db, &h(left), &h(right)),
                 };
-                similar == *wanted
+                related == *wanted
             }
         }
     }
 
-    /// The keys of the two sets that a similarity compares, if they make many pairs.
+    /// The keys of the two sets that a predicate compares, if they make many pairs.
     #[inline]
-    pub fn large_sets(&self, state: &State, keys: &[u32]) -> Option<[u32; 2]> {
-        let Check::Similar { left, right, .. } = self else { return None };
+    pub fn large_sets(&self, state: &State, keys: &[Key]) -> Option<[Key; 2]> {
+        let Check::Related { left, right, .. } = self else { return None };
         let ([a], [b]) = (&left[..], &right[..]) else { return None };
         let (a, b) = (keys[*a], keys[*b]);
         (state.set(&a).len() * state.set(&b).len() >= 16).then_some([a, b])
@@ -62,50 +63,7 @@ impl Check {
         match self {
             Check::Equal(a, b) | Check::Unequal(a, b) => [*a, *b].into(),
             Check::Share(registers, _) => registers.clone(),
-            Check::Similar { left, right, .. } => left.iter().chain(right).copied().collect(),
+            Check::Related { left, right, .. } => left.iter().chain(right).copied().collect(),
         }
     }
-}
-
-/// From this many pairs on, building an index beats scoring them all.
-const MANY: usize = 1 << 14;
-
-/// Whether some member of one set is similar to some member of the other.
-#[inline]
-pub fn similar(db: &Database, similarity: usize, left: &[Value], right: &[Value]) -> bool {
-    let prepared = &db.similarities[similarity];
-    match (left, right) {
-        ([a], [b]) => prepared.holds(*a, *b),
-        _ if left.first().is_some_and(|a| right.binary_search(a).is_ok() && prepared.holds(*a, *a)) => true,
-        _ if left.len() * right.len() < MANY => {
-            left.iter().any(|&a| right.iter().any(|&b| prepared.holds(a, b)))
-        }
-        _ => {
-            let (index, mut found) = (prepared.index(right), Vec::new());
-            left.iter().any(|&a| {
-                prepared.probe(&index, a, &mut found);
-                !found.is_empty()
-            })
-        }
-    }
-}
-
-/// The similar pairs across two sets.
-pub fn similar_pairs(
-    db: &Database,
-    similarity: usize,
-    left: &[Value],
-    right: &[Value],
-) -> Vec<(Value, Value)> {
-    let prepared = &db.similarities[similarity];
-    if left.len() * right.len() < MANY {
-        let pairs = left.iter().flat_map(|&a| right.iter().map(move |&b| (a, b)));
-        return pairs.filter(|&(a, b)| prepared.holds(a, b)).collect();
-    }
-    let (index, mut found, mut pairs) = (prepared.index(right), Vec::new(), Vec::new());
-    for &a in left {
-        prepared.probe(&index, a, &mut found);
-        pairs.extend(found.drain(..).map(|b| (a, b)));
-    }
-    pairs
 }

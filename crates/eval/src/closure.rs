@@ -4,13 +4,13 @@ use std::ops::ControlFlow;
 use std::sync::atomic::AtomicBool;
 use std::sync::atomic::Ordering::Relaxed;
 
-use laceplus_model::{Budget, Halt, Node, Place, Rule};
-use laceplus_store::{Database, State};
+use laceplus_model::{Budget, Halt, Node, Place, Row, Rule};
+use laceplus_store::{Database, Position, State};
 use rayon::prelude::*;
 
 use crate::matcher::{Hit, Matcher, Visitor};
 use crate::partition::Partition;
-use crate::relation::Lens;
+use crate::relation::{Changed, Lens};
 use crate::shape::Purpose;
 
 /// One rule application.
@@ -21,7 +21,7 @@ pub struct Derivation {
     /// Which of its clauses matched.
     pub clause: usize,
     /// The row of each atom. They match in the state that the earlier derivations give.
-    pub rows: Vec<u32>,
+    pub rows: Vec<Row>,
     /// The two nodes at the head's places.
     pub pair: (Node, Node),
 }
@@ -137,7 +137,7 @@ impl<'a> Closure<'a> {
         let mut changed = self.commit(firings?);
         let mut running = std::mem::take(&mut self.running);
         running.extend(recursive);
-        let mut rows: Vec<Vec<Vec<u32>>> =
+        let mut rows: Vec<Changed> =
             db.tables.iter().map(|table| vec![Vec::new(); table.columns.len()]).collect();
         loop {
             let fresh = running.iter().any(|running| !running.started);
@@ -150,8 +150,8 @@ impl<'a> Closure<'a> {
                 // In order, the nodes' places lie one after another in memory.
                 changed.par_sort_unstable();
                 changed.dedup();
-                let places = changed.iter().flat_map(|&node| db.places(node));
-                places.for_each(|(table, column, row)| rows[table][column].push(row));
+                let places = changed.iter().flat_map(|&node| db.positions(node));
+                places.for_each(|Position { table, column, row }| rows[table][column].push(row));
             }
             let fire = |running: &mut Running<'a>| self.fire(running, &rows);
             let firings: Result<Vec<_>, Halt> =
@@ -163,7 +163,7 @@ impl<'a> Closure<'a> {
         }
     }
 
-    fn fire(&self, running: &mut Running<'a>, changed: &[Vec<Vec<u32>>]) -> Result<Vec<Merges>, Halt> {
+    fn fire(&self, running: &mut Running<'a>, changed: &[Changed]) -> Result<Vec<Merges>, Halt> {
         let Running { rule, clause, matcher, started } = running;
         let within = self.within[usize::from(self.db.spec.rules[*rule].hard)];
         let keep =
@@ -218,7 +218,7 @@ struct Firing<'c, 'a> {
 impl Firing<'_, '_> {
     /// Merges a pair, which comes from the hit's first rows but for `swap`, an atom and its row.
     #[inline]
-    fn merge(&mut self, hit: &Hit, pair: (Node, Node), swap: Option<(usize, u32)>) {
+    fn merge(&mut self, hit: &Hit, pair: (Node, Node), swap: Option<(usize, Row)>) {
         let fired = &self.closure.fired[self.rule];
         if pair.0 != pair.1 && !fired.load(Relaxed) {
             fired.store(true, Relaxed);

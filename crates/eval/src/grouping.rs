@@ -1,20 +1,20 @@
 //! Finds which of many short lists of keys are equal, on all threads.
 
 use hashbrown::HashTable;
-use laceplus_model::Lists;
+use laceplus_model::{Id, Lists};
 use rayon::prelude::*;
 
 /// Mixes one key into a hash whose high bits are the good ones.
 #[inline]
-pub fn mix(hash: u64, key: u32) -> u64 {
-    (hash.rotate_left(23) ^ u64::from(key)).wrapping_add(1).wrapping_mul(0x9E37_79B9_7F4A_7C15)
+pub fn mix(hash: u64, key: impl Id) -> u64 {
+    (hash.rotate_left(23) ^ u64::from(key.number())).wrapping_add(1).wrapping_mul(0x9E37_79B9_7F4A_7C15)
 }
 
 /// Signatures are dealt into parts of about this many, whose hash tables fit the cache.
 const PART: usize = 1 << 14;
 
 /// For each of `count` signatures of one width, which lie end to end, the first that equals it.
-pub fn firsts(signatures: &[u32], count: usize) -> Vec<u32> {
+pub fn firsts<K: Id>(signatures: &[K], count: usize) -> Vec<u32> {
     let width = signatures.len().checked_div(count).unwrap_or(0);
     let signature = |at: u32| &signatures[at as usize * width..][..width];
     let hash = |at: u32| (signature(at).iter().fold(0, |hash, &key| mix(hash, key)) >> 32) as u32;
@@ -55,7 +55,7 @@ mod tests {
         let expected: Vec<u32> =
             signatures.chunks(2).zip(0..).map(|(keys, at)| *seen.entry(keys).or_insert(at)).collect();
         assert_eq!(super::firsts(&signatures, 100_000), expected);
-        assert_eq!(super::firsts(&[], 3), [0, 0, 0]);
-        assert_eq!(super::firsts(&[], 0), [0; 0]);
+        assert_eq!(super::firsts::<u32>(&[], 3), [0, 0, 0]);
+        assert_eq!(super::firsts::<u32>(&[], 0), [0; 0]);
     }
 }

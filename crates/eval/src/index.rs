@@ -38,7 +38,7 @@ pub struct Index {
     pub access: Access,
     pub segments: Vec<Segment>,
     /// Where a similarity is the only link, its join over the whole domains.
-    neighbours: Option<Arc<Lists<Value>>>,
+    neighbours: Option<Arc<Lists<Value, Value>>>,
 }
 
 /// A group with more bits of its key's hash, which spare a look at the keys of its bucket's strangers.
@@ -58,7 +58,7 @@ pub struct Segment {
     pub groups: Range<u32>,
     shift: u32,
     /// Groups by the high bits of their key's hash, in ascending order.
-    buckets: Lists<Entry>,
+    buckets: Lists<u32, Entry>,
     /// The groups that may share their key with an earlier one of this segment.
     repeats: FixedBitSet,
     crowds: HashMap<u64, Crowd>,
@@ -70,10 +70,18 @@ pub struct Crowd {
     /// For each slot, whether all the groups agree on it.
     pub uniform: Vec<bool>,
     /// The groups of each distinct set in the linked slot.
-    by_set: Lists<u32>,
+    by_set: Lists<u32, u32>,
     /// Each value of those sets with a set that holds it, sorted.
     holders: Vec<(Value, u32)>,
     similar: Option<laceplus_similarity::Index>,
+}
+
+/// What a link leads to. It is reused from one look-up to the next.
+#[derive(Clone, Default)]
+pub struct Linked {
+    values: Vec<Value>,
+    /// The sets that hold one of those, for [`Crowd::holding`].
+    pub sets: Vec<u32>,
 }
 
 impl Index {
@@ -158,29 +166,33 @@ impl Index {
         crowd
     }
 
-    /// Leaves in `found` the sets of a crowd that the link relates to `bound`, each once.
-    pub fn linked(&self, db: &Database, crowd: &Crowd, bound: &[Value], found: &mut Vec<u32>) {
-        found.clear();
+    /// Finds the sets of a crowd that the link relates to `bound`, each once.
+    pub fn linked(
+        &self,
+        db: &Database,
+        crowd: &Crowd,
+        bound: &[Value],
+        Linked { values, sets: found }: &mut Linked,
+    ) {
+        values.clear();
         for &value in bound {
             match (self.access.link, &crowd.similar, &self.neighbours) {
                 (Some((_, Link::Similar(s, _))), Some(index), _) => {
-                    db.similarities[s].probe(index, value, found)
+                    db.similarities[s].probe(index, value, values)
                 }
-                (_, _, Some(neighbours)) => found.extend_from_slice(neighbours.get(value)),
-                _ => found.push(value),
+                (_, _, Some(neighbours)) => values.extend_from_slice(neighbours.get(value)),
+                _ => values.push(value),
             }
         }
         if bound.len() > 1 {
-            found.sort_unstable();
-            found.dedup();
+            values.sort_unstable();
+            values.dedup();
         }
-        let values = found.len();
-        for at in 0..values {
-            let value = found[at];
+        found.clear();
+        for &value in values.iter() {
             let holders = &crowd.holders[crowd.holders.partition_point(|holder| holder.0 < value)..];
             found.extend(holders.iter().take_while(|holder| holder.0 == value).map(|holder| holder.1));
         }
-        found.drain(..values);
         found.sort_unstable();
         found.dedup();
     }

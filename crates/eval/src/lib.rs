@@ -2,7 +2,8 @@
 //!
 //! Each atom's rows are grouped by what the body can tell apart (`relation`), so rows that share a
 //! value cost one group, not their pairs. A `plan` orders the atoms, an `index` finds each next
-//! group, and the `matcher` walks the plan. [`Match`] is the definition itself, for one tuple of rows.
+//! group, and the `matcher` walks the plan. [`Match`] is the definition itself, for one tuple of rows,
+//! and [`Predicate`] says what a literal means to both.
 
 mod check;
 mod closure;
@@ -11,17 +12,18 @@ mod index;
 mod matcher;
 mod partition;
 mod plan;
+mod predicate;
 mod relation;
 mod rows;
 mod shape;
 mod violation;
 mod walk;
 
-pub use check::similar_pairs;
 pub use closure::{Closure, Derivation};
 pub use matcher::{Hit, Matcher, Visitor};
 pub use plan::{Estimate, Route};
+pub use predicate::{Form, Predicate, is_repairable};
 pub use relation::Lens;
-pub use rows::Match;
+pub use rows::{Binding, Compared, Match, Requirement, StateView, asked_nodes};
 pub use shape::Purpose;
 pub use violation::{Violation, unmet_rule, violations};

@@ -3,14 +3,14 @@
 use std::ops::{ControlFlow, Range};
 use std::sync::atomic::AtomicBool;
 
-use laceplus_model::{Body, Budget, Halt, Node, Place};
+use laceplus_model::{Body, Budget, Halt, Key, Node, Place, Row};
 use laceplus_store::{Database, State};
 use rayon::prelude::*;
 use smallvec::SmallVec;
 
 use crate::index::Index;
 use crate::plan::{Estimate, Plan, Planner};
-use crate::relation::{Lens, Relation, States};
+use crate::relation::{Changed, Lens, Relation, States};
 use crate::shape::{Purpose, Shape};
 use crate::walk::Walk;
 
@@ -42,7 +42,7 @@ pub struct Hit<'a> {
     pub(crate) state: &'a State,
     pub(crate) plan: &'a Plan,
     pub(crate) groups: &'a [u32],
-    pub(crate) keys: &'a [u32],
+    pub(crate) keys: &'a [Key],
 }
 
 impl Hit<'_> {
@@ -54,12 +54,13 @@ impl Hit<'_> {
 
     /// The rows of an atom's group, in order.
     #[inline]
-    pub fn rows(&self, atom: usize) -> &[u32] {
+    pub fn rows(&self, atom: usize) -> &[Row] {
         self.matcher.relation(atom).rows.get(self.groups[atom])
     }
 
     /// The first row of each group.
-    pub fn first_rows(&self) -> SmallVec<[u32; 4]> {
+    #[inline]
+    pub fn first_rows(&self) -> SmallVec<[Row; 4]> {
         (0..self.groups.len()).map(|atom| self.rows(atom)[0]).collect()
     }
 
@@ -116,7 +117,7 @@ impl<'a> Matcher<'a> {
     }
 
     /// Starts a round: reads the rows that `changed` lists for each table and column, or all.
-    pub(crate) fn read(&mut self, state: &State, lens: Lens, changed: Option<&[Vec<Vec<u32>>]>) {
+    pub(crate) fn read(&mut self, state: &State, lens: Lens, changed: Option<&[Changed]>) {
         let within = if let Purpose::MergeWithin(_, within) = self.shape.purpose { within } else { state };
         let (db, state) = (self.db, States { now: state, within });
         match changed {
@@ -127,11 +128,11 @@ impl<'a> Matcher<'a> {
 
     #[inline]
     pub(crate) fn relation(&self, atom: usize) -> &Relation {
-        &self.relations[self.shape.atoms[atom].0]
+        &self.relations[self.shape.atoms[atom].relation]
     }
 
     /// The rows of each group of an atom.
-    pub fn groups(&self, atom: usize) -> impl Iterator<Item = &[u32]> {
+    pub fn groups(&self, atom: usize) -> impl Iterator<Item = &[Row]> {
         self.relation(atom).rows.iter()
     }
 

@@ -1,29 +1,30 @@
-//! A union-find that threads share without locks.
+//! A union-find that threads share without locks, which a [`UnionFind`](laceplus_model::UnionFind) cannot
+//! be: even its look-ups need it exclusively.
 
 use std::sync::atomic::AtomicU32;
 use std::sync::atomic::Ordering::Relaxed;
 
-use laceplus_model::Node;
+use laceplus_model::{IdVec, Node};
 use laceplus_store::State;
 
 /// The merges found so far in a round, ahead of the [`State`] that the round matches in. Only a
 /// root's parent is ever swapped, and always for a smaller root, so no cycle can form.
-pub struct Partition(Vec<AtomicU32>);
+pub struct Partition(IdVec<Node, AtomicU32>);
 
 impl Partition {
-    pub fn of(state: &State, nodes: u32) -> Partition {
-        Partition((0..nodes).map(|node| AtomicU32::new(state.root(node))).collect())
+    pub fn of(state: &State, nodes: usize) -> Partition {
+        Partition(Node::below(nodes).map(|node| AtomicU32::new(state.root(node).get())).collect())
     }
 
     #[inline]
     fn find(&self, mut node: Node) -> Node {
         loop {
-            let parent = self.0[node as usize].load(Relaxed);
-            let grandparent = self.0[parent as usize].load(Relaxed);
+            let parent = Node::new(self.0[node].load(Relaxed));
+            let grandparent = Node::new(self.0[parent].load(Relaxed));
             if parent == grandparent {
                 return parent;
             }
-            self.0[node as usize].store(grandparent, Relaxed);
+            self.0[node].store(grandparent.get(), Relaxed);
             node = grandparent;
         }
     }
@@ -40,7 +41,7 @@ impl Partition {
         while a != b {
             (a, b) = (self.find(a), self.find(b));
             let (low, high) = (a.min(b), a.max(b));
-            if low != high && self.0[high as usize].compare_exchange(high, low, Relaxed, Relaxed).is_ok() {
+            if low != high && self.0[high].compare_exchange(high.get(), low.get(), Relaxed, Relaxed).is_ok() {
                 return true;
             }
         }

@@ -3,7 +3,7 @@
 use std::cell::RefCell;
 
 use hashbrown::HashMap;
-use laceplus_model::{Comparison, Place};
+use laceplus_model::{Key, Place, Value};
 use laceplus_similarity as similarity;
 use laceplus_store::{Database, State};
 
@@ -11,7 +11,8 @@ use crate::check::{Check, Registers};
 use crate::grouping::mix;
 use crate::index::{Access, CROWD, Link};
 use crate::relation::Relation;
-use crate::shape::{Purpose, Register, Shape, Side};
+use crate::shape::{Purpose, Reader, Register, Shape, Side};
+use crate::{Form, Predicate};
 
 /// Binds one atom.
 pub struct Step {
@@ -82,8 +83,17 @@ struct Candidate {
     survivors: f64,
 }
 
-/// A way into a crowd: the bound register, the new one, the relation, and the literal behind it.
-type Way = (Register, Register, Link, Option<usize>);
+/// A way into a crowd.
+#[derive(Clone, Copy)]
+struct Way {
+    /// The register that is bound already.
+    old: Register,
+    /// The register that it leads to.
+    new: Register,
+    link: Link,
+    /// The literal behind it.
+    literal: Option<usize>,
+}
 
 impl<'a> Planner<'a> {
     pub fn new(db: &'a Database, state: &'a State, shape: &'a Shape, relations: &'a [Relation]) -> Self {
@@ -124,7 +134,7 @@ impl<'a> Planner<'a> {
 
     fn candidate(&self, bound: &[bool], atom: usize) -> Candidate {
         let shape = self.shape;
-        let (relation, first) = shape.atoms[atom];
+        let Reader { relation, first } = shape.atoms[atom];
         let is_old = |r: Register| shape.registers[r].atom.is_some_and(|a| bound[a]);
         let is_new = |r: Register| shape.registers[r].atom == Some(atom);
         let driver = !bound.contains(&true);
@@ -154,32 +164,31 @@ impl<'a> Planner<'a> {
                     key.push(old);
                     slots.push(new - first);
                 }
-                Some(old) => ways.push((old, new, Link::Overlap, None)),
+                Some(old) => ways.push(Way { old, new, link: Link::Overlap, literal: None }),
                 None => {}
             }
         }
 
         let mut deferred = Vec::new();
-        for (number, literal) in shape.body.literals.iter().enumerate() {
+        for (number, form) in Form::all(shape.body).enumerate() {
             // Rows of two tables always differ, whatever their numbers.
             let table = |atom: usize| shape.body.atoms[atom].table;
-            if matches!(literal.comparison, Comparison::DifferentRows(s, t) if table(s) != table(t)) {
+            if matches!(form, Form::DifferentRows([s, t]) if table(s) != table(t)) {
                 continue;
             }
             let [u, v] = shape.sides[number];
-            if let (Comparison::Similar(s, ..), Side::Variable(y), Side::Variable(z)) =
-                (&literal.comparison, u, v)
+            if let (
+                Form::Sets { predicate: Predicate::Similar(s), negated: false, .. },
+                Side::Variable(y),
+                Side::Variable(z),
+            ) = (form, u, v)
             {
                 for (from, to) in [(y, z), (z, y)] {
                     if let (Some(old), None, Some(new)) =
                         (best(from, &is_old), best(to, &is_old), best(to, &is_new))
                     {
-                        ways.push((
-                            old,
-                            new,
-                            Link::Similar(*s, [old, new].map(|r| self.domain(r))),
-                            Some(number),
-                        ));
+                        let link = Link::Similar(s as usize, [old, new].map(|r| self.domain(r)));
+                        ways.push(Way { old, new, link, literal: Some(number) });
                     }
                 }
             }
@@ -191,8 +200,8 @@ impl<'a> Planner<'a> {
             };
             let changes =
                 sides.iter().flatten().any(|&r| shape.registers[r].set || shape.registers[r].object);
-            let positive = matches!(literal.comparison, Comparison::Similar(..));
-            let check = self.check(&literal.comparison, sides);
+            let positive = matches!(form, Form::Sets { negated: false, .. });
+            let check = self.check(form, sides);
             match shape.purpose {
                 Purpose::Potential if changes && !positive => deferred.push(check),
                 _ => checks.push((check, positive.then_some(number))),
@@ -207,7 +216,7 @@ impl<'a> Planner<'a> {
         match way {
             Some((price, way)) if fanout > CROWD as f64 => {
                 each = price;
-                survivors = if way.2 == Link::Overlap { price.comparisons } else { fanout };
+                survivors = if way.link == Link::Overlap { price.comparisons } else { fanout };
             }
             None if key.is_empty() && !driver => each.route = Route::AllPairs,
             _ => {}
@@ -221,24 +230,24 @@ impl<'a> Planner<'a> {
         let rank = |(check, literal): &(Check, Option<usize>)| match check {
             Check::Equal(..) | Check::Unequal(..) => 0.0,
             Check::Share(..) => 1.0,
-            Check::Similar { .. } if check.registers().iter().any(|&r| shape.registers[r].set) => {
+            Check::Related { .. } if check.registers().iter().any(|&r| shape.registers[r].set) => {
                 4.0 + selectivity(*literal)
             }
-            Check::Similar { .. } => 2.0 + selectivity(*literal),
+            Check::Related { .. } => 2.0 + selectivity(*literal),
         };
         checks.sort_by(|a, b| rank(a).total_cmp(&rank(b)));
-        let implied = way.and_then(|(_, (old, new, _, literal))| {
+        let implied = way.and_then(|(_, Way { old, new, literal, .. })| {
             let same = |check: &Check| {
                 laceplus_model::sets::sorted(check.registers()) == [old.min(new), old.max(new)]
             };
             checks.iter().position(|check| literal.is_some() && check.1 == literal && same(&check.0))
         });
-        let link = way.map(|(_, (_, new, link, _))| (new - first, link));
+        let link = way.map(|(_, Way { new, link, .. })| (new - first, link));
         let step = Step {
             atom,
             access: Access { relation, key: slots, link },
             key,
-            source: way.map_or(0, |(_, way)| way.0),
+            source: way.map_or(0, |(_, way)| way.old),
             checks: checks.into_iter().map(|check| check.0).collect(),
             implied,
         };
@@ -265,16 +274,19 @@ impl<'a> Planner<'a> {
         }
     }
 
-    fn check(&self, comparison: &Comparison, [left, right]: [Registers; 2]) -> Check {
-        match *comparison {
-            Comparison::Similar(similarity, ..) => Check::Similar { similarity, left, right, wanted: true },
-            Comparison::Dissimilar(similarity, ..) => {
-                Check::Similar { similarity, left, right, wanted: false }
+    /// Unequal keys are enough for `!=` where neither can hold a set.
+    fn check(&self, form: Form, [left, right]: [Registers; 2]) -> Check {
+        let has_set = left.iter().chain(&right).any(|&r| self.shape.registers[r].set);
+        match form {
+            Form::Sets { predicate: Predicate::Equal, negated: true, .. } if has_set => {
+                Check::Share(left.into_iter().chain(right).collect(), false)
             }
-            _ if left.iter().chain(&right).all(|&r| !self.shape.registers[r].set) => {
+            Form::Sets { predicate: Predicate::Equal, negated: true, .. } | Form::DifferentRows(_) => {
                 Check::Unequal(left[0], right[0])
             }
-            _ => Check::Share(left.into_iter().chain(right).collect(), false),
+            Form::Sets { predicate, negated, .. } => {
+                Check::Related { predicate, left, right, wanted: !negated }
+            }
         }
     }
 
@@ -286,28 +298,28 @@ impl<'a> Planner<'a> {
 
     /// The cost of finding the groups that one bound set is linked to, among `fanout` of them.
     fn price(&self, way: Way, relation: usize, slots: &[usize], first: Register, fanout: f64) -> Estimate {
-        let (comparisons, search, route) = match way {
-            (_, _, Link::Similar(s, _), Some(literal)) => {
+        let (comparisons, search, route) = match (way.link, way.literal) {
+            (Link::Similar(s, _), Some(literal)) => {
                 let prepared = &self.db.similarities[s];
                 let route = match prepared.access() {
                     similarity::Access::Indexed => Route::Index,
                     similarity::Access::Scanned => Route::Scan,
                     similarity::Access::AllPairs => Route::AllPairs,
                 };
-                let with_link = self.fanout(relation, &[slots, &[way.1 - first]].concat());
+                let with_link = self.fanout(relation, &[slots, &[way.new - first]].concat());
                 let distinct = (fanout / with_link.max(1.0)).max(1.0);
                 let search = prepared.join_cost(distinct as usize, distinct as usize) / distinct;
                 let found =
                     if route == Route::AllPairs { distinct } else { fanout * self.selectivity(literal) };
                 (found.max(1.0), search, route)
             }
-            _ => (self.fanout(relation, &[slots, &[way.1 - first]].concat()), LOOK, Route::Equality),
+            _ => (self.fanout(relation, &[slots, &[way.new - first]].concat()), LOOK, Route::Equality),
         };
         Estimate { comparisons, nanoseconds: search + comparisons * LOOK, route }
     }
 
     /// Up to `most` distinct groups, spread over a relation without regard to their order.
-    fn sample(&self, relation: usize, most: u64, salt: u32) -> Vec<&'a [u32]> {
+    fn sample(&self, relation: usize, most: u64, salt: u32) -> Vec<&'a [Key]> {
         let relation = &self.relations[relation];
         let len = u64::from(relation.len());
         let pick = |n: u64| if len <= most { n } else { (mix(mix(n, salt), n as u32) >> 20) % len } as u32;
@@ -324,7 +336,7 @@ impl<'a> Planner<'a> {
             if slots.is_empty() || len < 2.0 {
                 return len;
             }
-            let hash = |keys: &&[u32]| slots.iter().fold(0, |hash, &slot| mix(hash, keys[slot]));
+            let hash = |keys: &&[Key]| slots.iter().fold(0, |hash, &slot| mix(hash, keys[slot]));
             let mut hashes: Vec<u64> = self.sample(relation, 512, 0).iter().map(hash).collect();
             hashes.sort_unstable();
             let pairs = |n: usize| (n * (n - 1)) as f64;
@@ -333,18 +345,18 @@ impl<'a> Planner<'a> {
         })
     }
 
-    /// The share of pairs that pass a similarity literal.
+    /// The share of pairs that pass a literal that is not negated.
     fn selectivity(&self, literal: usize) -> f64 {
         *self.selectivities.borrow_mut().entry(literal).or_insert_with(|| {
             let shape = self.shape;
-            let (Comparison::Similar(s, ..), [Side::Variable(y), Side::Variable(z)]) =
-                (&shape.body.literals[literal].comparison, shape.sides[literal])
+            let (Form::Sets { predicate, .. }, [Side::Variable(y), Side::Variable(z)]) =
+                (Form::of(&shape.body.literals[literal].comparison), shape.sides[literal])
             else {
                 return 0.1;
             };
-            let sets = |z: usize, salt: u32| -> Vec<&[u32]> {
+            let sets = |z: usize, salt: u32| -> Vec<&[Value]> {
                 let register = shape.variables[z][0];
-                let (relation, first) = shape.atoms[shape.registers[register].atom.unwrap_or(0)];
+                let Reader { relation, first } = shape.atoms[shape.registers[register].atom.unwrap_or(0)];
                 let most = u64::from(self.relations[relation].len().isqrt() / 2).clamp(4, 128);
                 self.sample(relation, most, salt)
                     .into_iter()
@@ -353,11 +365,10 @@ impl<'a> Planner<'a> {
             };
             let (left, right) = (sets(y, 1), sets(z, 2));
             // A few members stand for a large set.
-            let few = |set: &&'_ [u32]| set[..set.len().min(4)].to_vec();
+            let few = |set: &&'_ [Value]| set[..set.len().min(4)].to_vec();
             let (left, right): (Vec<_>, Vec<_>) =
                 (left.iter().map(few).collect(), right.iter().map(few).collect());
-            let similar =
-                |a: &Vec<u32>| right.iter().filter(|b| crate::check::similar(self.db, *s, a, b)).count();
+            let similar = |a: &Vec<Value>| right.iter().filter(|b| predicate.holds(self.db, a, b)).count();
             (left.iter().map(similar).sum::<usize>() as f64 + 0.2) / ((left.len() * right.len()) as f64 + 1.0)
         })
     }

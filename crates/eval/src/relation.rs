@@ -2,7 +2,7 @@
 
 use std::sync::atomic::AtomicBool;
 
-use laceplus_model::{Lists, NONE, Node};
+use laceplus_model::{Key, Lists, Node, Row};
 use laceplus_store::{Content, Database, State};
 use rayon::prelude::*;
 
@@ -19,6 +19,16 @@ pub enum Slot {
     Row,
 }
 
+/// The object or value that a column must hold.
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub struct Constant {
+    pub column: usize,
+    pub key: Key,
+}
+
+/// For each column of a table, the rows whose class or set changed.
+pub type Changed = Vec<Vec<Row>>;
+
 /// What an atom reads from its table.
 #[derive(Clone, Debug, Default, PartialEq, Eq)]
 pub struct Projection {
@@ -27,7 +37,7 @@ pub struct Projection {
     /// Columns that only must not be empty.
     pub present: Vec<usize>,
     /// Columns that must hold an object or value.
-    pub constants: Vec<(usize, u32)>,
+    pub constants: Vec<Constant>,
     /// Columns where a rule's merged nodes stand. Unless also a slot, they vary within a group.
     pub heads: Vec<usize>,
 }
@@ -37,7 +47,7 @@ impl Projection {
     pub fn columns(&self) -> impl Iterator<Item = usize> + '_ {
         let slots =
             self.slots.iter().filter_map(|&slot| if let Slot::Column(c) = slot { Some(c) } else { None });
-        slots.chain(self.present.iter().copied()).chain(self.constants.iter().map(|constant| constant.0))
+        slots.chain(self.present.iter().copied()).chain(self.constants.iter().map(|constant| constant.column))
     }
 
     /// Those of them that merges can change. No merge fills a missing object.
@@ -59,9 +69,9 @@ pub struct Lens<'a> {
     /// Only rows whose head nodes pass are read.
     pub keep_heads: OfNode<'a, bool>,
     /// The head nodes of a group's rows agree on this.
-    pub split_heads: OfNode<'a, u32>,
+    pub split_heads: OfNode<'a, Node>,
     /// So do their nodes in the columns that merges can change.
-    pub split_body: OfNode<'a, u32>,
+    pub split_body: OfNode<'a, Node>,
 }
 
 /// The state that rows are read in, and the one for [`Slot::Within`].
@@ -75,8 +85,8 @@ pub struct States<'a> {
 /// its old group stays: rule bodies are monotone, so a match on older, smaller sets still holds.
 pub struct Relation {
     pub projection: Projection,
-    keys: Vec<u32>,
-    pub rows: Lists<u32>,
+    keys: Vec<Key>,
+    pub rows: Lists<u32, Row>,
     /// The groups below this number were matched in an earlier round.
     pub old: u32,
     /// Whether a group's head nodes are known to be merged with each other.
@@ -105,24 +115,24 @@ impl Relation {
     }
 
     #[inline]
-    pub fn keys(&self, group: u32) -> &[u32] {
+    pub fn keys(&self, group: u32) -> &[Key] {
         let width = self.projection.slots.len();
         &self.keys[group as usize * width..][..width]
     }
 
     /// Reads the rows that `changed` lists for a table and column, or else all rows.
-    pub fn read(&mut self, db: &Database, states: States, lens: Lens, changed: Option<&[Vec<Vec<u32>>]>) {
+    pub fn read(&mut self, db: &Database, states: States, lens: Lens, changed: Option<&[Changed]>) {
         let (table, state) = (&db.tables[self.projection.table], states.now);
         let objects = self
             .projection
             .constants
             .iter()
-            .filter(|(c, id)| table.columns[*c].holds_objects() && *id != NONE);
-        let roots: Vec<Node> = objects.map(|&(_, object)| state.root(object)).collect();
+            .filter(|constant| table.columns[constant.column].holds_objects() && constant.key.is_some());
+        let roots: Vec<Node> = objects.map(|constant| state.root(constant.key.node())).collect();
         self.old = self.len();
         // When a constant's class is relabelled, rows come to match without changing themselves.
         match changed.filter(|_| roots == self.roots) {
-            None => self.group(db, states, lens, &Vec::from_iter(0..table.rows)),
+            None => self.group(db, states, lens, &Vec::from_iter(table.all_rows())),
             Some(changed) => {
                 let columns = &changed[self.projection.table];
                 let rows = laceplus_model::sets::sorted(
@@ -135,7 +145,7 @@ impl Relation {
         self.united.resize_with(self.len() as usize, AtomicBool::default);
     }
 
-    fn group(&mut self, db: &Database, states: States, lens: Lens, rows: &[u32]) {
+    fn group(&mut self, db: &Database, states: States, lens: Lens, rows: &[Row]) {
         let (projection, state) = (&self.projection, states.now);
         let columns = &db.tables[projection.table].columns;
         let heads =
@@ -144,39 +154,42 @@ impl Relation {
         let splits: Vec<_> = heads.chain(body).collect();
         let (slots, width) = (projection.slots.len(), projection.slots.len() + splits.len());
 
-        let matches = |row: u32| {
-            projection.present.iter().all(|&c| columns[c].key(row, state) != NONE)
-                && projection.constants.iter().all(|&(c, constant)| match columns[c].holds_objects() {
-                    true => constant != NONE && columns[c].key(row, state) == state.root(constant),
-                    false => columns[c].values(row, state).binary_search(&constant).is_ok(),
+        let matches = |row: Row| {
+            projection.present.iter().all(|&c| columns[c].key(row, state).is_some())
+                && projection.constants.iter().all(|&Constant { column: c, key: constant }| {
+                    match columns[c].holds_objects() {
+                        true => {
+                            constant.is_some()
+                                && columns[c].key(row, state) == state.root(constant.node()).into()
+                        }
+                        false => columns[c].values(row, state).binary_search(&constant.value()).is_ok(),
+                    }
                 })
                 && lens.keep_heads.is_none_or(|keep| {
                     projection
                         .heads
                         .iter()
                         .map(|&c| columns[c].node(row))
-                        .all(|node| node != NONE && keep(node))
+                        .all(|node| node.is_some() && keep(node))
                 })
         };
 
-        let read = |rows: &[u32]| {
+        let read = |rows: &[Row]| {
             let (mut signatures, mut kept) = (Vec::new(), Vec::new());
             for &row in rows.iter().filter(|&&row| matches(row)) {
                 let start = signatures.len();
-                signatures.extend(projection.slots.iter().map(|&slot| {
-                    match slot {
-                        Slot::Column(c) => columns[c].key(row, state),
-                        Slot::Within(c) => Some(columns[c].node(row))
-                            .filter(|&node| node != NONE)
-                            .map_or(NONE, |node| states.within.root(node)),
-                        Slot::Row => row,
+                signatures.extend(projection.slots.iter().map(|&slot| match slot {
+                    Slot::Column(c) => columns[c].key(row, state),
+                    Slot::Within(c) => {
+                        columns[c].node(row).some().map_or(Key::NONE, |node| states.within.root(node).into())
                     }
+                    Slot::Row => row.into(),
                 }));
-                if signatures[start..].contains(&NONE) {
+                if signatures[start..].contains(&Key::NONE) {
                     signatures.truncate(start);
                     continue;
                 }
-                signatures.extend(splits.iter().map(|&(c, split)| split(columns[c].node(row))));
+                signatures.extend(splits.iter().map(|&(c, split)| Key::from(split(columns[c].node(row)))));
                 kept.push(row);
             }
             (signatures, kept)

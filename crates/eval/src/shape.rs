@@ -1,9 +1,10 @@
 //! A body laid out for matching: what each atom reads, and into which registers.
 
-use laceplus_model::{Body, Comparison, Head, Operand, Output, Place, Term};
+use laceplus_model::{Body, Head, Key, Operand, Output, Place, Term};
 use laceplus_store::{Content, Database, State};
 
-use crate::relation::{Projection, Slot};
+use crate::Form;
+use crate::relation::{Constant, Projection, Slot};
 
 /// Why a body is matched.
 #[derive(Clone, Copy)]
@@ -43,16 +44,24 @@ pub struct Holding {
     pub object: bool,
 }
 
+/// How one atom is read.
+#[derive(Clone, Copy)]
+pub struct Reader {
+    /// The number of its projection, and of the relation made from that.
+    pub relation: usize,
+    /// The register of its first slot.
+    pub first: Register,
+}
+
 pub struct Shape<'a> {
     pub body: &'a Body,
     pub purpose: Purpose<'a>,
     /// Atoms that read the same thing share a projection.
     pub projections: Vec<Projection>,
-    /// For each atom, its projection and its first register.
-    pub atoms: Vec<(usize, Register)>,
+    pub atoms: Vec<Reader>,
     pub registers: Vec<Holding>,
     /// The object or value of each constant's register.
-    pub constants: Vec<(Register, u32)>,
+    pub constants: Vec<(Register, Key)>,
     /// The registers of each variable, and last those of the class that both head nodes must lie in.
     pub variables: Vec<Vec<Register>>,
     /// The sides of each literal; those of `s != t` are the registers of the rows.
@@ -61,15 +70,6 @@ pub struct Shape<'a> {
     pub heads: Option<[Place; 2]>,
     /// Whether swapping the two atoms changes nothing, so that half the matches suffice.
     pub symmetric: bool,
-}
-
-fn operands(comparison: &Comparison) -> Option<[&Operand; 2]> {
-    match comparison {
-        Comparison::Similar(_, u, v) | Comparison::Dissimilar(_, u, v) | Comparison::Different(u, v) => {
-            Some([u, v])
-        }
-        Comparison::DifferentRows(..) => None,
-    }
 }
 
 impl<'a> Shape<'a> {
@@ -115,19 +115,17 @@ impl<'a> Shape<'a> {
                 shape.registers.push(holding);
             }
             let known = shape.projections.iter().position(|other| *other == projection);
-            shape.atoms.push((known.unwrap_or(shape.projections.len()), first));
+            shape.atoms.push(Reader { relation: known.unwrap_or(shape.projections.len()), first });
             shape.projections.extend(known.is_none().then_some(projection));
         }
-        for literal in &body.literals {
-            let sides = match &literal.comparison {
-                Comparison::DifferentRows(s, t) => [s, t].map(|&atom| Side::Constant(row_registers[atom])),
-                Comparison::Similar(_, u, v)
-                | Comparison::Dissimilar(_, u, v)
-                | Comparison::Different(u, v) => [shape.side(db, u, v), shape.side(db, v, u)],
+        for form in Form::all(body) {
+            let sides = match form {
+                Form::Sets { operands: [u, v], .. } => [shape.side(db, u, v), shape.side(db, v, u)],
+                Form::DifferentRows(atoms) => atoms.map(|atom| Side::Constant(row_registers[atom])),
             };
             shape.sides.push(sides);
         }
-        shape.symmetric = shape.atoms.len() == 2 && shape.projections.len() == 1 && shape.mirrors();
+        shape.symmetric = shape.atoms.len() == 2 && shape.projections.len() == 1 && shape.swaps_onto_itself();
         shape
     }
 
@@ -145,7 +143,7 @@ impl<'a> Shape<'a> {
 
     /// Whether anything but emptiness and a rule's head depends on a variable.
     fn compared(&self, z: usize) -> bool {
-        let mut compared = self.body.literals.iter().filter_map(|l| operands(&l.comparison)).flatten();
+        let mut compared = self.body.literals.iter().filter_map(|l| l.comparison.operands()).flatten();
         self.body.variables[z].places.len() > 1
             || compared.any(|operand| *operand == Operand::Variable(z))
             || matches!(self.purpose, Purpose::Answers(outputs) if outputs.contains(&Output::Variable(z)))
@@ -162,20 +160,17 @@ impl<'a> Shape<'a> {
                 Term::Variable(z) if self.compared(*z) => projection.slots.push(Slot::Column(column)),
                 Term::Variable(_) => projection.present.push(column),
                 Term::Constant(text) => {
-                    let constant = db.constant_in(&db.tables[table].columns[column], text);
-                    projection.constants.push((column, constant));
+                    let key = db.constant_in(&db.tables[table].columns[column], text);
+                    projection.constants.push(Constant { column, key });
                 }
             }
         }
-        let names_row =
-            |c: &Comparison| matches!(*c, Comparison::DifferentRows(s, t) if s == atom || t == atom);
+        let names_row = |form| matches!(form, Form::DifferentRows(atoms) if atoms.contains(&atom));
         let by_row = match self.purpose {
             // Two heads in one atom pair up row by row.
             Purpose::Merge(_) | Purpose::MergeWithin(..) => projection.heads.len() == 2,
             Purpose::Answers(outputs) => outputs.contains(&Output::Row(atom)),
-            Purpose::Violation | Purpose::Potential => {
-                db.tolerate || self.body.literals.iter().any(|literal| names_row(&literal.comparison))
-            }
+            Purpose::Violation | Purpose::Potential => db.tolerate || Form::all(self.body).any(names_row),
         };
         projection.slots.extend(by_row.then_some(Slot::Row));
         if let Purpose::MergeWithin(..) = self.purpose {
@@ -185,7 +180,7 @@ impl<'a> Shape<'a> {
     }
 
     /// Whether swapping the atoms maps the variables, the literals and the head onto themselves.
-    fn mirrors(&self) -> bool {
+    fn swaps_onto_itself(&self) -> bool {
         let body = self.body;
         let flip = |place: Place| Place { atom: 1 - place.atom, ..place };
         let images = body.variables.iter().map(|variable| {
@@ -199,15 +194,15 @@ impl<'a> Shape<'a> {
             Operand::Variable(z) => Operand::Variable(images[*z]),
             constant => constant.clone(),
         };
-        let written = |comparison: Comparison| body.literals.iter().any(|l| l.comparison == comparison);
-        let either = |make: &dyn Fn(Operand, Operand) -> Comparison, u: &Operand, v: &Operand| {
-            written(make(image(u), image(v))) || written(make(image(v), image(u)))
-        };
-        let literals = body.literals.iter().all(|literal| match &literal.comparison {
-            Comparison::Similar(s, u, v) => either(&|u, v| Comparison::Similar(*s, u, v), u, v),
-            Comparison::Dissimilar(s, u, v) => either(&|u, v| Comparison::Dissimilar(*s, u, v), u, v),
-            Comparison::Different(u, v) => either(&Comparison::Different, u, v),
-            Comparison::DifferentRows(s, t) => s != t,
+        let literals = Form::all(body).all(|form| match form {
+            Form::Sets { predicate, negated, operands } => {
+                let [u, v] = operands.map(image);
+                let is_written = |operands| {
+                    Form::all(body).any(|form| form == Form::Sets { predicate, negated, operands })
+                };
+                is_written([&u, &v]) || (predicate.is_symmetric() && is_written([&v, &u]))
+            }
+            Form::DifferentRows([s, t]) => s != t,
         });
         literals
             && match self.purpose {

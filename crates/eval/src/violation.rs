@@ -2,7 +2,7 @@
 
 use std::ops::ControlFlow::{Break, Continue};
 
-use laceplus_model::{Budget, Halt, Node};
+use laceplus_model::{Budget, Halt, Node, Row};
 use laceplus_store::{Database, State};
 use rayon::prelude::*;
 
@@ -20,7 +20,7 @@ pub struct Violation {
     /// Which of its bodies matched.
     pub body: usize,
     /// The row of each atom.
-    pub rows: Vec<u32>,
+    pub rows: Vec<Row>,
 }
 
 /// The first `most` violations of each denial body in a state; a match that only swaps two like atoms
@@ -43,7 +43,7 @@ pub fn violations(
             // An odometer over the rows of the hit's groups.
             let mut at = vec![0; body.atoms.len()];
             loop {
-                let mut rows: Vec<u32> = at.iter().enumerate().map(|(atom, &i)| hit.rows(atom)[i]).collect();
+                let mut rows: Vec<Row> = at.iter().enumerate().map(|(atom, &i)| hit.rows(atom)[i]).collect();
                 let mirrored = symmetric && hit.group(0) == hit.group(1) && at[0] > at[1];
                 if !mirrored && !exempt.is_some_and(|state| Match { db, state, body, rows: &rows }.holds()) {
                     if symmetric {

@@ -3,11 +3,11 @@
 use std::ops::ControlFlow;
 
 use hashbrown::HashMap;
-use laceplus_model::{Budget, Halt, NONE};
+use laceplus_model::{Budget, Halt, Key};
 use laceplus_store::State;
 
 use crate::grouping::mix;
-use crate::index::{Crowd, tag};
+use crate::index::{Crowd, Linked, tag};
 use crate::matcher::{Hit, Matcher, Visitor};
 use crate::plan::{Plan, Step};
 
@@ -28,11 +28,11 @@ pub struct Walk<'a, V> {
     budget: &'a Budget,
     visitor: &'a mut V,
     groups: Vec<u32>,
-    keys: Vec<u32>,
+    keys: Vec<Key>,
     /// Scratch space for each step.
-    found: Vec<Vec<u32>>,
+    found: Vec<Linked>,
     /// The result of a step's check on the keys of two large sets.
-    compared: HashMap<(usize, usize, [u32; 2]), bool>,
+    compared: HashMap<(usize, usize, [Key; 2]), bool>,
     looks: u32,
     /// Whether any group was matched in an earlier round.
     later_round: bool,
@@ -50,14 +50,14 @@ impl<'a, V: Visitor> Walk<'a, V> {
         visitor: &'a mut V,
     ) -> Self {
         let shape = &matcher.shape;
-        let mut keys = vec![NONE; shape.registers.len()];
+        let mut keys = vec![Key::NONE; shape.registers.len()];
         for &(register, constant) in &shape.constants {
-            let is_class = shape.registers[register].object && constant != NONE;
-            keys[register] = if is_class { state.root(constant) } else { constant };
+            let is_class = shape.registers[register].object && constant.is_some();
+            keys[register] = if is_class { state.root(constant.node()).into() } else { constant };
         }
-        let (groups, found) = (vec![0; shape.atoms.len()], vec![Vec::new(); shape.atoms.len()]);
+        let (groups, found) = (vec![0; shape.atoms.len()], vec![Linked::default(); shape.atoms.len()]);
         let later_round = matcher.relations.iter().any(|relation| relation.old > 0);
-        let first = shape.atoms[plan.steps[0].atom].1;
+        let first = shape.atoms[plan.steps[0].atom].first;
         let keyed_alike = plan
             .steps
             .get(1)
@@ -91,7 +91,7 @@ impl<'a, V: Visitor> Walk<'a, V> {
 
     #[inline]
     fn load(&mut self, step: &Step, group: u32) {
-        let first = self.matcher.shape.atoms[step.atom].1;
+        let first = self.matcher.shape.atoms[step.atom].first;
         let keys = self.matcher.relations[step.access.relation].keys(group);
         self.keys[first..].iter_mut().zip(keys).for_each(|(register, key)| *register = *key);
         self.groups[step.atom] = group;
@@ -124,7 +124,7 @@ impl<'a, V: Visitor> Walk<'a, V> {
 
     /// Large sets come from large classes, where the same two meet again and again, and where most
     /// heads are merged already.
-    fn compare_large(&mut self, depth: usize, at: usize, sets: [u32; 2]) -> bool {
+    fn compare_large(&mut self, depth: usize, at: usize, sets: [Key; 2]) -> bool {
         let Walk { matcher, state, plan, .. } = *self;
         let hit = Hit { matcher, state, plan, groups: &self.groups, keys: &self.keys };
         if depth >= plan.heads_bound && self.visitor.skips(&hit) {
@@ -167,12 +167,18 @@ impl<'a, V: Visitor> Walk<'a, V> {
             match segment.find(hash) {
                 (_, Some(crowd)) if self.rules_out(step, crowd) => {}
                 (_, Some(crowd)) if self.is_worth_linking(step, crowd) => {
-                    let mut sets = std::mem::take(&mut self.found[depth]);
-                    index.linked(self.matcher.db, crowd, self.state.set(&self.keys[step.source]), &mut sets);
-                    let result = sets
+                    let mut linked = std::mem::take(&mut self.found[depth]);
+                    index.linked(
+                        self.matcher.db,
+                        crowd,
+                        self.state.set(&self.keys[step.source]),
+                        &mut linked,
+                    );
+                    let result = linked
+                        .sets
                         .iter()
                         .try_for_each(|&set| self.scan(depth, crowd.holding(set), end, step.implied));
-                    self.found[depth] = sets;
+                    self.found[depth] = linked;
                     result?;
                 }
                 (_, Some(crowd)) => self.scan(depth, &crowd.groups, end, None)?,
@@ -220,7 +226,7 @@ impl<'a, V: Visitor> Walk<'a, V> {
         }
         self.load(step, crowd.groups[0]);
         let shape = &self.matcher.shape;
-        let first = shape.atoms[step.atom].1;
+        let first = shape.atoms[step.atom].first;
         let agreed = |&r: &usize| shape.registers[r].atom != Some(step.atom) || crowd.uniform[r - first];
         let mut decided = step.checks.iter().filter(|check| check.registers().iter().all(agreed));
         decided.any(|check| !check.passes(self.matcher.db, self.state, &self.keys))

@@ -121,7 +121,7 @@ impl Explainer<'_> {
             }));
             found.proof
         } else {
-            let nearest = nearest(db, state, pair, &self.budget)?.map(|found| teller.nearest(&found));
+            let nearest = nearest(db, state, pair, &self.budget)?.map(|found| teller.nearest(&found, state));
             return Ok(Explanation { obstacle: Some(Obstacle::Unmatched { nearest }), ..told });
         };
         told.proof = teller.steps(&proof, |link| state.same(link.pair.0, link.pair.1));

@@ -1,13 +1,15 @@
 //! Turns the engine's numbers into names, values and scores.
 
 use std::collections::BTreeMap;
+use std::ops::ControlFlow::Continue;
 
-use laceplus_model::{Body, Comparison, Head, Literal, NONE, Node, Operand, Place, Term, Value};
-use laceplus_store::Database;
+use laceplus_eval::{Form, Match, Predicate, Requirement};
+use laceplus_model::{Body, Head, Key, Literal, Node, Operand, Place, Row as RowId, Term, Value};
+use laceplus_store::{Database, State};
 use laceplus_syntax::print_literal;
 use rayon::prelude::*;
 
-use crate::proof::{Cause, Forest, Goal, Link, Nearest, Support, violated};
+use crate::proof::{Cause, Forest, Goal, Link, Nearest, Support, closest, violated};
 use crate::{Breach, Evidence, Field, Finding, Premise, Reading, Row, Side, Step, StepKind, Test};
 
 pub(crate) struct Teller<'a> {
@@ -15,11 +17,11 @@ pub(crate) struct Teller<'a> {
     spellings: BTreeMap<Value, &'a str>,
 }
 
-/// A body with its rows, of which some may be [`NONE`].
+/// A body with its rows, of which some may be [`RowId::NONE`].
 #[derive(Clone, Copy)]
 struct Scene<'a> {
     body: &'a Body,
-    rows: &'a [u32],
+    rows: &'a [RowId],
     head: Option<Head>,
 }
 
@@ -119,16 +121,14 @@ impl<'a> Teller<'a> {
                 evidence.findings.push(finding(Test::Same, true, &variable.name, sides));
             }
         }
-        for (literal, similar) in scene.body.literals.iter().zip(&support.similar) {
+        for (literal, related) in scene.body.literals.iter().zip(&support.related) {
             let member = |operand: &Operand, other| match operand {
                 Operand::Variable(z) => support.members[*z],
                 Operand::Constant(text) => self.db.constant_beside(scene.body, other, text),
             };
-            if let Comparison::Similar(_, u, v)
-            | Comparison::Dissimilar(_, u, v)
-            | Comparison::Different(u, v) = &literal.comparison
-            {
-                let values = similar.unwrap_or_else(|| (member(u, v), member(v, u)));
+            if let Some([u, v]) = literal.comparison.operands() {
+                let values =
+                    related.map_or_else(|| (member(u, v), member(v, u)), |(a, b)| (a.into(), b.into()));
                 evidence.findings.extend(self.comparison(scene, literal, values, true));
             }
         }
@@ -136,40 +136,53 @@ impl<'a> Teller<'a> {
     }
 
     /// A rule that does not match, with what holds and what fails.
-    pub fn nearest(&self, Nearest { rule, head, attempt }: &Nearest) -> Evidence {
-        let (db, body) = (self.db, attempt.body);
-        let scene = Scene { body, rows: &attempt.rows, head: Some(*head) };
-        let side = |place: Place| self.side(scene, place, &attempt.set(place));
+    pub fn nearest(&self, Nearest { rule, head, body, rows }: &Nearest, state: &State) -> Evidence {
+        let (db, scene) = (self.db, Scene { body, rows, head: Some(*head) });
+        let found = Match { db, state, body, rows };
+        let side = |place: Place| {
+            let held: Vec<Key> = match db.column(body, place).holds_objects() {
+                true => found.node(place).some().into_iter().map(Key::from).collect(),
+                false => found.values(place).iter().map(|&value| value.into()).collect(),
+            };
+            self.side(scene, place, &held)
+        };
+        let agreement = |variable: usize, shared: Option<Key>| {
+            let (name, places) = (&body.variables[variable].name, found.places(variable));
+            let Some(shared) = shared else {
+                return Some(finding(Test::Same, false, name, places.map(side).collect()));
+            };
+            let sides: Vec<Side> = places.map(|place| self.side(scene, place, &[shared])).collect();
+            (scene.tells(variable) && sides.len() > 1).then(|| finding(Test::Same, true, name, sides))
+        };
         let mut findings = Vec::new();
-        for (z, variable) in body.variables.iter().enumerate() {
-            let (Some(h), places) = (attempt.h(z), attempt.places(z)) else { continue };
-            if h.is_empty() {
-                findings.push(finding(
-                    Test::Same,
-                    false,
-                    &variable.name,
-                    places.into_iter().map(side).collect(),
-                ));
-            } else if scene.tells(z) && places.len() > 1 {
-                let sides = places.into_iter().map(|place| self.side(scene, place, &h[..1]));
-                findings.push(finding(Test::Same, true, &variable.name, sides.collect()));
-            }
-        }
-        for place in attempt.unmet_constants() {
-            if let Term::Constant(text) = &body.atoms[place.atom].terms[place.column] {
-                let wanted = Side { place: None, values: vec![text.clone()], object: false };
-                findings.push(finding(Test::Same, false, text, vec![side(place), wanted]));
-            }
-        }
-        for literal in &body.literals {
-            if let Some((shortfall, values)) = attempt.closest(&literal.comparison) {
-                findings.extend(self.comparison(scene, literal, values, shortfall == 0.0));
-            }
-        }
-        for (at, atom) in body.atoms.iter().enumerate().filter(|(at, _)| attempt.rows[*at] == NONE) {
+        _ = found.walk::<()>(&[], |requirement| {
+            findings.extend(match requirement {
+                Requirement::OneClass { variable, first } => {
+                    agreement(variable, found.meets(&requirement).then_some(first.into()))
+                }
+                Requirement::Shared { variable, h } => {
+                    agreement(variable, h.first().map(|&value| value.into()))
+                }
+                Requirement::Object { place, .. } | Requirement::Value { place, .. } => {
+                    match &body.atoms[place.atom].terms[place.column] {
+                        Term::Constant(text) if !found.meets(&requirement) => {
+                            Some(finding(Test::Same, false, text, vec![side(place), constant(text)]))
+                        }
+                        _ => None,
+                    }
+                }
+                Requirement::Compared(compared) => closest(db, &compared).and_then(|closest| {
+                    let values = (closest.values.0.into(), closest.values.1.into());
+                    self.comparison(scene, &body.literals[compared.literal], values, closest.shortfall == 0.0)
+                }),
+                Requirement::Apart { .. } | Requirement::DifferentRows(_) => None,
+            });
+            Continue(())
+        });
+        for (at, atom) in body.atoms.iter().enumerate().filter(|(at, _)| rows[*at].is_none()) {
             let joined =
                 (0..body.variables.len()).filter(|&z| body.variables[z].places.iter().any(|p| p.atom == at));
-            let sides = joined.filter_map(|z| attempt.places(z).first().copied()).map(side);
+            let sides = joined.filter_map(|z| found.places(z).next()).map(side);
             let written = db.spec.text.get(atom.span.clone()).unwrap_or_default();
             let written = written.split_whitespace().collect::<Vec<_>>().join(" ");
             findings.push(finding(Test::Row, false, &written, sides.collect()));
@@ -180,7 +193,7 @@ impl<'a> Teller<'a> {
 
     fn rows(&self, Scene { body, rows, head }: Scene) -> Vec<Row> {
         let db = self.db;
-        let atoms = body.atoms.iter().zip(rows).enumerate().filter(|(_, (_, row))| **row != NONE);
+        let atoms = body.atoms.iter().zip(rows).enumerate().filter(|(_, (_, row))| row.is_some());
         let rows = atoms.map(|(atom, (written, &row))| {
             let merged = |place| matches!(head, Some(Head::Cells(s, t)) if s == place || t == place);
             let asked =
@@ -199,11 +212,12 @@ impl<'a> Teller<'a> {
     }
 
     /// A place with some values. An object is given as the row spells it, and not as its class's root.
-    fn side(&self, scene: Scene, place: Place, values: &[u32]) -> Side {
+    fn side(&self, scene: Scene, place: Place, values: &[Key]) -> Side {
         let (db, row, table) = (self.db, scene.rows[place.atom], scene.body.atoms[place.atom].table);
         let column = db.column(scene.body, place);
         let object = column.holds_objects();
-        let values = values.iter().map(|&v| if object { db.name(column.node(row)) } else { self.value(v) });
+        let values =
+            values.iter().map(|&v| if object { db.name(column.node(row)) } else { self.value(v.value()) });
         let name =
             format!("{}.{}", db.row_name(table, row), db.spec.tables[table].columns[place.column].name);
         Side { place: Some(name), values: values.collect(), object }
@@ -213,25 +227,27 @@ impl<'a> Teller<'a> {
         &self,
         scene: Scene,
         literal: &Literal,
-        (a, b): (u32, u32),
+        (a, b): (Key, Key),
         holds: bool,
     ) -> Option<Finding> {
-        let (test, similarity, u, v) = match &literal.comparison {
-            Comparison::Similar(s, u, v) => (Test::Similar, Some(*s), u, v),
-            Comparison::Dissimilar(s, u, v) => (Test::Dissimilar, Some(*s), u, v),
-            Comparison::Different(u, v) => (Test::Different, None, u, v),
-            Comparison::DifferentRows(..) => return None,
+        let Form::Sets { predicate, negated, operands: [u, v] } = Form::of(&literal.comparison) else {
+            return None;
         };
-        let side = |operand: &Operand, value: u32| match operand {
+        let test = match (predicate, negated) {
+            (Predicate::Equal, false) => Test::Same,
+            (Predicate::Equal, true) => Test::Different,
+            (Predicate::Similar(_), false) => Test::Similar,
+            (Predicate::Similar(_), true) => Test::Dissimilar,
+        };
+        let side = |operand: &Operand, value: Key| match operand {
             Operand::Variable(z) => {
                 let place =
-                    scene.body.variables[*z].places.iter().find(|place| scene.rows[place.atom] != NONE);
+                    scene.body.variables[*z].places.iter().find(|place| scene.rows[place.atom].is_some());
                 place.map(|&place| self.side(scene, place, &[value]))
             }
-            Operand::Constant(text) => Some(Side { place: None, values: vec![text.clone()], object: false }),
+            Operand::Constant(text) => Some(constant(text)),
         };
-        let readings = similarity.into_iter().flat_map(|s| self.db.similarities[s].readings(a, b));
-        let scores = readings.map(|reading| Reading {
+        let scores = predicate.readings(self.db, a.value(), b.value()).into_iter().map(|reading| Reading {
             measure: reading.measure.to_owned(),
             score: reading.value,
             threshold: reading.threshold,
@@ -246,4 +262,8 @@ impl<'a> Teller<'a> {
 
 fn finding(test: Test, holds: bool, literal: &str, sides: Vec<Side>) -> Finding {
     Finding { test, holds, literal: literal.to_owned(), sides, scores: Vec::new() }
+}
+
+fn constant(text: &str) -> Side {
+    Side { place: None, values: vec![text.to_owned()], object: false }
 }

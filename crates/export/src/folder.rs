@@ -6,7 +6,7 @@ use std::path::{Path, PathBuf};
 use std::sync::atomic::Ordering::Relaxed;
 
 use laceplus_data::{Staged, TableFormat, write_table};
-use laceplus_model::{Budget, Failure, Halt};
+use laceplus_model::{Budget, Failure, Halt, Row};
 use laceplus_store::{Database, State};
 
 use crate::clusters::Clusters;
@@ -69,7 +69,7 @@ impl<'a> Folder<'a> {
             let cell = |row: usize, column: usize| match fields[column] {
                 Field::Source(source) => table.sheet.columns[source].text(row).into(),
                 Field::Number => Cow::Owned((row + 1).to_string()),
-                Field::Cluster(column) => clusters.id(table.columns[column].data[row]).into(),
+                Field::Cluster(column) => clusters.id(table.columns[column].node(Row::at(row))).into(),
             };
             staged.write(&clustered_path, |out| {
                 write_table(out, format, &headers, table.rows as usize, &cell)

@@ -1,12 +1,13 @@
 //! A table with one row an entity, or with links that are not repeated.
 
 use std::borrow::Cow;
+use std::hash::Hash;
 
 use hashbrown::HashMap;
 use laceplus_data::{Interner, Texts};
 use laceplus_model::sets::sorted;
-use laceplus_model::{Failure, Lists, NONE, Node, ValueType};
-use laceplus_store::{Column, Content, Database, Item, State};
+use laceplus_model::{Failure, Key, Lists, Node, Row, ValueType};
+use laceplus_store::{Column, Content, Database, Item, Position, State, TableColumn};
 use rayon::prelude::*;
 
 use crate::clusters::Clusters;
@@ -22,14 +23,13 @@ pub fn table(
 ) -> Result<Vec<Texts>, Failure> {
     let cells = |column| Cells::new(db, state, clusters, layout.table, column);
     let mut columns: Vec<Cells> = layout.merged.par_iter().map(cells).collect::<Result<_, _>>()?;
-    let rows = 0..db.tables[layout.table].rows;
+    let rows = db.tables[layout.table].all_rows();
     let mut groups = vec![0; rows.len()];
     match record_column(db, layout.table) {
         // A record without an id is an entity of its own.
-        Some(ids) => refine(&mut groups, |row| match ids.key(row, state) {
-            NONE => db.objects() + row,
-            root => root,
-        }),
+        Some(ids) => {
+            refine(&mut groups, |row| ids.node(row).some().map(|object| state.root(object)).ok_or(row))
+        }
         None => columns.iter_mut().for_each(|column| column.tell_apart(&mut groups)),
     }
     let count = groups.iter().max().map_or(0, |last| last + 1);
@@ -53,18 +53,18 @@ fn record_column(db: &Database, t: usize) -> Option<&Column> {
     let describes = others.is_empty() || !(0..table.sheet.columns.len()).all(is_object);
     let determined = |other: &&Column| {
         let mut seen = HashMap::new();
-        let mut links = ids.data.iter().zip(&other.data).filter(|link| *link.0 != NONE && *link.1 != NONE);
+        let mut links = ids.data.iter().zip(&other.data).filter(|link| link.0.is_some() && link.1.is_some());
         links.all(|(id, object)| *seen.entry(id).or_insert(object) == object)
     };
     let Content::Objects(entity) = ids.content else { return None };
-    let at_home = ids.source.is_none() || db.home(entity) == Some((t, first));
+    let at_home = ids.source.is_none() || db.home(entity) == Some(TableColumn { table: t, column: first });
     (at_home && describes && others.iter().all(determined)).then_some(ids)
 }
 
 /// Splits the groups by a key, and numbers them in the order of their first rows.
-fn refine(groups: &mut [u32], mut key: impl FnMut(u32) -> u32) {
+fn refine<K: Eq + Hash>(groups: &mut [u32], mut key: impl FnMut(Row) -> K) {
     let mut numbers = HashMap::new();
-    for (group, row) in groups.iter_mut().zip(0..) {
+    for (row, group) in Row::below(groups.len()).zip(groups) {
         let next = numbers.len() as u32;
         *group = *numbers.entry((*group, key(row))).or_insert(next);
     }
@@ -86,7 +86,7 @@ struct Cells<'a> {
 enum Held<'a> {
     Declared(usize, &'a Column),
     /// With a number for the value of each spelling.
-    Undeclared(&'a laceplus_data::Column, Vec<u32>),
+    Undeclared(&'a laceplus_data::Column, Vec<Key>),
 }
 
 impl<'a> Cells<'a> {
@@ -104,7 +104,8 @@ impl<'a> Cells<'a> {
                 let missing = &db.spec.tables[t].source.options.missing;
                 let values = table.sheet.values(source, ValueType::Text, missing)?;
                 let mut numbers = Interner::new();
-                let number = |text: &str| if text.is_empty() { NONE } else { numbers.intern(text) };
+                let number =
+                    |text: &str| if text.is_empty() { Key::NONE } else { Key::new(numbers.intern(text)) };
                 Held::Undeclared(&table.sheet.columns[source], values.canonical.iter().map(number).collect())
             }
         };
@@ -121,12 +122,12 @@ impl<'a> Cells<'a> {
                 let mut texts = Interner::new();
                 refine(groups, |row| texts.intern(&self.text(&[row])));
             }
-            (None, _) => refine(groups, |row| self.own(row).map_or(NONE, |own| own.value)),
+            (None, _) => refine(groups, |row| self.own(row).map_or(Key::NONE, |own| own.value)),
         }
     }
 
     /// The cell of the merged row that these rows become.
-    fn text(&mut self, rows: &[u32]) -> Cow<'a, str> {
+    fn text(&mut self, rows: &[Row]) -> Cow<'a, str> {
         match (self.pick, self.mergeable()) {
             (None, Some(column)) => self.most_frequent_set(column, rows),
             (pick, _) => self.apply(pick.unwrap_or(Pick::MostFrequent), rows),
@@ -134,9 +135,9 @@ impl<'a> Cells<'a> {
     }
 
     /// The most frequent of the sets that the rows hold in the induced database.
-    fn most_frequent_set(&mut self, column: &Column, rows: &[u32]) -> Cow<'a, str> {
+    fn most_frequent_set(&mut self, column: &Column, rows: &[Row]) -> Cow<'a, str> {
         let keyed = rows.iter().map(|&row| (column.key(row, self.state), row));
-        let keyed = sorted(keyed.filter(|&(key, _)| key != NONE));
+        let keyed = sorted(keyed.filter(|&(key, _)| key.is_some()));
         let sets = || keyed.chunk_by(|a, b| a.0 == b.0);
         let most = sets().map(<[_]>::len).max();
         let shown = sets()
@@ -145,7 +146,7 @@ impl<'a> Cells<'a> {
         shown.max_by(|a, b| by_length(a).cmp(&by_length(b))).unwrap_or_default()
     }
 
-    fn apply(&mut self, rule: Pick, rows: &[u32]) -> Cow<'a, str> {
+    fn apply(&mut self, rule: Pick, rows: &[Row]) -> Cow<'a, str> {
         if let (Pick::First, Some(own)) = (rule, rows.iter().find_map(|&row| self.own(row))) {
             return own.text.into();
         }
@@ -176,38 +177,40 @@ impl<'a> Cells<'a> {
     }
 
     /// The root of a row's cell, if that is merged with another.
-    fn class(&self, row: u32) -> Option<Node> {
+    fn class(&self, row: Row) -> Option<Node> {
         let cell = self.mergeable()?.node(row);
         (self.state.size(cell) > 1).then(|| self.state.root(cell))
     }
 
     /// A row's cluster, or its value before any merge.
-    fn own(&self, row: u32) -> Option<Tally<'a>> {
+    fn own(&self, row: Row) -> Option<Tally<'a>> {
         let (value, text) = match self.held {
             Held::Declared(_, column) if column.holds_objects() => {
-                (column.key(row, self.state), self.clusters.id(column.data[row as usize]))
+                (column.key(row, self.state), self.clusters.id(column.node(row)))
             }
             Held::Declared(table, column) => return cell_tally(self.db, table, column, row),
             Held::Undeclared(column, ref values) => {
-                (values[column.codes[row as usize] as usize], column.text(row as usize).trim())
+                (values[column.codes[row.index()] as usize], column.text(row.index()).trim())
             }
         };
-        (value != NONE).then_some(Tally { value, text, cells: 1 })
+        (value.is_some()).then_some(Tally { value, text, cells: 1 })
     }
 }
 
-fn cell_tally<'a>(db: &'a Database, table: usize, column: &Column, row: u32) -> Option<Tally<'a>> {
-    let value = Some(column.data[row as usize]).filter(|&value| value != NONE)?;
+fn cell_tally<'a>(db: &'a Database, table: usize, column: &Column, row: Row) -> Option<Tally<'a>> {
+    let value = Some(column.data[row]).filter(|&value| value.is_some())?;
     Some(Tally {
         value,
-        text: db.tables[table].sheet.columns[column.source?].text(row as usize).trim(),
+        text: db.tables[table].sheet.columns[column.source?].text(row.index()).trim(),
         cells: 1,
     })
 }
 
 fn class_tally<'a>(db: &'a Database, state: &State, root: Node) -> Vec<Tally<'a>> {
     summed(state.members(root).filter_map(|cell| match db.item(cell) {
-        Item::Cell { table, column, row } => cell_tally(db, table, &db.tables[table].columns[column], row),
+        Item::Cell(Position { table, column, row }) => {
+            cell_tally(db, table, &db.tables[table].columns[column], row)
+        }
         Item::Object(_) => None,
     }))
 }

@@ -42,7 +42,7 @@ pub fn merges_covering(db: &Database, state: &State, links: &[(Node, Node)], who
     let links: Vec<_> =
         links.iter().map(|&(a, b)| (numbers[&state.root(a)], numbers[&state.root(b)])).collect();
     let part = connect(classes.len(), links.iter().copied());
-    let links = sets::sorted(links.into_iter().map(|(a, b)| (part[a as usize], a, b)));
+    let links = sets::sorted(links.into_iter().map(|(a, b)| (part[a], a, b)));
     let mut groups: Vec<Vec<Node>> = Vec::new();
     for links in links.chunk_by(|a, b| a.0 == b.0) {
         let named = |clique: Vec<u32>| clique.into_iter().map(|number| classes[number as usize].1).collect();
@@ -53,7 +53,7 @@ pub fn merges_covering(db: &Database, state: &State, links: &[(Node, Node)], who
 }
 
 fn named(db: &Database, state: &State, groups: Vec<Vec<Node>>) -> Merges {
-    let (objects, cells): (Vec<_>, Vec<_>) = groups.into_iter().partition(|group| group[0] < db.objects());
+    let (objects, cells): (Vec<_>, Vec<_>) = groups.into_iter().partition(|group| db.is_object(group[0]));
     let name = |groups: Vec<Vec<Node>>| {
         let group = |classes: Vec<Node>| {
             sets::sorted(classes.into_iter().flat_map(|c| state.members(c)).map(|n| db.name(n)))

@@ -3,6 +3,7 @@
 use std::borrow::Cow;
 use std::cmp::Reverse;
 
+use laceplus_model::Key;
 use laceplus_model::sets::sorted;
 
 /// How a merged row gets one column's value from its cells and those merged with them.
@@ -37,7 +38,7 @@ impl Pick {
 /// How many cells hold a value in one spelling.
 #[derive(Clone, Copy, PartialEq, Eq, PartialOrd, Ord)]
 pub(crate) struct Tally<'a> {
-    pub value: u32,
+    pub value: Key,
     pub text: &'a str,
     pub cells: u32,
 }

@@ -1,7 +1,7 @@
 //! What can be said about a problem before solving it.
 
 use laceplus_eval::{self as eval, Estimate, Lens, Matcher, Purpose, violations};
-use laceplus_model::{self as model, Body, Span, sets};
+use laceplus_model::{self as model, Body, Row, Span, sets};
 use laceplus_store::State;
 use serde::Serialize;
 
@@ -161,7 +161,7 @@ impl Problem {
             .help("check its columns and thresholds")
         });
         let upper = &bounds.upper;
-        let huge = upper.classes().filter(|&class| class < db.objects() && upper.size(class) >= HUGE_CLASS);
+        let huge = upper.classes().filter(|&class| db.is_object(class) && upper.size(class) >= HUGE_CLASS);
         let largest = huge.filter_map(|class| Some((upper.size(class), upper.members(class).min()?))).max();
         let chained = largest.map(|(size, member)| {
             let message =
@@ -189,7 +189,7 @@ impl Problem {
 }
 
 /// A violation's rows as numbers, to sort by, and as names.
-fn row_order(db: &laceplus_store::Database, violation: &eval::Violation) -> (Vec<u32>, Vec<String>) {
+fn row_order(db: &laceplus_store::Database, violation: &eval::Violation) -> (Vec<Row>, Vec<String>) {
     (
         violation.rows.clone(),
         row_names(db, &db.spec.denials[violation.denial].bodies[violation.body], &violation.rows),

@@ -7,7 +7,7 @@ use laceplus_data::{Inputs, load};
 use laceplus_export::merges_of;
 use laceplus_model::Relation;
 use laceplus_reason::{Cache, Reasoner};
-use laceplus_store::{Database, Item};
+use laceplus_store::{Database, Item, Position};
 use laceplus_translate::Whole;
 
 use crate::{Diagnostic, Error, Merges, Run, Specification};
@@ -140,9 +140,9 @@ impl Problem {
     pub fn values(&self, name: &str) -> Result<Vec<(&str, &str)>, Error> {
         let db = &self.db;
         let (table, row, columns) = match self.item(name)? {
-            Item::Cell { table, column, row } => (table, row, column..column + 1),
+            Item::Cell(Position { table, column, row }) => (table, row, column..column + 1),
             Item::Object(object) => match db.record(object) {
-                Some((table, row)) => (table, row, 0..db.tables[table].columns.len()),
+                Some(Position { table, row, .. }) => (table, row, 0..db.tables[table].columns.len()),
                 None => return Ok(Vec::new()),
             },
         };

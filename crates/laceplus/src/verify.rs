@@ -3,7 +3,7 @@
 use std::fmt::{self, Display, Formatter};
 
 use laceplus_export::merges_of;
-use laceplus_model::Body;
+use laceplus_model::{Body, Row};
 use laceplus_reason as reason;
 use laceplus_store::{Database, Item, State};
 
@@ -86,7 +86,7 @@ impl Display for Fault {
 }
 
 /// The names of the rows of a match.
-pub(crate) fn row_names(db: &Database, body: &Body, rows: &[u32]) -> Vec<String> {
+pub(crate) fn row_names(db: &Database, body: &Body, rows: &[Row]) -> Vec<String> {
     body.atoms.iter().zip(rows).map(|(atom, &row)| db.row_name(atom.table, row)).collect()
 }
 

@@ -2,10 +2,8 @@
 
 use std::borrow::Cow;
 
-use crate::Value;
-
 /// The values that all of `sets` hold.
-pub fn intersection<'a>(sets: impl IntoIterator<Item = &'a [Value]>) -> Cow<'a, [Value]> {
+pub fn intersection<'a, T: Copy + Ord>(sets: impl IntoIterator<Item = &'a [T]>) -> Cow<'a, [T]> {
     let mut sets = sets.into_iter();
     let mut common = Cow::Borrowed(sets.next().unwrap_or_default());
     for set in sets {
@@ -19,7 +17,7 @@ pub fn intersection<'a>(sets: impl IntoIterator<Item = &'a [Value]>) -> Cow<'a, 
 
 /// Whether two sets share a value.
 #[inline]
-pub fn overlap(left: &[Value], right: &[Value]) -> bool {
+pub fn overlap<T: Ord>(left: &[T], right: &[T]) -> bool {
     let (few, many) = if left.len() <= right.len() { (left, right) } else { (right, left) };
     few.iter().any(|value| many.binary_search(value).is_ok())
 }

@@ -265,6 +265,26 @@ pub enum Comparison {
     DifferentRows(usize, usize),
 }
 
+impl Comparison {
+    /// Its two sides, unless it compares rows.
+    pub fn operands(&self) -> Option<[&Operand; 2]> {
+        match self {
+            Comparison::Similar(_, u, v) | Comparison::Dissimilar(_, u, v) | Comparison::Different(u, v) => {
+                Some([u, v])
+            }
+            Comparison::DifferentRows(..) => None,
+        }
+    }
+
+    /// The similarity that it names.
+    pub fn similarity(&self) -> Option<usize> {
+        match self {
+            Comparison::Similar(similarity, ..) | Comparison::Dissimilar(similarity, ..) => Some(*similarity),
+            Comparison::Different(..) | Comparison::DifferentRows(..) => None,
+        }
+    }
+}
+
 /// One side of a comparison.
 #[derive(Clone, Debug, PartialEq, Eq)]
 pub enum Operand {

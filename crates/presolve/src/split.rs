@@ -17,8 +17,8 @@ use std::ops::ControlFlow::{self, Break, Continue};
 use std::sync::atomic::AtomicUsize;
 use std::sync::atomic::Ordering::Relaxed;
 
-use laceplus_eval::{Hit, Lens, Match, Matcher, Purpose, Visitor, violations};
-use laceplus_model::{Body, Budget, Comparison, Halt, Lists, NONE, Node, Operand, Place, Term};
+use laceplus_eval::{Form, Hit, Lens, Match, Matcher, Purpose, Visitor, violations};
+use laceplus_model::{Body, Budget, Halt, IdVec, Lists, Node, Operand, Place, Row, Term};
 use laceplus_store::{Content, Database, State};
 use rayon::prelude::*;
 use smallvec::SmallVec;
@@ -38,8 +38,7 @@ pub enum Standing {
 pub struct Split {
     /// The lower bound with the settled classes merged.
     pub base: State,
-    /// By node.
-    standing: Vec<Standing>,
+    standing: IdVec<Node, Standing>,
     /// The number of downstream classes.
     pub downstream: usize,
     /// The number of contested classes.
@@ -56,14 +55,17 @@ enum Kind {
 
 /// Some matches, with the roots of the classes that they depend on.
 #[derive(Clone, PartialEq, Eq, PartialOrd, Ord)]
-struct Dependence(Kind, SmallVec<[Node; 3]>);
+struct Dependence {
+    kind: Kind,
+    classes: SmallVec<[Node; 3]>,
+}
 
 impl Split {
     /// Splits the solutions between `lower` and `upper`, two candidates that meet the hard rules.
     /// `None` if a violation holds in all of them.
     pub fn new(db: &Database, lower: &State, upper: &State, budget: &Budget) -> Result<Option<Split>, Halt> {
         let exempt = db.exempt();
-        let mut standing = vec![Standing::Settled; db.nodes() as usize];
+        let mut standing = IdVec::filled(Standing::Settled, db.nodes());
         let rejected = || db.rejected().map(|(_, pair)| pair).filter(|&(a, b)| upper.same(a, b));
         if rejected().next().is_none() && violations(db, upper, exempt.as_ref(), 1, budget)?.is_empty() {
             return Ok(Some(Split { base: upper.clone(), standing, downstream: 0, contested: 0 }));
@@ -71,39 +73,45 @@ impl Split {
         let survey =
             Survey { db, lower, upper, exempt: exempt.as_ref(), budget, denial_matches: AtomicUsize::new(0) };
         let mut dependences = survey.all()?;
-        dependences.extend(rejected().map(|(a, b)| {
-            Dependence(Kind::Violated, (!lower.same(a, b)).then(|| upper.root(a)).into_iter().collect())
+        dependences.extend(rejected().map(|(a, b)| Dependence {
+            kind: Kind::Violated,
+            classes: (!lower.same(a, b)).then(|| upper.root(a)).into_iter().collect(),
         }));
-        if dependences.iter().any(|d| d.0 == Kind::Violated && d.1.is_empty()) {
+        if dependences.iter().any(|d| d.kind == Kind::Violated && d.classes.is_empty()) {
             return Ok(None);
         }
         spread(&dependences, &mut standing);
         let count = |wanted| standing.iter().filter(|&&standing| standing == wanted).count();
         let (downstream, contested) = (count(Standing::Downstream), count(Standing::Contested));
-        let standing: Vec<_> = (0..db.nodes()).map(|node| standing[upper.root(node) as usize]).collect();
-        let base = lower.with(upper.links().filter(|link| standing[link.0 as usize] == Standing::Settled));
+        let standing: IdVec<Node, _> =
+            Node::below(db.nodes()).map(|node| standing[upper.root(node)]).collect();
+        let base = lower.with(upper.links().filter(|link| standing[link.0] == Standing::Settled));
         Ok(Some(Split { base, standing, downstream, contested }))
     }
 
     /// The standing of a node's class.
     #[inline]
     pub fn standing(&self, node: Node) -> Standing {
-        self.standing[node as usize]
+        self.standing[node]
     }
 }
 
 /// Raises standings, indexed by root, until the four conditions hold.
-fn spread(dependences: &[Dependence], standing: &mut [Standing]) {
+fn spread(dependences: &[Dependence], standing: &mut IdVec<Node, Standing>) {
     let numbered = || dependences.iter().zip(0u32..);
-    let uses =
-        Lists::new(standing.len(), numbered().flat_map(|(d, at)| d.1.iter().map(move |&class| (class, at))));
-    let head = |d: &Dependence| if let Kind::Hard(head) | Kind::Soft(head) = d.0 { Some(head) } else { None };
+    let uses = Lists::new(
+        standing.len(),
+        numbered().flat_map(|(d, at)| d.classes.iter().map(move |&class| (class, at))),
+    );
+    let head =
+        |d: &Dependence| if let Kind::Hard(head) | Kind::Soft(head) = d.kind { Some(head) } else { None };
     let merges = Lists::new(standing.len(), numbered().filter_map(|(d, at)| Some((head(d)?, at))));
 
-    let mut pending: Vec<u32> = numbered().filter(|(d, _)| d.0 == Kind::Violated).map(|(_, at)| at).collect();
+    let mut pending: Vec<u32> =
+        numbered().filter(|(d, _)| d.kind == Kind::Violated).map(|(_, at)| at).collect();
     while let Some(at) = pending.pop() {
-        let Dependence(kind, classes) = &dependences[at as usize];
-        let of = |class: &Node| standing[*class as usize];
+        let Dependence { kind, classes } = &dependences[at as usize];
+        let of = |class: &Node| standing[*class];
         let unsettled = classes.iter().any(|class| of(class) != Standing::Settled);
         let contest = |class: &Node| (*class, Standing::Contested);
         let raises: SmallVec<[_; 4]> = match kind {
@@ -117,8 +125,8 @@ fn spread(dependences: &[Dependence], standing: &mut [Standing]) {
             Kind::Potential | Kind::Violated => classes.iter().map(contest).collect(),
         };
         for (class, to) in raises {
-            if standing[class as usize] < to {
-                standing[class as usize] = to;
+            if standing[class] < to {
+                standing[class] = to;
                 pending.extend(uses.get(class).iter().chain(merges.get(class)));
             }
         }
@@ -163,9 +171,9 @@ impl Survey<'_> {
 
     /// The root of a cell's class, if merges can add to the cell's values.
     fn growing(&self, node: Node) -> Node {
-        let is_cell = node != NONE && node >= self.db.objects();
+        let is_cell = node.is_some() && !self.db.is_object(node);
         let grows = is_cell && self.lower.cell_values(node).len() < self.upper.cell_values(node).len();
-        if grows { self.upper.root(node) } else { NONE }
+        if grows { self.upper.root(node) } else { Node::NONE }
     }
 
     fn body(
@@ -180,11 +188,15 @@ impl Survey<'_> {
         let lens = Lens { keep_heads: Some(&open), split_heads: None, split_body: Some(&growing) };
         let mut matcher = Matcher::new(db, body, purpose, self.upper, lens);
 
-        // For each group, the one class of the lower bound that it has at a place, or NONE.
+        // For each group, the one class of the lower bound that it has at a place, or none.
         let lower_classes = |place: Place| -> (Place, Vec<Node>) {
-            let root = |row: &u32| self.lower.root(db.column(body, place).node(*row));
-            let class = |rows: &[u32]| {
-                if rows[1..].iter().all(|row| root(row) == root(&rows[0])) { root(&rows[0]) } else { NONE }
+            let root = |row: &Row| self.lower.root(db.column(body, place).node(*row));
+            let class = |rows: &[Row]| {
+                if rows[1..].iter().all(|row| root(row) == root(&rows[0])) {
+                    root(&rows[0])
+                } else {
+                    Node::NONE
+                }
             };
             (place, matcher.groups(place.atom).map(class).collect())
         };
@@ -210,8 +222,8 @@ impl Survey<'_> {
             Operand::Variable(z) if body.variables[*z].object => Some(body.variables[*z].places[0]),
             _ => None,
         };
-        for literal in &body.literals {
-            if let Comparison::Different(u, v) = &literal.comparison {
+        for form in Form::all(body) {
+            if let Form::Sets { operands: [u, v], .. } = form {
                 watched
                     .objects
                     .extend(object(u).or(object(v)).map(|place| (place, object(u).and(object(v)))));
@@ -248,7 +260,7 @@ struct Collector<'a> {
 /// Whether the lower bound already has all the places in one class.
 fn already_joined(places: &Joined, hit: &Hit) -> bool {
     let class = |(place, classes): &(Place, Vec<Node>)| classes[hit.group(place.atom) as usize];
-    class(&places[0]) != NONE && places[1..].iter().all(|place| class(place) == class(&places[0]))
+    class(&places[0]).is_some() && places[1..].iter().all(|place| class(place) == class(&places[0]))
 }
 
 impl Visitor for Collector<'_> {
@@ -278,7 +290,7 @@ impl Visitor for Collector<'_> {
             watched.objects.iter().filter(|(place, other)| other.is_none_or(|o| class(o) == class(*place)));
         let objects = compared.map(|(place, _)| class(*place)).filter(|&root| survey.is_open(root));
         let cells =
-            watched.cells.iter().map(|&place| survey.growing(hit.node(place))).filter(|&root| root != NONE);
+            watched.cells.iter().map(|&place| survey.growing(hit.node(place))).filter(|&root| root.is_some());
         let mut classes: SmallVec<[Node; 3]> = joins.chain(objects).chain(cells).collect();
         if classes.is_empty() && kind != Kind::Violated {
             return Ok(Continue(()));
@@ -290,7 +302,7 @@ impl Visitor for Collector<'_> {
         classes.dedup();
         // A violation that depends on nothing leaves no solution, whatever else there is to find.
         let next = if classes.is_empty() { Break(()) } else { Continue(()) };
-        let dependence = Dependence(kind, classes);
+        let dependence = Dependence { kind, classes };
         if self.found.last() != Some(&dependence) {
             self.found.push(dependence);
         }

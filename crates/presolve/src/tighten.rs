@@ -7,7 +7,7 @@
 use hashbrown::HashMap;
 use laceplus_eval::Closure;
 use laceplus_model::{Body, Budget, Comparison, Halt, Node, Operand, Place, Term, Value, sets};
-use laceplus_store::{Database, State};
+use laceplus_store::{Database, State, TableColumn};
 
 /// A table's object column, and a value column that depends on it.
 #[derive(Clone, Copy)]
@@ -39,12 +39,12 @@ impl Dependency {
     fn value_of(self, db: &Database, upper: &State, object: Node) -> Option<Value> {
         let column = &db.tables[self.table].columns[self.value];
         let rows = || {
-            db.places(object)
-                .filter(|place| (place.0, place.1) == (self.table, self.object))
-                .map(|place| place.2)
+            db.positions(object)
+                .filter(|at| at.is_in(TableColumn { table: self.table, column: self.object }))
+                .map(|at| at.row)
         };
         match sets::sorted(rows().flat_map(|row| column.values(row, upper)).copied())[..] {
-            [value] if rows().any(|row| column.data[row as usize] == value) => Some(value),
+            [value] if rows().any(|row| column.value(row) == value) => Some(value),
             _ => None,
         }
     }
@@ -57,7 +57,7 @@ pub fn tighten(db: &Database, lower: &State, upper: &State, budget: &Budget) -> 
         db.spec.denials.iter().flat_map(|denial| &denial.bodies).filter_map(dependency).collect();
     let mut parts: HashMap<Node, Node> = HashMap::new();
     for class in
-        upper.classes().filter(|&class| class < db.objects() && upper.size(class) >= budget.large_class)
+        upper.classes().filter(|&class| db.is_object(class) && upper.size(class) >= budget.large_class)
     {
         let members: Vec<Node> = upper.members(class).collect();
         let values = |d: &Dependency| {

@@ -1,7 +1,7 @@
 //! Hands components to clingo, several to a call.
 
 use laceplus_driver::{Space, number};
-use laceplus_model::{Budget, Halt};
+use laceplus_model::{Budget, Halt, MemberId};
 use laceplus_presolve::Component;
 use laceplus_remainder::{Remainder, ground_size};
 use laceplus_translate::Criterion;
@@ -24,7 +24,11 @@ pub fn batches<T>(items: Vec<T>, rules: usize, size: impl Fn(&T) -> usize) -> Ve
 }
 
 /// Grounds some components together.
-pub fn ground(components: &[&Component], remainder: Remainder, budget: &Budget) -> Result<Space, Halt> {
+pub fn ground(
+    components: &[&Component],
+    remainder: Remainder,
+    budget: &Budget,
+) -> Result<Space<MemberId>, Halt> {
     let members = || components.iter().flat_map(|component| &component.members);
     let size = members().count();
     let rules: usize = components.iter().map(|component| ground_size(component)).sum();
@@ -37,5 +41,5 @@ pub fn ground(components: &[&Component], remainder: Remainder, budget: &Budget) 
             "a contested class with over 46340 members has too many pairs to count".into(),
         ));
     }
-    Space::new(remainder.translate(components), size, number, budget)
+    Space::new(remainder.translate(components), size, |term| number(term).map(MemberId::new), budget)
 }

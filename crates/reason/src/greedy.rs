@@ -4,23 +4,33 @@ use std::cmp::Reverse;
 use std::collections::BinaryHeap;
 
 use hashbrown::HashSet;
-use laceplus_model::{Budget, Halt, connect};
+use laceplus_model::{Budget, Halt, InstanceId, MemberId};
 use laceplus_presolve::Component;
-use laceplus_presolve::component::{Condition, Instance, Role};
+use laceplus_presolve::component::{Condition, Instance, Pair, Role};
 
-use crate::{Labels, Mark, Trial};
+use crate::{Mark, Trial};
 
-/// How strongly a pair is supported: the highest priority, the number of rules, their summed scores.
-pub(crate) type Evidence = (i32, u32, u64);
+/// How strongly soft rules speak for a pair. The fields are compared in turn, and more is stronger.
+#[derive(Clone, Copy, Debug, Default, PartialEq, Eq, PartialOrd, Ord)]
+pub(crate) struct Evidence {
+    /// The highest priority among the rules.
+    pub priority: i32,
+    /// Their number.
+    pub rules: u32,
+    /// The sum of each one's best score.
+    pub score: u64,
+}
 
 /// The evidence of some instances of one pair. A rule counts once, with its best score.
 pub(crate) fn evidence<'a>(instances: impl Iterator<Item = &'a Instance>) -> Evidence {
-    let (mut total, mut rule, mut best) = ((i32::MIN, 0, 0), None, 0);
+    let (mut total, mut rule, mut best) = (Evidence { priority: i32::MIN, ..Evidence::default() }, None, 0);
     for instance in instances.filter(|instance| instance.role == Role::Soft) {
         if rule.replace(instance.source) != Some(instance.source) {
-            (total.0, total.1, best) = (total.0.max(instance.priority), total.1 + 1, 0);
+            total.priority = total.priority.max(instance.priority);
+            total.rules += 1;
+            best = 0;
         }
-        total.2 += u64::from(instance.score.saturating_sub(best));
+        total.score += u64::from(instance.score.saturating_sub(best));
         best = best.max(instance.score);
     }
     total
@@ -41,22 +51,17 @@ fn scramble(seed: u64, item: u64) -> u64 {
     (mixed ^ (mixed >> 32)).wrapping_mul(0xD6E8_FEB8_6659_FD93) >> 16
 }
 
-/// For each member, the first member of its class.
-pub fn labels(trial: &Trial) -> Labels {
-    connect(trial.roots().len(), trial.roots().iter().copied().zip(0..))
-}
-
 /// What a greedy search leaves.
 pub struct Grown {
     /// Pairs of roots that no solution above the trial merges.
-    hopeless: HashSet<(u32, u32)>,
+    hopeless: HashSet<Pair>,
     /// Whether some active pair failed only for a violation that further merges might repair.
     in_doubt: bool,
     /// Whether every active pair was merged, which makes the trial the only maximal solution.
     pub complete: bool,
 }
 
-fn roots(trial: &Trial, (a, b): (u32, u32)) -> (u32, u32) {
+fn roots(trial: &Trial, (a, b): Pair) -> Pair {
     let (a, b) = (trial.root(a), trial.root(b));
     (a.min(b), a.max(b))
 }
@@ -83,25 +88,27 @@ pub fn grow(trial: &mut Trial, order: Order, budget: &Budget) -> Result<Grown, H
     loop {
         let mut last = None;
         for &at in &trial.active[queued..] {
-            let Instance { pair, role, .. } = instances[at as usize];
+            let Instance { pair, role, .. } = instances[at];
             if role != Role::Soft || last.replace(pair) == Some(pair) || trial.same(pair) {
                 continue;
             }
             let rank = match order {
                 Order::Evidence => {
-                    let alike = |other: &u32| instances[*other as usize].pair == pair;
-                    let first = (0..at).rev().take_while(alike).last().unwrap_or(at);
-                    let active =
-                        (first..instances.len() as u32).take_while(alike).filter(|&i| trial.is_active(i));
-                    evidence(active.map(|i| &instances[i as usize]))
+                    let alike = |other: &InstanceId| instances[*other].pair == pair;
+                    let first = InstanceId::below(at.index()).rev().take_while(alike).last().unwrap_or(at);
+                    let active = InstanceId::range(first..InstanceId::at(instances.len()))
+                        .take_while(alike)
+                        .filter(|&i| trial.is_active(i));
+                    evidence(active.map(|i| &instances[i]))
                 }
                 // Even seeds shuffle the pairs; odd ones the members, which grows one class at a time.
                 Order::Shuffled(seed) if seed % 2 == 0 => {
-                    (0, 0, scramble(seed, u64::from(pair.0) << 32 | u64::from(pair.1)))
+                    let score = scramble(seed, u64::from(pair.0.get()) << 32 | u64::from(pair.1.get()));
+                    Evidence { score, ..Evidence::default() }
                 }
                 Order::Shuffled(seed) => {
-                    let (a, b) = (scramble(seed, pair.0.into()), scramble(seed, pair.1.into()));
-                    (0, (a.max(b) >> 16) as u32, a.min(b))
+                    let (a, b) = (scramble(seed, pair.0.get().into()), scramble(seed, pair.1.get().into()));
+                    Evidence { priority: 0, rules: (a.max(b) >> 16) as u32, score: a.min(b) }
                 }
             };
             queue.push((rank, Reverse(pair)));
@@ -162,15 +169,14 @@ pub fn repair(trial: &mut Trial, since: Mark) -> bool {
     }
 }
 
-fn mending(trial: &Trial, denial: &Instance) -> Option<(u32, u32)> {
+fn mending(trial: &Trial, denial: &Instance) -> Option<Pair> {
     let component = trial.component;
     denial.unless.iter().find_map(|&condition| {
-        let compared = Condition::members(&component.conditions[condition as usize]);
-        let among = |member: u32| compared.iter().any(|&other| trial.same((member, other)));
+        let compared = Condition::members(&component.conditions[condition]);
+        let among = |member: MemberId| compared.iter().any(|&other| trial.same((member, other)));
         let soft =
             compared.iter().flat_map(|&member| trial.class(member)).flat_map(|m| trial.watches.soft.get(m));
-        let mut active =
-            soft.filter(|&&at| trial.is_active(at)).map(|&at| component.instances[at as usize].pair);
+        let mut active = soft.filter(|&&at| trial.is_active(at)).map(|&at| component.instances[at].pair);
         active.find(|&pair| !trial.same(pair) && among(pair.0) && among(pair.1))
     })
 }

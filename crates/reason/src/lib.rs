@@ -46,11 +46,3 @@ pub struct Reasoner<'a> {
     /// Whether to presolve, and not hand clingo the whole Π_Sol.
     pub presolve: bool,
 }
-
-/// A state of a component: for each member, the first member of its class.
-type Labels = Vec<u32>;
-
-/// The pairs that generate a state of a component.
-pub fn links(labels: &[u32]) -> impl Iterator<Item = (u32, u32)> + '_ {
-    labels.iter().copied().zip(0..).filter(|(first, member)| first != member)
-}

@@ -1,7 +1,8 @@
 //! The default solution: maximal, and built from the strongest evidence first.
 
+use hashbrown::HashMap;
 use laceplus_eval::Closure;
-use laceplus_model::{Budget, Halt, Node, connect};
+use laceplus_model::{Budget, Halt, Labels, MemberId, Node, connect};
 use laceplus_presolve::{Component, Split, Standing};
 use laceplus_remainder::{Remainder, ground_size, offsets};
 use laceplus_store::State;
@@ -9,12 +10,12 @@ use rayon::prelude::*;
 
 use crate::batch::batches;
 use crate::greedy::{self, Order};
-use crate::{Labels, Mark, Reasoner, Trial, Watches, batch, links};
+use crate::{Mark, Reasoner, Trial, Watches, batch};
 
 /// A maximal solution of a component.
 pub struct First {
     /// For each member, the first member of its class.
-    pub labels: Labels,
+    pub labels: Labels<MemberId>,
     /// Whether it is the component's upper bound, and so its only maximal solution.
     pub only: bool,
 }
@@ -30,10 +31,10 @@ pub fn first(components: &[Component], budget: &Budget) -> Result<Option<Vec<Fir
         let base = trial.mark();
         if !greedy::repair(&mut trial, Mark::default()) {
             trial.undo(base);
-            return Ok((First { labels: greedy::labels(&trial), only: false }, trial.remainder(|_| false)));
+            return Ok((First { labels: trial.labels(), only: false }, trial.remainder(|_| false)));
         }
         let grown = greedy::grow(&mut trial, Order::Evidence, budget)?;
-        Ok((First { labels: greedy::labels(&trial), only: grown.complete }, grown.doubts(&trial)))
+        Ok((First { labels: trial.labels(), only: grown.complete }, grown.doubts(&trial)))
     };
     let started =
         budget.stage("greedy", || components.par_iter().map(start).collect::<Result<Vec<_>, Halt>>())?;
@@ -53,22 +54,26 @@ pub fn first(components: &[Component], budget: &Budget) -> Result<Option<Vec<Fir
         let pieces: Vec<&Component> = batch.iter().map(|entry| entry.1).collect();
         let Some(labels) = strongest(&pieces, budget)? else { return Ok(None) };
         for ((owner, piece), offset) in batch.into_iter().zip(offsets(&pieces)) {
-            let origin = |member: u32| piece.members[(member - offset) as usize].origin;
-            let members = offset..offset + piece.members.len() as u32;
-            additions[owner].extend(
-                members.filter(|&m| labels[m as usize] != m).map(|m| (origin(m), origin(labels[m as usize]))),
-            );
+            let origin = |member: MemberId| piece.members[MemberId::new(member.get() - offset)].origin;
+            let members = piece.members.ids().map(|member| member.plus(offset));
+            additions[owner]
+                .extend(members.filter(|&m| labels[m] != m).map(|m| (origin(m), origin(labels[m]))));
         }
     }
-    for (first, added) in firsts.iter_mut().zip(additions).filter(|(_, added)| !added.is_empty()) {
-        first.labels = connect(first.labels.len(), links(&first.labels).chain(added));
+    for ((first, component), added) in
+        firsts.iter_mut().zip(components).zip(additions).filter(|(_, added)| !added.is_empty())
+    {
+        let members: HashMap<Node, MemberId> =
+            component.members.numbered().map(|(member, id)| (member.origin, id)).collect();
+        let added = added.into_iter().map(|(a, b)| (members[&a], members[&b]));
+        first.labels = connect(first.labels.len(), first.labels.links().chain(added));
     }
     Ok(Some(firsts))
 }
 
 /// The solution that takes each pair, in order of evidence, whenever some solution allows it beside
 /// those taken before. That is one maximal solution, whatever else shares the call.
-fn strongest(pieces: &[&Component], budget: &Budget) -> Result<Option<Labels>, Halt> {
+fn strongest(pieces: &[&Component], budget: &Budget) -> Result<Option<Labels<MemberId>>, Halt> {
     let mut space = batch::ground(pieces, Remainder::default(), budget)?;
     let mut levels = Vec::new();
     for (piece, offset) in pieces.iter().zip(offsets(pieces)) {
@@ -78,7 +83,7 @@ fn strongest(pieces: &[&Component], budget: &Budget) -> Result<Option<Labels>, H
         ranked.sort_unstable();
         for (rank, (_, (a, b))) in ranked.into_iter().enumerate() {
             let level = (i16::MAX as usize).saturating_sub(rank).max(1) as i16;
-            levels.extend(space.literal((offset + a, offset + b)).map(|literal| (literal, level)));
+            levels.extend(space.literal((a.plus(offset), b.plus(offset))).map(|literal| (literal, level)));
         }
     }
     space.favour(levels)?;
@@ -90,9 +95,9 @@ fn strongest(pieces: &[&Component], budget: &Budget) -> Result<Option<Labels>, H
 /// A component's state as pairs of the nodes that its members stand for.
 pub fn node_links<'a>(
     component: &'a Component,
-    labels: &'a [u32],
+    labels: &'a Labels<MemberId>,
 ) -> impl Iterator<Item = (Node, Node)> + 'a {
-    links(labels).map(|(a, b)| (component.members[a as usize].origin, component.members[b as usize].origin))
+    labels.links().map(|(a, b)| (component.members[a].origin, component.members[b].origin))
 }
 
 impl Reasoner<'_> {

@@ -1,15 +1,16 @@
 //! The route without presolve: clingo on the whole Π_Sol.
 
 use laceplus_driver::{Space, node};
-use laceplus_model::Halt;
+use laceplus_model::{Halt, Labels, MemberId, Node};
+use laceplus_presolve::component::Pair;
 use laceplus_store::State;
 use laceplus_translate::{Models, Whole};
 
-use crate::{Labels, Reasoner, links};
+use crate::Reasoner;
 
 impl Reasoner<'_> {
-    /// Grounds a form of Π_Sol, whose members are the database's nodes.
-    pub(crate) fn whole(&self, whole: Whole) -> Result<Space, Halt> {
+    /// Grounds a form of Π_Sol, in which each node is the member of its own number.
+    pub(crate) fn whole(&self, whole: Whole) -> Result<Space<MemberId>, Halt> {
         let (db, budget) = (self.db, &self.budget);
         // Grounding cannot be interrupted, so its cubic part is bounded first.
         let upper = &self.bounds()?.upper;
@@ -19,7 +20,7 @@ impl Reasoner<'_> {
         }
         let program =
             budget.stage("translate", || Whole { searched: true, ..whole }.translate(db, budget))?;
-        Space::new(program, db.nodes() as usize, |term| node(db, term), budget)
+        Space::new(program, db.nodes(), |term| node(db, term).map(member), budget)
     }
 
     pub(crate) fn plain_bound(&self, models: Models) -> Result<State, Halt> {
@@ -29,11 +30,20 @@ impl Reasoner<'_> {
         Ok(self.state_of(&space.labels(&model)))
     }
 
-    pub(crate) fn state_of(&self, labels: &Labels) -> State {
-        State::new(self.db).with(links(labels))
+    pub(crate) fn state_of(&self, labels: &Labels<MemberId>) -> State {
+        State::new(self.db).with(labels.links().map(nodes))
     }
 
-    pub(crate) fn labels_of(&self, state: &State) -> Labels {
-        laceplus_model::connect(self.db.nodes() as usize, state.links())
+    pub(crate) fn labels_of(&self, state: &State) -> Labels<MemberId> {
+        state.labels().into_iter().map(member).collect()
     }
+}
+
+fn member(node: Node) -> MemberId {
+    MemberId::new(node.get())
+}
+
+/// The nodes behind two members of the whole Π_Sol.
+pub fn nodes((a, b): Pair) -> (Node, Node) {
+    (Node::new(a.get()), Node::new(b.get()))
 }

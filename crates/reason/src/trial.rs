@@ -2,34 +2,36 @@
 
 use std::sync::Arc;
 
-use laceplus_model::{Lists, sets};
+use laceplus_model::{
+    ConditionId, IdVec, InstanceId, Labels, Lists, LocalValue, MemberId, Rings, Union, sets,
+};
 use laceplus_presolve::Component;
-use laceplus_presolve::component::{Condition, Few, Instance, Role};
+use laceplus_presolve::component::{Condition, Few, Instance, Pair, Role};
 
 /// Who must be told of what, in one component.
 pub struct Watches {
     /// The `Same` conditions about each member.
-    identities: Lists<u32>,
+    identities: Lists<MemberId, ConditionId>,
     /// The other conditions about each member.
-    comparisons: Lists<u32>,
+    comparisons: Lists<MemberId, ConditionId>,
     /// The instances that need each condition.
-    needed_by: Lists<u32>,
+    needed_by: Lists<ConditionId, InstanceId>,
     /// The soft instances that merge each member.
-    pub soft: Lists<u32>,
+    pub soft: Lists<MemberId, InstanceId>,
 }
 
 impl Watches {
     /// Indexes a component.
     pub fn new(component: &Component) -> Watches {
         let about = |same: bool| {
-            let conditions = component.conditions.iter().zip(0..);
+            let conditions = component.conditions.numbered();
             let chosen =
                 conditions.filter(move |(condition, _)| matches!(condition, Condition::Same(..)) == same);
             let entries =
                 chosen.flat_map(|(condition, at)| condition.members().into_iter().map(move |m| (m, at)));
             Lists::new(component.members.len(), entries)
         };
-        let instances = component.instances.iter().zip(0..);
+        let instances = component.instances.numbered();
         let needs = instances.clone().flat_map(|(instance, at)| instance.needs.iter().map(move |&c| (c, at)));
         let soft = instances
             .filter(|(i, _)| i.role == Role::Soft)
@@ -47,11 +49,10 @@ impl Watches {
 enum Change {
     /// A class joined a larger one, which held these values before.
     Merged {
-        small: u32,
-        large: u32,
-        values: Arc<[u32]>,
+        union: Union<MemberId>,
+        values: Arc<[LocalValue]>,
     },
-    Holds(u32),
+    Holds(ConditionId),
 }
 
 /// A point to come back to.
@@ -70,19 +71,18 @@ pub struct Trial<'a> {
     pub component: &'a Component,
     /// The component's indexes.
     pub watches: &'a Watches,
-    root: Vec<u32>,
-    next: Vec<u32>,
-    size: Vec<u32>,
-    values: Vec<Arc<[u32]>>,
-    holds: Vec<bool>,
+    classes: Rings<MemberId>,
+    /// By root.
+    values: IdVec<MemberId, Arc<[LocalValue]>>,
+    holds: IdVec<ConditionId, bool>,
     /// For each instance, how many of its needs do not hold yet.
-    waiting: Vec<u32>,
+    waiting: IdVec<InstanceId, u32>,
     trail: Vec<Change>,
     /// The soft and goal instances whose needs hold, in the order that they came to.
-    pub active: Vec<u32>,
+    pub active: Vec<InstanceId>,
     /// The denial instances whose needs hold.
-    denials: Vec<u32>,
-    forced: Vec<(u32, u32)>,
+    denials: Vec<InstanceId>,
+    forced: Vec<Pair>,
     /// Whether a denial that nothing can repair came to hold during this merge.
     doomed: bool,
 }
@@ -90,8 +90,7 @@ pub struct Trial<'a> {
 impl<'a> Trial<'a> {
     /// The closure of no merges under the hard rules.
     pub fn new(component: &'a Component, watches: &'a Watches) -> Trial<'a> {
-        let members = component.members.len() as u32;
-        let none: Arc<[u32]> = Arc::new([]);
+        let none: Arc<[LocalValue]> = Arc::new([]);
         let values = component
             .members
             .iter()
@@ -99,11 +98,9 @@ impl<'a> Trial<'a> {
         let mut trial = Trial {
             component,
             watches,
-            root: (0..members).collect(),
-            next: (0..members).collect(),
-            size: vec![1; members as usize],
+            classes: Rings::new(component.members.len()),
             values: values.collect(),
-            holds: vec![false; component.conditions.len()],
+            holds: component.conditions.map(|_| false),
             waiting: component.instances.iter().map(|instance| instance.needs.len() as u32).collect(),
             trail: Vec::new(),
             active: Vec::new(),
@@ -111,7 +108,7 @@ impl<'a> Trial<'a> {
             forced: Vec::new(),
             doomed: false,
         };
-        for (instance, at) in component.instances.iter().zip(0..) {
+        for (instance, at) in component.instances.numbered() {
             if instance.needs.is_empty() {
                 trial.fire(at);
             }
@@ -122,43 +119,46 @@ impl<'a> Trial<'a> {
 
     /// The member that stands for a member's class.
     #[inline]
-    pub fn root(&self, member: u32) -> u32 {
-        self.root[member as usize]
+    pub fn root(&self, member: MemberId) -> MemberId {
+        self.classes.root(member)
     }
 
     /// The root of each member.
-    pub fn roots(&self) -> &[u32] {
-        &self.root
+    pub fn roots(&self) -> &IdVec<MemberId, MemberId> {
+        self.classes.roots()
+    }
+
+    /// For each member, the first member of its class.
+    pub fn labels(&self) -> Labels<MemberId> {
+        self.classes.labels()
     }
 
     /// Whether two members are merged.
     #[inline]
-    pub fn same(&self, (a, b): (u32, u32)) -> bool {
+    pub fn same(&self, (a, b): Pair) -> bool {
         self.root(a) == self.root(b)
     }
 
     /// The members of a member's class.
-    pub fn class(&self, member: u32) -> impl Iterator<Item = u32> + '_ {
-        std::iter::successors(Some(member), move |&at| {
-            Some(self.next[at as usize]).filter(|&next| next != member)
-        })
+    pub fn class(&self, member: MemberId) -> impl Iterator<Item = MemberId> + '_ {
+        self.classes.members(member)
     }
 
     /// The values that a member's class holds.
-    pub fn values(&self, member: u32) -> &[u32] {
-        &self.values[self.root(member) as usize]
+    pub fn values(&self, member: MemberId) -> &[LocalValue] {
+        &self.values[self.root(member)]
     }
 
     /// Whether a condition holds.
     #[inline]
-    pub fn holds(&self, condition: u32) -> bool {
-        self.holds[condition as usize]
+    pub fn holds(&self, condition: ConditionId) -> bool {
+        self.holds[condition]
     }
 
     /// Whether all that an instance needs holds.
     #[inline]
-    pub fn is_active(&self, instance: u32) -> bool {
-        self.waiting[instance as usize] == 0
+    pub fn is_active(&self, instance: InstanceId) -> bool {
+        self.waiting[instance] == 0
     }
 
     /// The present point.
@@ -168,8 +168,7 @@ impl<'a> Trial<'a> {
 
     /// The violated denial instances, among those whose needs came to hold after `since`.
     pub fn violations(&self, since: Mark) -> impl Iterator<Item = &'a Instance> + '_ {
-        let instances =
-            self.denials[since.denials..].iter().map(|&at| &self.component.instances[at as usize]);
+        let instances = self.denials[since.denials..].iter().map(|&at| &self.component.instances[at]);
         instances.filter(|instance| self.is_violated(instance))
     }
 
@@ -179,14 +178,14 @@ impl<'a> Trial<'a> {
     }
 
     /// Merges a pair and closes under the hard rules.
-    pub fn merge(&mut self, pair: (u32, u32)) {
+    pub fn merge(&mut self, pair: Pair) {
         self.forced.push(pair);
         self.close(false);
     }
 
     /// Merges a pair and closes under the hard rules, unless that violates a denial beyond repair.
     /// Then no solution above this state merges the pair, and the state is left as it was.
-    pub fn try_merge(&mut self, pair: (u32, u32)) -> bool {
+    pub fn try_merge(&mut self, pair: Pair) -> bool {
         let mark = self.mark();
         self.forced.push(pair);
         self.close(true);
@@ -202,18 +201,12 @@ impl<'a> Trial<'a> {
         while self.trail.len() > mark.trail {
             match self.trail.pop() {
                 Some(Change::Holds(condition)) => {
-                    self.holds[condition as usize] = false;
-                    self.watches
-                        .needed_by
-                        .get(condition)
-                        .iter()
-                        .for_each(|&at| self.waiting[at as usize] += 1);
+                    self.holds[condition] = false;
+                    self.watches.needed_by.get(condition).iter().for_each(|&at| self.waiting[at] += 1);
                 }
-                Some(Change::Merged { small, large, values }) => {
-                    self.next.swap(small as usize, large as usize);
-                    self.size[large as usize] -= self.size[small as usize];
-                    self.values[large as usize] = values;
-                    self.relabel(small, small);
+                Some(Change::Merged { union, values }) => {
+                    self.classes.undo(union);
+                    self.values[union.large] = values;
                 }
                 None => {}
             }
@@ -226,8 +219,8 @@ impl<'a> Trial<'a> {
     fn close(&mut self, give_up: bool) {
         self.doomed = false;
         while let Some((a, b)) = self.forced.pop() {
-            if !self.same((a, b)) {
-                self.unite(self.root(a), self.root(b), give_up);
+            if let Some(union) = self.classes.union_of(a, b) {
+                self.unite(union, give_up);
             }
             if give_up && self.doomed {
                 return;
@@ -235,44 +228,32 @@ impl<'a> Trial<'a> {
         }
     }
 
-    fn relabel(&mut self, first: u32, root: u32) {
-        let mut member = first;
-        loop {
-            self.root[member as usize] = root;
-            member = self.next[member as usize];
-            if member == first {
-                return;
-            }
-        }
-    }
-
-    fn unite(&mut self, a: u32, b: u32, give_up: bool) {
-        let (large, small) = if self.size[a as usize] >= self.size[b as usize] { (a, b) } else { (b, a) };
-        let (watches, before) = (self.watches, self.values[large as usize].clone());
-        let added = &self.values[small as usize];
+    fn unite(&mut self, union: Union<MemberId>, give_up: bool) {
+        let Union { small, large } = union;
+        let (watches, before) = (self.watches, self.values[large].clone());
+        let added = &self.values[small];
         let after = match added.iter().all(|value| before.binary_search(value).is_ok()) {
             true => before.clone(),
             false => sets::sorted(before.iter().chain(added.iter()).copied()).into(),
         };
         // `Same` can only come true across the two classes; a comparison only where a set grew.
-        let mut woken: Vec<&[u32]> = self.class(small).map(|member| watches.identities.get(member)).collect();
+        let mut woken: Vec<&[ConditionId]> =
+            self.class(small).map(|member| watches.identities.get(member)).collect();
         for (root, held) in [(small, added.len()), (large, before.len())] {
             if held < after.len() {
                 woken.extend(self.class(root).map(|member| watches.comparisons.get(member)));
             }
         }
-        self.relabel(small, large);
-        self.next.swap(small as usize, large as usize);
-        self.size[large as usize] += self.size[small as usize];
-        self.values[large as usize] = after;
-        self.trail.push(Change::Merged { small, large, values: before });
+        self.classes.unite(union, |_| {});
+        self.values[large] = after;
+        self.trail.push(Change::Merged { union, values: before });
 
         for &condition in woken.into_iter().flatten() {
-            if !self.holds(condition) && self.evaluate(&self.component.conditions[condition as usize]) {
-                self.holds[condition as usize] = true;
+            if !self.holds(condition) && self.evaluate(&self.component.conditions[condition]) {
+                self.holds[condition] = true;
                 self.trail.push(Change::Holds(condition));
                 for &at in watches.needed_by.get(condition) {
-                    self.waiting[at as usize] -= 1;
+                    self.waiting[at] -= 1;
                     if self.is_active(at) {
                         self.fire(at);
                     }
@@ -284,8 +265,8 @@ impl<'a> Trial<'a> {
         }
     }
 
-    fn fire(&mut self, at: u32) {
-        let instance = &self.component.instances[at as usize];
+    fn fire(&mut self, at: InstanceId) {
+        let instance = &self.component.instances[at];
         match instance.role {
             Role::Hard => self.forced.push(instance.pair),
             Role::Soft | Role::Goal => self.active.push(at),
@@ -297,19 +278,22 @@ impl<'a> Trial<'a> {
     }
 
     fn evaluate(&self, condition: &Condition) -> bool {
-        let common = |cells: &Few| sets::intersection(cells.iter().map(|&cell| self.values(cell)));
+        let common = |cells: &Few<MemberId>| sets::intersection(cells.iter().map(|&cell| self.values(cell)));
         match condition {
             Condition::Same(a, b) => self.same((*a, *b)),
             Condition::Share(cells) => match cells[..] {
                 [a, b] => sets::overlap(self.values(a), self.values(b)),
                 _ => !common(cells).is_empty(),
             },
-            Condition::Similar(similarity, left, right) => {
+            Condition::Related(predicate, left, right) => {
                 let (left, right) = (common(left), common(right));
-                let (few, many) = if left.len() <= right.len() { (left, right) } else { (right, left) };
-                few.iter().any(|&v| {
-                    self.component.similar_to(*similarity, v).any(|w| many.binary_search(&w).is_ok())
-                })
+                let (from, to) = if right.len() < left.len() && predicate.is_symmetric() {
+                    (right, left)
+                } else {
+                    (left, right)
+                };
+                from.iter()
+                    .any(|&v| self.component.related_to(*predicate, v).any(|w| to.binary_search(&w).is_ok()))
             }
         }
     }

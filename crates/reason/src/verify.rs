@@ -1,12 +1,12 @@
 //! Existence, Rec and MaxRec.
 
-use laceplus_eval::{Closure, Derivation, Violation, unmet_rule, violations};
-use laceplus_model::{Comparison, Halt, Node};
+use laceplus_eval::{Closure, Derivation, Violation, is_repairable, unmet_rule, violations};
+use laceplus_model::{Halt, Node};
 use laceplus_presolve::Standing;
 use laceplus_store::State;
 use laceplus_translate::Whole;
 
-use crate::{Reasoner, maximal};
+use crate::{Reasoner, maximal, plain};
 
 /// Why a state is not a solution, or not a maximal one.
 pub enum Fault {
@@ -41,11 +41,7 @@ impl Reasoner<'_> {
         if self.violation(&self.lower()?)?.is_none() {
             return Ok(true);
         }
-        let mut literals =
-            self.db.spec.denials.iter().flat_map(|denial| &denial.bodies).flat_map(|body| &body.literals);
-        if !literals.any(|literal| {
-            matches!(literal.comparison, Comparison::Different(..) | Comparison::Dissimilar(..))
-        }) {
+        if !self.db.spec.denials.iter().flat_map(|denial| &denial.bodies).any(is_repairable) {
             return Ok(false);
         }
         let Some(split) = self.split()? else { return Ok(false) };
@@ -82,8 +78,10 @@ impl Reasoner<'_> {
             self.split_above(state)?.map(|split| self.default_above(&split)).transpose()?.flatten()
         } else {
             let mut space = self.whole(Whole::default())?;
-            let (made, others): (Vec<_>, Vec<_>) =
-                space.pairs.iter().copied().partition(|((a, b), _)| state.same(*a, *b));
+            let (made, others): (Vec<_>, Vec<_>) = space.pairs.iter().copied().partition(|&(pair, _)| {
+                let (a, b) = plain::nodes(pair);
+                state.same(a, b)
+            });
             let literals = |pairs: Vec<(_, _)>| pairs.into_iter().map(|entry| entry.1).collect();
             space
                 .find(literals(made), Some(literals(others)))?

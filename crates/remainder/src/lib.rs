@@ -5,9 +5,10 @@
 
 use std::collections::{BTreeMap, BTreeSet};
 
-use laceplus_model::{NONE, sets};
+use laceplus_eval::Predicate;
+use laceplus_model::{MemberId, sets};
 use laceplus_presolve::Component;
-use laceplus_presolve::component::{Condition, Instance, Role};
+use laceplus_presolve::component::{Condition, Instance, Pair, Related, Role};
 use laceplus_store::{Database, State};
 use laceplus_translate::{Criterion, Literal, Program, Term, atom, node_terms, symbol};
 
@@ -33,7 +34,13 @@ struct Offsets {
 }
 
 /// A kind of instance: its role, whether it is about objects, and how many conditions it needs and must lack.
-type Form = (Role, bool, usize, usize);
+#[derive(Clone, Copy, PartialEq, Eq, PartialOrd, Ord)]
+struct Signature {
+    role: Role,
+    objects: bool,
+    needs: usize,
+    unless: usize,
+}
 
 impl Remainder<'_> {
     /// Writes the program. A goal is `goal((C,S))`, for the source S in the component numbered C.
@@ -52,12 +59,12 @@ impl Remainder<'_> {
         }
         program.include(include_str!("../asp/component.lp"));
         let next_set = components.iter().map(|component| component.members.len() as u32).sum();
-        let (mut at, mut forms) = (Offsets { next_set, ..Offsets::default() }, BTreeSet::new());
+        let (mut at, mut signatures) = (Offsets { next_set, ..Offsets::default() }, BTreeSet::new());
         for (component, number) in components.iter().zip(0..) {
             program.section(&format!("Component {}", number + 1));
             self.members(component, &at, &mut program);
             conditions(component, &mut at, &mut program);
-            self.instances(component, number, &at, &mut forms, &mut program);
+            self.instances(component, number, &at, &mut signatures, &mut program);
             at.member += component.members.len() as u32;
             at.condition += component.conditions.len() as u32;
             at.value += component.values.len() as u32;
@@ -66,7 +73,7 @@ impl Remainder<'_> {
         program.comment(
             "A match names its rule or denial, its pair, and the conditions that it needs or must lack.",
         );
-        forms.into_iter().for_each(|form| self.rules(form, &mut program));
+        signatures.into_iter().for_each(|signature| self.rules(signature, &mut program));
         if self.legend.is_some() {
             program.section("Output");
             program.include(include_str!("../asp/component-show.lp"));
@@ -80,15 +87,15 @@ impl Remainder<'_> {
 
     fn members(&self, component: &Component, at: &Offsets, program: &mut Program) {
         let influence = self.saturated.then(|| component.influence());
-        for (index, member) in component.members.iter().enumerate() {
-            let number = at.member + index as u32;
-            if let Some((db, base)) = self.legend.filter(|_| member.origin != NONE) {
+        for (member, index) in component.members.numbered() {
+            let number = at.member + index.get();
+            if let Some((db, base)) = self.legend.filter(|_| member.origin.is_some()) {
                 for node in sets::sorted(base.members(member.origin)) {
                     let names = [Term::Number(number as usize)].into_iter().chain(node_terms(db, node));
                     program.fact(&atom(if member.object { "object" } else { "cell" }, names));
                 }
             }
-            member.values.iter().for_each(|value| program.numbers("proj", [number, at.value + value]));
+            member.values.iter().for_each(|value| program.numbers("proj", [number, at.value + value.get()]));
             if self.criterion == Criterion::Merges {
                 program.numbers("weight", [number, member.weight]);
             }
@@ -106,10 +113,9 @@ impl Remainder<'_> {
                 ));
             }
         }
-        component
-            .similar
-            .iter()
-            .for_each(|&(s, v, w)| program.numbers("sim", [s, at.value + v, at.value + w]));
+        for &Related { predicate, left, right } in &component.related {
+            program.numbers("sim", [relation(predicate), at.value + left.get(), at.value + right.get()]);
+        }
     }
 
     fn instances(
@@ -117,10 +123,10 @@ impl Remainder<'_> {
         component: &Component,
         number: u32,
         at: &Offsets,
-        forms: &mut BTreeSet<Form>,
+        signatures: &mut BTreeSet<Signature>,
         program: &mut Program,
     ) {
-        let shifted = |(a, b): (u32, u32)| [at.member + a, at.member + b];
+        let shifted = |(a, b): Pair| [at.member + a.get(), at.member + b.get()];
         let edges =
             component.instances.iter().filter(|i| i.is_rule() && i.pair.0 != i.pair.1).map(|i| i.pair);
         sets::sorted(edges).into_iter().for_each(|pair| program.numbers("edge", shifted(pair)));
@@ -129,11 +135,11 @@ impl Remainder<'_> {
         for run in instances.chunk_by(|a, b| (a.role, a.source) == (b.role, b.source)) {
             let (role, source) = (run[0].role, run[0].source);
             if let Some((db, _)) = self.legend {
-                program.comment(&match (role, source as usize) {
+                program.comment(&match (role, source.index()) {
                     (Role::Denial, _) if component.members.is_empty() => {
                         "a violation that no merge repairs".to_owned()
                     }
-                    _ if source == NONE => "decisions".to_owned(),
+                    _ if source.is_none() => "decisions".to_owned(),
                     (Role::Denial, denial) => format!("deny {}", db.spec.denials[denial].name),
                     (_, rule) => format!("{} {}", word(role), db.spec.rules[rule].name),
                 });
@@ -143,25 +149,27 @@ impl Remainder<'_> {
                     program.numbers("apart", shifted(pair));
                     continue;
                 }
-                let objects = instance.is_rule() && component.members[instance.pair.0 as usize].object;
-                let form = (role, objects, instance.needs.len(), instance.unless.len());
+                let objects = instance.is_rule() && component.members[instance.pair.0].object;
+                let signature =
+                    Signature { role, objects, needs: instance.needs.len(), unless: instance.unless.len() };
                 // Rules and denials count from 1, which leaves 0 for decisions.
                 let lead = match role {
-                    Role::Goal => vec![number, source],
-                    Role::Denial => vec![source.wrapping_add(1)],
+                    Role::Goal => vec![number, source.get()],
+                    Role::Denial => vec![source.get().wrapping_add(1)],
                     Role::Hard | Role::Soft => {
-                        [&[source.wrapping_add(1)][..], &shifted(instance.pair)].concat()
+                        [&[source.get().wrapping_add(1)][..], &shifted(instance.pair)].concat()
                     }
                 };
-                let conditions = instance.needs.iter().chain(&instance.unless).map(|c| at.condition + c);
-                program.numbers(&predicate(form), lead.into_iter().chain(conditions));
-                forms.insert(form);
+                let conditions =
+                    instance.needs.iter().chain(&instance.unless).map(|c| at.condition + c.get());
+                program.numbers(&predicate(signature), lead.into_iter().chain(conditions));
+                signatures.insert(signature);
             }
         }
     }
 
-    fn rules(&self, form: Form, program: &mut Program) {
-        let (role, objects, needs, unless) = form;
+    fn rules(&self, signature: Signature, program: &mut Program) {
+        let Signature { role, objects, needs, unless } = signature;
         let [r, x, y] = ["R", "X", "Y"].map(symbol);
         let lead = match role {
             Role::Goal => vec![x.clone(), y.clone()],
@@ -170,7 +178,7 @@ impl Remainder<'_> {
         };
         let conditions: Vec<Term> = (1..=needs + unless).map(|at| Term::Symbol(format!("K{at}"))).collect();
         let test = |(at, k): (usize, &Term)| if at < needs { Literal::Is } else { Literal::Not }(atom("holds", [k.clone()]));
-        let fact = Literal::Is(atom(&predicate(form), [lead, conditions.clone()].concat()));
+        let fact = Literal::Is(atom(&predicate(signature), [lead, conditions.clone()].concat()));
         let mut body = [vec![fact], conditions.iter().enumerate().map(test).collect()];
         let head = match role {
             Role::Hard => Some(atom("forced", [x.clone(), y.clone()])),
@@ -186,6 +194,15 @@ impl Remainder<'_> {
     }
 }
 
+/// The number of a predicate in `sim/3`.
+fn relation(predicate: Predicate) -> u32 {
+    match predicate {
+        Predicate::Similar(similarity) => similarity,
+        // The last of clingo's integers, which no similarity has.
+        Predicate::Equal => i32::MAX as u32,
+    }
+}
+
 fn word(role: Role) -> &'static str {
     match role {
         Role::Hard => "hard",
@@ -196,7 +213,7 @@ fn word(role: Role) -> &'static str {
 }
 
 /// The number of arguments tells how many conditions are needed; a denial's name tells how many it must lack.
-fn predicate((role, objects, _, unless): Form) -> String {
+fn predicate(Signature { role, objects, unless, .. }: Signature) -> String {
     match role {
         Role::Hard | Role::Soft => format!("{}{}", word(role), if objects { 'O' } else { 'V' }),
         Role::Denial if unless > 0 => format!("denyUnless{unless}"),
@@ -207,10 +224,10 @@ fn predicate((role, objects, _, unless): Form) -> String {
 fn conditions(component: &Component, at: &mut Offsets, program: &mut Program) {
     let mut intersections = BTreeMap::new();
     let Offsets { member, condition: first, next_set, .. } = at;
-    let mut intersect = |members: &[u32], program: &mut Program| {
-        members[1..].iter().fold(*member + members[0], |set, other| {
-            *intersections.entry((set, *member + other)).or_insert_with(|| {
-                program.numbers("both", [*next_set, set, *member + other]);
+    let mut intersect = |members: &[MemberId], program: &mut Program| {
+        members[1..].iter().fold(*member + members[0].get(), |set, other| {
+            *intersections.entry((set, *member + other.get())).or_insert_with(|| {
+                program.numbers("both", [*next_set, set, *member + other.get()]);
                 *next_set += 1;
                 *next_set - 1
             })
@@ -221,16 +238,18 @@ fn conditions(component: &Component, at: &mut Offsets, program: &mut Program) {
     for index in
         sets::sorted(asking.flat_map(|instance| instance.needs.iter().chain(&instance.unless)).copied())
     {
-        let number = *first + index;
-        match &component.conditions[index as usize] {
-            Condition::Same(a, b) => program.numbers("ifMerged", [number, *member + a, *member + b]),
+        let number = *first + index.get();
+        match &component.conditions[index] {
+            Condition::Same(a, b) => {
+                program.numbers("ifMerged", [number, *member + a.get(), *member + b.get()])
+            }
             Condition::Share(cells) => {
                 let set = intersect(cells, program);
                 program.numbers("ifFilled", [number, set]);
             }
-            Condition::Similar(similarity, left, right) => {
+            Condition::Related(predicate, left, right) => {
                 let (left, right) = (intersect(left, program), intersect(right, program));
-                program.numbers("ifSimilar", [number, *similarity, left, right]);
+                program.numbers("ifSimilar", [number, relation(*predicate), left, right]);
             }
         }
     }
@@ -240,11 +259,11 @@ fn conditions(component: &Component, at: &mut Offsets, program: &mut Program) {
 /// member of its class.
 pub fn ground_size(component: &Component) -> usize {
     let class = component.classes();
-    let mut sizes = vec![0usize; class.len()];
-    class.iter().for_each(|&class| sizes[class as usize] += 1);
+    let mut sizes = class.map(|_| 0usize);
+    class.iter().for_each(|&class| sizes[class] += 1);
     let edges =
         sets::sorted(component.instances.iter().filter(|instance| instance.is_rule()).map(|i| i.pair));
-    component.instances.len() + edges.iter().map(|edge| sizes[class[edge.0 as usize] as usize]).sum::<usize>()
+    component.instances.len() + edges.iter().map(|edge| sizes[class[edge.0]]).sum::<usize>()
 }
 
 /// The number of each component's first member, when they share a program.

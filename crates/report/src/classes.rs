@@ -3,9 +3,9 @@
 use std::cmp::Reverse;
 use std::collections::{BTreeMap, BTreeSet};
 
-use laceplus_learn::scoring::{Key, Labels};
+use laceplus_learn::scoring::Key;
 use laceplus_model::{Lists, Node, sets};
-use laceplus_store::{Database, Item, State};
+use laceplus_store::{Database, Item, Position, State, TableColumn};
 
 use crate::model::{Class, Member, Record, Tally};
 
@@ -23,15 +23,15 @@ pub struct Classes<'a> {
 impl<'a> Classes<'a> {
     /// `contested` holds the ends of the blocked merges.
     pub fn new(db: &'a Database, state: &State, key: &Key, contested: impl Iterator<Item = Node>) -> Self {
-        let labels = Labels::of(db, state);
-        let contested: BTreeSet<Node> = contested.map(|node| labels.get(node)).collect();
-        let members = Lists::new(db.nodes() as usize, (0..db.nodes()).map(|node| (labels.get(node), node)));
+        let labels = state.labels();
+        let contested: BTreeSet<Node> = contested.map(|node| labels[node]).collect();
+        let members = Lists::new(db.nodes(), Node::below(db.nodes()).map(|node| (labels[node], node)));
         let [wrong, partial] = key.mistaken(&labels);
         let homes: Vec<_> = (0..db.spec.entities.len()).map(|entity| db.home(entity)).collect();
 
-        let firsts = (0..db.nodes()).filter(|&node| labels.get(node) == node);
+        let firsts = Node::below(db.nodes()).filter(|&node| labels[node] == node);
         let order = firsts.filter_map(|first| {
-            let (size, cells, calm) = (state.size(first), first >= db.objects(), !contested.contains(&first));
+            let (size, cells, calm) = (state.size(first), !db.is_object(first), !contested.contains(&first));
             let lone = calm && size == 1;
             (!(lone && cells)).then_some((lone, calm, cells, Reverse(size), first))
         });
@@ -50,7 +50,7 @@ impl<'a> Classes<'a> {
             let member = |&node: &Node| Member {
                 name: db.name(node),
                 records: records(db, &homes, node),
-                truth: key.scores(node).then(|| key.labels.get(node)),
+                truth: key.scores(node).then(|| key.labels[node].get()),
             };
             let members = members.iter().map(member).collect();
             shown.push(Class {
@@ -74,7 +74,7 @@ impl<'a> Classes<'a> {
 fn kind(db: &Database, members: &[Node]) -> String {
     let name = |&node: &Node| match db.item(node) {
         Item::Object(object) => db.spec.entities[db.identity(object).0].clone(),
-        Item::Cell { table, column, .. } => {
+        Item::Cell(Position { table, column, .. }) => {
             let table = &db.spec.tables[table];
             format!("{}.{}", table.name, table.columns[column].name)
         }
@@ -85,12 +85,12 @@ fn kind(db: &Database, members: &[Node]) -> String {
 }
 
 /// An object's rows in its entity's own table, or else the first row where a node stands.
-fn records<'a>(db: &'a Database, homes: &[Option<(usize, usize)>], node: Node) -> Vec<Record<'a>> {
-    let home = (node < db.objects()).then(|| homes[db.identity(node).0]).flatten();
+fn records<'a>(db: &'a Database, homes: &[Option<TableColumn>], node: Node) -> Vec<Record<'a>> {
+    let home = db.is_object(node).then(|| homes[db.identity(node).0]).flatten();
     let mut places: Vec<_> =
-        db.places(node).filter(|&(table, column, _)| Some((table, column)) == home).collect();
-    places.extend(db.places(node).take(usize::from(places.is_empty())));
-    let record = |(table, column, row): (usize, usize, u32)| {
+        db.positions(node).filter(|at| home.is_some_and(|home| at.is_in(home))).collect();
+    places.extend(db.positions(node).take(usize::from(places.is_empty())));
+    let record = |Position { table, column, row }| {
         let cells =
             (0..db.tables[table].columns.len()).map(|c| db.spelling(table, c, row).unwrap_or_default());
         Record(table, column, cells.collect())

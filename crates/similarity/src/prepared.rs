@@ -1,10 +1,12 @@
 //! A similarity made ready for a fixed set of values.
 
-use laceplus_model::{Definition, Measure};
+use std::cell::Cell;
+
+use laceplus_model::{Definition, Id, Measure};
 use rayon::slice::ParallelSliceMut;
 
 use crate::combined::{All, Any};
-use crate::comparison::{Access, Comparison, Everything, Finder, Leaf, Reading, Stop, bound, retain_from};
+use crate::comparison::{Access, Comparison, Everything, Finder, Leaf, Reading, Stop, bound};
 use crate::equal::Equal;
 use crate::geo::Points;
 use crate::join::{Join, JoinError};
@@ -22,10 +24,10 @@ const ABSENT: u32 = u32::MAX;
 const FEW: usize = 8;
 
 /// A symmetric relation on value ids. An id that it was not given is similar to nothing.
-pub struct Prepared {
+pub struct Prepared<I> {
     comparison: Box<dyn Comparison>,
     slot_of_id: Vec<u32>,
-    id_of_slot: Vec<u32>,
+    id_of_slot: Vec<I>,
     /// The bytes of the longest text.
     longest: usize,
 }
@@ -33,45 +35,53 @@ pub struct Prepared {
 /// Values arranged for [`Prepared::probe`]. It is only meaningful to the similarity that built it.
 pub struct Index(Box<dyn Finder>);
 
-impl Prepared {
+thread_local! {
+/// The slots of one probe, kept so that probing allocates nothing.
+static SLOTS: Cell<Vec<u32>> = const { Cell::new(Vec::new()) };
+}
+
+impl<I: Id> Prepared<I> {
     /// Cleans each text once. `values` holds every distinct value that will be asked about, with ids below
     /// `universe`; its texts are also TF-IDF's corpus. No result depends on their order or ids.
     ///
     /// # Errors
     /// When a `replace` pattern is not a regular expression.
-    pub fn new(definition: &Definition, universe: usize, values: &[(u32, &str)]) -> Result<Prepared, String> {
-        let id_of_slot: Vec<u32> = values.iter().map(|&(id, _)| id).collect();
+    pub fn new(definition: &Definition, universe: usize, values: &[(I, &str)]) -> Result<Self, String> {
+        let id_of_slot: Vec<I> = values.iter().map(|&(id, _)| id).collect();
         let longest = values.iter().map(|(_, text)| text.len()).max().unwrap_or(0);
-        Ok(Prepared::assemble(compile(definition, values)?, universe, id_of_slot, longest))
+        let numbered: Vec<(u32, &str)> = values.iter().map(|&(id, text)| (id.number(), text)).collect();
+        Ok(Prepared::assemble(compile(definition, &numbered)?, universe, id_of_slot, longest))
     }
 
     /// The symmetric and reflexive relation that holds these pairs.
-    pub fn listed(universe: usize, pairs: &[(u32, u32)]) -> Prepared {
-        Prepared::assemble(Box::new(Listed::new(pairs)), universe, (0..=u32::MAX).take(universe).collect(), 0)
+    pub fn listed(universe: usize, pairs: &[(I, I)]) -> Self {
+        let pairs: Vec<(u32, u32)> = pairs.iter().map(|(a, b)| (a.number(), b.number())).collect();
+        let ids = (0..=u32::MAX).take(universe).map(I::from_number).collect();
+        Prepared::assemble(Box::new(Listed::new(&pairs)), universe, ids, 0)
     }
 
     fn assemble(
         comparison: Box<dyn Comparison>,
         universe: usize,
-        id_of_slot: Vec<u32>,
+        id_of_slot: Vec<I>,
         longest: usize,
-    ) -> Prepared {
+    ) -> Self {
         // Ids above the greatest one given need no entry.
-        let used = id_of_slot.iter().max().map_or(0, |&id| id as usize + 1);
+        let used = id_of_slot.iter().max().map_or(0, |&id| id.number() as usize + 1);
         debug_assert!(used <= universe, "a value id is outside the universe");
         let mut slot_of_id = vec![ABSENT; used];
         for (&id, slot) in id_of_slot.iter().zip(0..) {
-            slot_of_id[id as usize] = slot;
+            slot_of_id[id.number() as usize] = slot;
         }
         Prepared { comparison, slot_of_id, id_of_slot, longest }
     }
 
     #[inline]
-    fn slot(&self, id: u32) -> Option<u32> {
-        self.slot_of_id.get(id as usize).copied().filter(|&slot| slot != ABSENT)
+    fn slot(&self, id: I) -> Option<u32> {
+        self.slot_of_id.get(id.number() as usize).copied().filter(|&slot| slot != ABSENT)
     }
 
-    fn sorted_slots(&self, ids: &[u32]) -> Vec<u32> {
+    fn sorted_slots(&self, ids: &[I]) -> Vec<u32> {
         let mut slots: Vec<u32> = ids.iter().filter_map(|&id| self.slot(id)).collect();
         slots.par_sort_unstable();
         slots.dedup();
@@ -80,18 +90,18 @@ impl Prepared {
 
     /// Whether the two values are similar.
     #[inline]
-    pub fn holds(&self, a: u32, b: u32) -> bool {
+    pub fn holds(&self, a: I, b: I) -> bool {
         self.slot(a).zip(self.slot(b)).is_some_and(|(a, b)| self.comparison.holds(a, b))
     }
 
     /// Evidence in `0..=1` for ranking, whether or not the similarity holds. It is the score, or for a distance
     /// a falling function that is 1 at zero and one half at the threshold. `and` takes the mean, `or` the best.
-    pub fn strength(&self, a: u32, b: u32) -> f64 {
+    pub fn strength(&self, a: I, b: I) -> f64 {
         self.slot(a).zip(self.slot(b)).map_or(0.0, |(a, b)| self.comparison.strength(a, b))
     }
 
     /// What each test says, in the order written. A listed similarity has no tests.
-    pub fn readings(&self, a: u32, b: u32) -> Vec<Reading> {
+    pub fn readings(&self, a: I, b: I) -> Vec<Reading> {
         let mut readings = Vec::new();
         if let Some((a, b)) = self.slot(a).zip(self.slot(b)) {
             self.comparison.read(a, b, &mut readings);
@@ -106,41 +116,42 @@ impl Prepared {
     /// When `stop` says so, or there are more than `max_pairs` pairs.
     pub fn join(
         &self,
-        left: &[u32],
-        right: Option<&[u32]>,
+        left: &[I],
+        right: Option<&[I]>,
         max_pairs: usize,
         stop: Stop,
-    ) -> Result<Vec<(u32, u32)>, JoinError> {
+    ) -> Result<Vec<(I, I)>, JoinError> {
         let join = Join::new(self.comparison.as_ref(), self.longest, max_pairs, stop);
         let left = self.sorted_slots(left);
-        let mut pairs = match right {
+        let pairs = match right {
             None => join.within(&left)?,
             Some(right) => join.between(&left, &self.sorted_slots(right))?,
         };
-        for pair in &mut pairs {
-            let (l, r) = (self.id_of_slot[pair.0 as usize], self.id_of_slot[pair.1 as usize]);
-            *pair = if right.is_none() { (l.min(r), l.max(r)) } else { (l, r) };
-        }
-        pairs.par_sort_unstable_by_key(|&(l, r)| u64::from(l) << 32 | u64::from(r));
+        let named = |(l, r): (u32, u32)| {
+            let (l, r) = (self.id_of_slot[l as usize], self.id_of_slot[r as usize]);
+            if right.is_none() { (l.min(r), l.max(r)) } else { (l, r) }
+        };
+        // Slots and ids have one layout, so this reuses the list.
+        let mut pairs: Vec<(I, I)> = pairs.into_iter().map(named).collect();
+        pairs.par_sort_unstable_by_key(|&(l, r)| u64::from(l.number()) << 32 | u64::from(r.number()));
         Ok(pairs)
     }
 
     /// A lossless index over these values.
-    pub fn index(&self, values: &[u32]) -> Index {
+    pub fn index(&self, values: &[I]) -> Index {
         let slots = self.sorted_slots(values);
         Index(if slots.len() <= FEW { Box::new(Everything(slots)) } else { self.comparison.finder(&slots) })
     }
 
     /// Appends each indexed value that is similar to `value`, once, in order of id. `value` need not be indexed.
-    pub fn probe(&self, index: &Index, value: u32, out: &mut Vec<u32>) {
+    pub fn probe(&self, index: &Index, value: I, out: &mut Vec<I>) {
         let Some(slot) = self.slot(value) else { return };
-        let from = out.len();
-        index.0.candidates(slot, out);
-        retain_from(out, from, |other| self.comparison.holds(slot, other));
-        for found in &mut out[from..] {
-            *found = self.id_of_slot[*found as usize];
-        }
+        let (from, mut slots) = (out.len(), SLOTS.take());
+        index.0.candidates(slot, &mut slots);
+        let similar = slots.drain(..).filter(|&other| self.comparison.holds(slot, other));
+        out.extend(similar.map(|other| self.id_of_slot[other as usize]));
         out[from..].sort_unstable();
+        SLOTS.set(slots);
     }
 
     /// How a join finds its pairs.

@@ -2,9 +2,9 @@
 
 use std::collections::BTreeMap;
 
-use laceplus_model::{Diagnostic, NONE, Term, quote_text};
+use laceplus_model::{Diagnostic, IdVec, Term, Value, quote_text};
 
-use crate::Database;
+use crate::{Database, TableColumn};
 
 /// Fewer rows than this that share a value are never worth a warning.
 const CROWD: u32 = 1000;
@@ -18,34 +18,35 @@ pub(crate) fn warnings(db: &Database) -> Vec<Diagnostic> {
             let joins = body.variables.iter().filter(|variable| variable.places.len() > 1).count();
             let alone = joins + body.literals.len() == 1;
             for place in body.variables.iter().filter(|variable| !variable.object).flat_map(|v| &v.places) {
-                let entry =
-                    compared.entry((body.atoms[place.atom].table, place.column)).or_insert((rule, alone));
+                let entry = compared.entry(TableColumn::of(body, *place)).or_insert((rule, alone));
                 if alone && !entry.1 {
                     *entry = (rule, alone);
                 }
             }
         }
     }
-    let mut counts = Vec::new();
-    for ((t, c), (rule, alone)) in compared.into_iter().filter(|((t, _), _)| db.tables[*t].rows >= CROWD) {
+    let mut counts = IdVec::<Value, u32>::default();
+    for (TableColumn { table: t, column: c }, (rule, alone)) in
+        compared.into_iter().filter(|(at, _)| db.tables[at.table].rows >= CROWD)
+    {
         let data = &db.tables[t].columns[c].data;
         counts.resize(db.values.len(), 0u32);
         let mut distinct = Vec::new();
-        for &value in data.iter().filter(|&&value| value != NONE) {
-            counts[value as usize] += 1;
-            if counts[value as usize] == 1 {
+        for value in data.iter().filter_map(|key| key.value().some()) {
+            counts[value] += 1;
+            if counts[value] == 1 {
                 distinct.push(value);
             }
         }
         // A placeholder stands out in a column whose other values are rare, or fills the column.
-        let rare = distinct.iter().filter(|&&value| counts[value as usize] <= 3).count();
+        let rare = distinct.iter().filter(|&&value| counts[value] <= 3).count();
         let selective = rare >= 100 && rare * 4 >= distinct.len() * 3;
         let stands_out = |rows: u32| {
             let share = rows as f64 / data.len() as f64;
             rows >= CROWD && (alone || (selective && share >= 0.05) || (rows >= 10 * CROWD && share >= 0.95))
         };
         let mut crowded: Vec<_> =
-            distinct.iter().map(|&v| (counts[v as usize], v)).filter(|c| stands_out(c.0)).collect();
+            distinct.iter().map(|&v| (counts[v], v)).filter(|c| stands_out(c.0)).collect();
         crowded.sort_by_key(|&(rows, value)| (std::cmp::Reverse(rows), db.values.get(value)));
         for (rows, value) in crowded.into_iter().take(3) {
             let (table, text) = (&db.spec.tables[t], quote_text(db.values.get(value)));
@@ -55,7 +56,7 @@ pub(crate) fn warnings(db: &Database) -> Vec<Diagnostic> {
                 .at(column.span.clone(), format!("compared by the rule `{}`", rule.name));
             warnings.push(warning.help(format!("if it is a placeholder, add `with (missing = [{text}])`")));
         }
-        distinct.iter().for_each(|&value| counts[value as usize] = 0);
+        distinct.iter().for_each(|&value| counts[value] = 0);
     }
     warnings
 }
@@ -66,7 +67,7 @@ fn absent_ids(db: &Database) -> Vec<Diagnostic> {
     for atom in db.spec.bodies().flat_map(|body| &body.atoms) {
         for (term, column) in atom.terms.iter().zip(&db.tables[atom.table].columns) {
             if let Term::Constant(id) = term
-                && db.constant_in(column, id) == NONE
+                && db.constant_in(column, id).is_none()
             {
                 let warning =
                     Diagnostic::warning("absent-id", format!("no row has the id {}", quote_text(id)));

@@ -1,6 +1,6 @@
 //! Answers to queries, as numbers.
 
-use laceplus_model::{Node, Value};
+use laceplus_model::{Node, Row, Value};
 use smallvec::SmallVec;
 
 /// One place of an answer.
@@ -11,7 +11,7 @@ pub enum Field {
     /// A value.
     Value(Value),
     /// A table and one of its rows.
-    Row(u32, u32),
+    Row(u32, Row),
 }
 
 /// One answer to a query.

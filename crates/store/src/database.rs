@@ -1,10 +1,10 @@
 //! The tables of a specification, with every id and value interned.
 
 use laceplus_data::{Interner, Sheet};
-use laceplus_model::{Body, Lists, NONE, Node, Operand, Place, Spec, Value, ValueType};
+use laceplus_model::{Body, IdVec, Key, Lists, Node, Operand, Place, Row, Spec, Value, ValueType};
 use laceplus_similarity::Prepared;
 
-use crate::{Decision, Item, State, similar};
+use crate::{Decision, Dictionary, Item, Position, State, TableColumn, similar};
 
 /// A checked specification with its data.
 pub struct Database {
@@ -13,9 +13,9 @@ pub struct Database {
     /// One for each table statement.
     pub tables: Vec<Table>,
     /// The canonical text of every value and constant.
-    pub values: Interner,
+    pub values: Dictionary,
     /// One for each of the specification's similarities.
-    pub similarities: Vec<Prepared>,
+    pub similarities: Vec<Prepared<Value>>,
     /// The must-link and cannot-link pairs.
     pub decisions: Vec<Decision>,
     /// Whether a denial's matches that hold before any merge are exempt.
@@ -24,13 +24,21 @@ pub struct Database {
     pub(crate) ids: Vec<Interner>,
     /// The first object of each entity, then the number of objects.
     pub(crate) first_objects: Vec<Node>,
-    /// The first cell, table and column of each column that a rule merges.
-    pub(crate) cell_columns: Vec<(Node, usize, usize)>,
-    pub(crate) nodes: u32,
-    /// For each object, the index into `object_columns` and the row of each place where it stands.
-    pub(crate) occurrences: Lists<(u32, u32)>,
-    pub(crate) object_columns: Vec<(usize, usize)>,
+    /// Each column that a rule merges, after the node of its first cell.
+    pub(crate) cell_columns: Vec<(Node, TableColumn)>,
+    pub(crate) nodes: usize,
+    /// Where each object stands.
+    pub(crate) occurrences: Lists<Node, Occurrence>,
+    pub(crate) object_columns: Vec<TableColumn>,
     pub(crate) neighbours: similar::Cache,
+}
+
+/// A [`Position`] of an object, in a third of the space.
+#[derive(Clone, Copy, Default)]
+pub(crate) struct Occurrence {
+    /// An index into the database's columns of objects.
+    pub column: u32,
+    pub row: Row,
 }
 
 /// The rows of one table.
@@ -43,10 +51,18 @@ pub struct Table {
     pub sheet: Sheet,
 }
 
+impl Table {
+    /// Its rows, in order.
+    #[inline]
+    pub fn all_rows(&self) -> impl ExactSizeIterator<Item = Row> + Clone + use<> {
+        Row::below(self.rows as usize)
+    }
+}
+
 /// One column of a table.
 pub struct Column {
-    /// For each row its object or value, or [`NONE`].
-    pub data: Vec<u32>,
+    /// For each row its object or value, if it has one.
+    pub data: IdVec<Row, Key>,
     /// What it holds.
     pub content: Content,
     /// Its place in the sheet, unless it numbers the rows.
@@ -69,38 +85,46 @@ pub enum Content {
 }
 
 impl Column {
-    /// The object or mergeable cell in a row, or [`NONE`].
+    /// The object or mergeable cell in a row, or [`Node::NONE`].
     #[inline]
-    pub fn node(&self, row: u32) -> Node {
+    pub fn node(&self, row: Row) -> Node {
         match self.content {
-            Content::Objects(_) => self.data[row as usize],
-            Content::Cells(first) => first + row,
-            Content::Fixed => NONE,
+            Content::Objects(_) => self.data[row].node(),
+            Content::Cells(first) => first.plus(row.get()),
+            Content::Fixed => Node::NONE,
         }
     }
 
-    /// What a row holds in a state: a class's root or a set's key, and [`NONE`] for nothing.
+    /// The value in a row of a value column before any merge, or [`Value::NONE`].
     #[inline]
-    pub fn key(&self, row: u32, state: &State) -> u32 {
+    pub fn value(&self, row: Row) -> Value {
+        self.data[row].value()
+    }
+
+    /// What a row holds in a state: a class's root or a set's key, and [`Key::NONE`] for nothing.
+    #[inline]
+    pub fn key(&self, row: Row, state: &State) -> Key {
         match self.content {
-            Content::Objects(_) => match self.data[row as usize] {
-                NONE => NONE,
-                object => state.root(object),
+            Content::Objects(_) => match self.data[row] {
+                Key::NONE => Key::NONE,
+                object => state.root(object.node()).into(),
             },
-            Content::Cells(first) => state.cell_key(first + row),
-            Content::Fixed => self.data[row as usize],
+            Content::Cells(first) => state.cell_key(first.plus(row.get())),
+            Content::Fixed => self.data[row],
         }
     }
 
     /// The values that a row of a value column holds in a state.
-    pub fn values<'a>(&'a self, row: u32, state: &'a State) -> &'a [Value] {
+    #[inline]
+    pub fn values<'a>(&'a self, row: Row, state: &'a State) -> &'a [Value] {
         match self.content {
-            Content::Cells(first) => state.cell_values(first + row),
-            _ => state.set(&self.data[row as usize]),
+            Content::Cells(first) => state.cell_values(first.plus(row.get())),
+            _ => self.data[row].lone_value(),
         }
     }
 
     /// Whether it holds objects.
+    #[inline]
     pub fn holds_objects(&self) -> bool {
         matches!(self.content, Content::Objects(_))
     }
@@ -108,13 +132,20 @@ impl Column {
 
 impl Database {
     /// The number of nodes.
-    pub fn nodes(&self) -> u32 {
+    pub fn nodes(&self) -> usize {
         self.nodes
     }
 
     /// The number of objects; the nodes below it are objects.
-    pub fn objects(&self) -> u32 {
-        self.first_objects[self.ids.len()]
+    #[inline]
+    pub fn objects(&self) -> usize {
+        self.first_objects[self.ids.len()].index()
+    }
+
+    /// Whether a node is an object, and not a cell.
+    #[inline]
+    pub fn is_object(&self, node: Node) -> bool {
+        node.index() < self.objects()
     }
 
     /// The state whose matches of denials are exempt, if any are tolerated.
@@ -129,7 +160,7 @@ impl Database {
 
     /// The object with an id, if the data has it.
     pub fn object(&self, entity: usize, id: &str) -> Option<Node> {
-        self.ids[entity].find(id).map(|number| self.first_objects[entity] + number)
+        self.ids[entity].find(id).map(|number| self.first_objects[entity].plus(number))
     }
 
     /// The column at a place of a body.
@@ -138,39 +169,38 @@ impl Database {
         &self.tables[body.atoms[place.atom].table].columns[place.column]
     }
 
-    /// The table, column and row of each place where a node stands.
-    pub fn places(&self, node: Node) -> impl Iterator<Item = (usize, usize, u32)> + '_ {
+    /// Each position where a node stands.
+    #[inline]
+    pub fn positions(&self, node: Node) -> impl Iterator<Item = Position> + '_ {
         let (objects, cell) = match self.item(node) {
             Item::Object(_) => (self.occurrences.get(node), None),
-            Item::Cell { table, column, row } => (&[][..], Some((table, column, row))),
+            Item::Cell(cell) => (&[][..], Some(cell)),
         };
-        let located = objects.iter().map(|&(column, row)| {
-            let (table, column) = self.object_columns[column as usize];
-            (table, column, row)
-        });
-        located.chain(cell)
+        objects.iter().map(|found| self.object_columns[found.column as usize].at(found.row)).chain(cell)
     }
 
-    /// A constant as a column would hold it: an object, [`NONE`] for an id that the data lacks, or a value.
-    pub fn constant_in(&self, column: &Column, text: &str) -> u32 {
+    /// A constant as a column would hold it: an object, [`Key::NONE`] for an id that the data lacks, or a value.
+    pub fn constant_in(&self, column: &Column, text: &str) -> Key {
         match column.content {
-            Content::Objects(entity) => self.object(entity, text),
-            _ => self.values.find(&laceplus_data::canonical(text, column.kind)),
+            Content::Objects(entity) => self.object(entity, text).map(Key::from),
+            _ => self.values.find(&laceplus_data::canonical(text, column.kind)).map(Key::from),
         }
-        .unwrap_or(NONE)
+        .unwrap_or(Key::NONE)
     }
 
     /// A constant as it is read beside `other` in a comparison.
-    pub fn constant_beside(&self, body: &Body, other: &Operand, text: &str) -> u32 {
+    pub fn constant_beside(&self, body: &Body, other: &Operand, text: &str) -> Key {
         match other {
             Operand::Variable(z) => self.constant_in(self.column(body, body.variables[*z].places[0]), text),
-            Operand::Constant(_) => self.values.find(text).unwrap_or(NONE),
+            Operand::Constant(_) => self.values.find(text).map_or(Key::NONE, Key::from),
         }
     }
 
     /// The value of each mergeable cell, in node order.
-    pub(crate) fn cell_values(&self) -> impl Iterator<Item = Value> + '_ {
+    pub(crate) fn cell_values(&self) -> impl Iterator<Item = Key> + '_ {
         let columns = self.cell_columns.iter();
-        columns.flat_map(|&(_, table, column)| &self.tables[table].columns[column].data).copied()
+        columns
+            .flat_map(|&(_, TableColumn { table, column })| &self.tables[table].columns[column].data)
+            .copied()
     }
 }

@@ -2,11 +2,15 @@
 
 use laceplus_data::{Interner, Loaded, Sheet, Texts, TypedColumn, TypedTable, canonical};
 use laceplus_model::{
-    self as model, Budget, ColumnKind, Comparison, Diagnostic, Head, Lists, NONE, Operand, Spec, Term,
+    self as model, Budget, ColumnKind, Diagnostic, Head, IdVec, Key, Lists, Node, Operand, Spec, Term,
+    connect, sets,
 };
 use rayon::prelude::*;
 
-use crate::{Column, Content, Database, Item, Table, advice, decisions, similar};
+use crate::database::Occurrence;
+use crate::{
+    Column, Content, Database, Dictionary, Item, Position, Table, TableColumn, advice, decisions, similar,
+};
 
 impl Database {
     /// Interns the data of a specification. Returns it with the warnings, or else every error and warning.
@@ -28,7 +32,7 @@ impl Database {
         let decided = decisions::resolve(&db, decisions, &mut diagnostics);
         number_cells(&mut db, decided.iter().map(|decision| decision.pair));
         db.decisions = decided.into_iter().filter_map(|decision| decision.numbered(&db)).collect();
-        budget.count("intern", "objects", db.objects() as usize);
+        budget.count("intern", "objects", db.objects());
         budget.count("intern", "values", db.values.len());
 
         let mut advice = Vec::new();
@@ -51,7 +55,7 @@ fn unfilled((statement, typed): (&model::Table, TypedTable)) -> (Table, Vec<Text
             ColumnKind::Value(_) => Content::Fixed,
         };
         (
-            Column { data: Vec::new(), content, source: typed.source, kind: typed.kind, family: 0 },
+            Column { data: IdVec::default(), content, source: typed.source, kind: typed.kind, family: 0 },
             typed.canonical,
         )
     };
@@ -80,7 +84,7 @@ fn intern(spec: Spec, typed: Vec<TypedTable>) -> Database {
                 Some(source) => {
                     sheet.columns[source].codes.iter().map(|&code| numbers[code as usize]).collect()
                 }
-                None => numbers,
+                None => numbers.into(),
             };
         }
         interner
@@ -89,30 +93,34 @@ fn intern(spec: Spec, typed: Vec<TypedTable>) -> Database {
     let mut values = ids.pop().unwrap_or_default();
     intern_constants(&spec, &tables, &mut values);
 
-    let mut first_objects = vec![0];
+    let mut first_objects = vec![Node::new(0)];
     for (entity, ids) in ids.iter().enumerate() {
-        first_objects.push(first_objects[entity] + ids.len() as u32);
+        first_objects.push(first_objects[entity].plus(ids.len() as u32));
     }
     let mut object_columns = Vec::new();
     for (t, table) in tables.iter_mut().enumerate() {
         for (c, column) in table.columns.iter_mut().enumerate() {
             if let Content::Objects(entity) = column.content {
-                column.data.iter_mut().filter(|id| **id != NONE).for_each(|id| *id += first_objects[entity]);
-                object_columns.push((t, c));
+                column
+                    .data
+                    .iter_mut()
+                    .filter(|id| id.is_some())
+                    .for_each(|id| *id = first_objects[entity].plus(id.get()).into());
+                object_columns.push(TableColumn { table: t, column: c });
             }
         }
     }
-    let nodes = first_objects[ids.len()];
-    let places = object_columns.iter().zip(0..).flat_map(|(&(t, c), number)| {
-        let rows = tables[t].columns[c].data.iter().zip(0..).filter(|(object, _)| **object != NONE);
-        rows.map(move |(&object, row)| (object, (number, row)))
+    let nodes = first_objects[ids.len()].index();
+    let found = object_columns.iter().zip(0..).flat_map(|(at, column)| {
+        let rows = tables[at.table].columns[at.column].data.numbered().filter(|(object, _)| object.is_some());
+        rows.map(move |(object, row)| (object.node(), Occurrence { column, row }))
     });
-    let occurrences = Lists::new(nodes as usize, places);
+    let occurrences = Lists::new(nodes, found);
 
     Database {
         spec,
         tables,
-        values,
+        values: Dictionary(values),
         similarities: Vec::new(),
         decisions: Vec::new(),
         tolerate: false,
@@ -126,15 +134,18 @@ fn intern(spec: Spec, typed: Vec<TypedTable>) -> Database {
     }
 }
 
-/// The number of each text, and [`NONE`] for an empty one. They go in batches, whose cache misses overlap.
-fn intern_filled(interner: &mut Interner, texts: &Texts) -> Vec<u32> {
+/// The number of each text, and [`Key::NONE`] for an empty one. They go in batches, whose cache misses overlap.
+fn intern_filled(interner: &mut Interner, texts: &Texts) -> Vec<Key> {
     let (count, mut filled) = (texts.len() as u32, Vec::with_capacity(texts.len()));
     for start in (0..count).step_by(256) {
         let batch = (start..count.min(start + 256)).map(|at| texts.get(at));
         interner.intern_all(batch.filter(|text| !text.is_empty()), &mut filled);
     }
     let mut filled = filled.into_iter();
-    texts.iter().map(|text| if text.is_empty() { NONE } else { filled.next().unwrap_or(NONE) }).collect()
+    texts
+        .iter()
+        .map(|text| if text.is_empty() { Key::NONE } else { filled.next().map_or(Key::NONE, Key::new) })
+        .collect()
 }
 
 /// Interns each constant as [`Database::constant_in`] and [`Database::constant_beside`] will look for it.
@@ -148,12 +159,7 @@ fn intern_constants(spec: &Spec, tables: &[Table], values: &mut Interner) {
             }
         }
         for literal in &body.literals {
-            let (Comparison::Similar(_, u, v)
-            | Comparison::Dissimilar(_, u, v)
-            | Comparison::Different(u, v)) = &literal.comparison
-            else {
-                continue;
-            };
+            let Some([u, v]) = literal.comparison.operands() else { continue };
             for pair in [(u, v), (v, u)] {
                 match pair {
                     (Operand::Constant(text), Operand::Variable(z)) => {
@@ -174,26 +180,25 @@ fn number_cells(db: &mut Database, decided: impl Iterator<Item = (Item, Item)>) 
     let mut links = Vec::new();
     for clause in db.spec.rules.iter().flat_map(|rule| &rule.clauses) {
         if let Head::Cells(a, b) = clause.head {
-            links.push([a, b].map(|place| (clause.body.atoms[place.atom].table, place.column)));
+            links.push([a, b].map(|place| TableColumn::of(&clause.body, place)));
         }
     }
     for pair in decided {
-        if let (Item::Cell { table, column, .. }, Item::Cell { table: t, column: c, .. }) = pair {
-            links.push([(table, column), (t, c)]);
+        if let (Item::Cell(a), Item::Cell(b)) = pair {
+            links.push([a, b].map(|Position { table, column, .. }| TableColumn { table, column }));
         }
     }
-    let links = laceplus_model::sets::sorted(links);
-    for (family, column) in db.tables.iter_mut().flat_map(|table| &mut table.columns).enumerate() {
-        column.family = family;
+    let width = |tables: &[Table]| tables.iter().map(|table| table.columns.len()).sum::<usize>();
+    let links = sets::sorted(links);
+    let number = |at: TableColumn| (width(&db.tables[..at.table]) + at.column) as u32;
+    let families = connect(width(&db.tables), links.iter().map(|&[a, b]| (number(a), number(b))));
+    for (column, family) in db.tables.iter_mut().flat_map(|table| &mut table.columns).zip(families) {
+        column.family = family as usize;
     }
-    for link in &links {
-        let [kept, dropped] = link.map(|(t, c)| db.tables[t].columns[c].family);
-        let columns = db.tables.iter_mut().flat_map(|table| &mut table.columns);
-        columns.filter(|column| column.family == dropped).for_each(|column| column.family = kept);
-    }
-    for (t, c) in laceplus_model::sets::sorted(links.into_iter().flatten()) {
-        db.tables[t].columns[c].content = Content::Cells(db.nodes);
-        db.cell_columns.push((db.nodes, t, c));
-        db.nodes += db.tables[t].rows;
+    for at in sets::sorted(links.into_iter().flatten()) {
+        let (first, table) = (Node::at(db.nodes), &mut db.tables[at.table]);
+        table.columns[at.column].content = Content::Cells(first);
+        db.cell_columns.push((first, at));
+        db.nodes += table.rows as usize;
     }
 }

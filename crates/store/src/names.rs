@@ -1,10 +1,10 @@
 //! The names of objects, rows and cells, and keys that order them whatever the row order.
 
 use laceplus_data::canonical;
-use laceplus_model::{ColumnKind, NONE, Node, Value, ValueType, suggest};
+use laceplus_model::{ColumnKind, Node, Row, Value, ValueType, suggest};
 use xxhash_rust::xxh3::{Xxh3, xxh3_64, xxh3_64_with_seed};
 
-use crate::{Column, Content, Database, Table};
+use crate::{Column, Content, Database, Position, Table, TableColumn};
 
 /// An object or any value cell, mergeable or not.
 #[derive(Clone, Copy, Debug, PartialEq, Eq, PartialOrd, Ord, Hash)]
@@ -12,33 +12,35 @@ pub enum Item {
     /// An object.
     Object(Node),
     /// A value cell.
-    Cell {
-        /// Its table.
-        table: usize,
-        /// Its place in the table statement, from 0.
-        column: usize,
-        /// Its row, from 0.
-        row: u32,
-    },
+    Cell(Position),
+}
+
+/// Orders nodes for breaking ties, whatever the order of the rows.
+#[derive(Clone, Copy, Debug, Default, PartialEq, Eq, PartialOrd, Ord)]
+pub struct OrderKey {
+    /// A hash of the values in the rows that the node stands in.
+    by_values: u64,
+    /// A hash of their ids, which decides only between rows of equal values.
+    by_ids: u64,
 }
 
 impl Database {
     /// What a node stands for.
+    #[inline]
     pub fn item(&self, node: Node) -> Item {
-        if node < self.objects() {
+        if self.is_object(node) {
             return Item::Object(node);
         }
-        let (first, table, column) =
-            self.cell_columns[self.cell_columns.partition_point(|c| c.0 <= node) - 1];
-        Item::Cell { table, column, row: node - first }
+        let (first, column) = self.cell_columns[self.cell_columns.partition_point(|c| c.0 <= node) - 1];
+        Item::Cell(column.at(Row::new(node.get() - first.get())))
     }
 
     /// The node of an item; a cell that no rule can merge has none.
     pub fn node(&self, item: Item) -> Option<Node> {
         match item {
             Item::Object(node) => Some(node),
-            Item::Cell { table, column, row } => {
-                Some(self.tables[table].columns[column].node(row)).filter(|&node| node != NONE)
+            Item::Cell(Position { table, column, row }) => {
+                self.tables[table].columns[column].node(row).some()
             }
         }
     }
@@ -46,7 +48,7 @@ impl Database {
     /// The entity and id of an object.
     pub fn identity(&self, object: Node) -> (usize, &str) {
         let entity = self.first_objects.partition_point(|&first| first <= object) - 1;
-        (entity, self.ids[entity].get(object - self.first_objects[entity]))
+        (entity, self.ids[entity].get(object.get() - self.first_objects[entity].get()))
     }
 
     /// `author:a1` or `Author#3.name`.
@@ -61,16 +63,16 @@ impl Database {
                 let (entity, id) = self.identity(object);
                 [&self.spec.entities[entity], ":", id].concat()
             }
-            Item::Cell { table, column, row } => {
+            Item::Cell(Position { table, column, row }) => {
                 let table = &self.spec.tables[table];
-                format!("{}#{}.{}", table.name, row + 1, table.columns[column].name)
+                format!("{}#{}.{}", table.name, row.get() + 1, table.columns[column].name)
             }
         }
     }
 
     /// `Author#3`.
-    pub fn row_name(&self, table: usize, row: u32) -> String {
-        format!("{}#{}", self.spec.tables[table].name, row + 1)
+    pub fn row_name(&self, table: usize, row: Row) -> String {
+        format!("{}#{}", self.spec.tables[table].name, row.get() + 1)
     }
 
     /// The item that a name stands for, or why there is none.
@@ -110,7 +112,7 @@ impl Database {
         let (statement, rows) = (&self.spec.tables[table], self.tables[table].rows);
         let (number, wanted) = rest.split_once('.').ok_or("a cell is written `Table#row.column`")?;
         let row = number.parse().ok().filter(|row| (1..=rows).contains(row));
-        let row = row.ok_or_else(|| format!("{} has {rows} rows, counted from 1", statement.name))? - 1;
+        let row: u32 = row.ok_or_else(|| format!("{} has {rows} rows, counted from 1", statement.name))?;
         let Some(column) = statement.columns.iter().position(|column| column.name == wanted) else {
             let near = suggest(wanted, statement.columns.iter().map(|column| column.name.as_str()));
             let hint = near.map(|near| format!("; did you mean `{near}`?")).unwrap_or_default();
@@ -119,19 +121,19 @@ impl Database {
         if self.tables[table].columns[column].holds_objects() {
             return Err(format!("`{wanted}` holds objects, which are written `entity:id`"));
         }
-        Ok(Item::Cell { table, column, row })
+        Ok(Item::Cell(Position { table, column, row: Row::new(row - 1) }))
     }
 
     /// A cell or id as its file spells it, trimmed; `None` when it is missing.
-    pub fn spelling(&self, table: usize, column: usize, row: u32) -> Option<&str> {
+    pub fn spelling(&self, table: usize, column: usize, row: Row) -> Option<&str> {
         let (sheet, column) = (&self.tables[table].sheet, &self.tables[table].columns[column]);
-        let held = Some(column.data[row as usize]).filter(|&held| held != NONE)?;
+        let held = Some(column.data[row]).filter(|&held| held.is_some())?;
         Some(match (column.content, column.source) {
-            (Content::Objects(_), _) => self.identity(held).1,
+            (Content::Objects(_), _) => self.identity(held.node()).1,
             (_, Some(source)) if column.kind != ValueType::Text => {
-                sheet.columns[source].text(row as usize).trim()
+                sheet.columns[source].text(row.index()).trim()
             }
-            _ => self.values.get(held),
+            _ => self.values.get(held.value()),
         })
     }
 
@@ -145,25 +147,24 @@ impl Database {
             })
         };
         for (t, c, column) in columns().filter(|(_, _, column)| column.kind != ValueType::Text) {
-            for (row, &value) in column.data.iter().enumerate() {
-                if let Some(text) = self.spelling(t, c, row as u32) {
-                    found.entry(value).and_modify(|least| *least = text.min(*least)).or_insert(text);
+            for (key, row) in column.data.numbered() {
+                if let Some(text) = self.spelling(t, c, row) {
+                    found.entry(key.value()).and_modify(|least| *least = text.min(*least)).or_insert(text);
                 }
             }
         }
-        let plain =
+        let texts =
             columns().filter(|(_, _, column)| column.kind == ValueType::Text && !column.holds_objects());
         if !found.is_empty() {
-            plain.flat_map(|(_, _, column)| &column.data).for_each(|value| _ = found.remove(value));
+            texts.flat_map(|(_, _, column)| &column.data).for_each(|key| _ = found.remove(&key.value()));
         }
         found
     }
 
-    /// Orders nodes for breaking ties. It hashes the values of the rows that a node stands in, so it
-    /// ignores row order. Ids decide only between rows of equal values, and only through a hash.
-    pub fn order_key(&self, node: Node) -> (u64, u64) {
+    /// A node's place in the order that breaks ties.
+    pub fn order_key(&self, node: Node) -> OrderKey {
         let (mut by_values, mut by_ids) = (0u64, 0u64);
-        for (table, at, row) in self.places(node) {
+        for Position { table, column: at, row } in self.positions(node) {
             let statement = &self.spec.tables[table];
             let mut values = xxh3_64_with_seed(statement.name.as_bytes(), at as u64);
             let mut ids = 0;
@@ -176,14 +177,14 @@ impl Database {
                     ColumnKind::Object { .. } => {
                         let cells = self.tables[table].sheet.columns.iter();
                         ids =
-                            cells.fold(ids, |ids, c| xxh3_64_with_seed(c.text(row as usize).as_bytes(), ids));
+                            cells.fold(ids, |ids, c| xxh3_64_with_seed(c.text(row.index()).as_bytes(), ids));
                     }
                 }
             }
             by_values = by_values.wrapping_add(values);
             by_ids = by_ids.wrapping_add(xxh3_64(&ids.to_le_bytes()));
         }
-        (by_values, by_ids)
+        OrderKey { by_values, by_ids }
     }
 
     /// A hash of a column's cells in row order, whatever the file's format and the column's type.
@@ -208,12 +209,11 @@ impl Database {
 
     /// The table and column whose rows are an entity's records: a table's first object column, with
     /// the most objects in the fewest rows.
-    pub fn home(&self, entity: usize) -> Option<(usize, usize)> {
-        let columns = self
-            .object_columns
-            .iter()
-            .filter(|&&(t, c)| self.tables[t].columns[c].content == Content::Objects(entity));
-        let rank = |&(t, c): &(usize, usize)| {
+    pub fn home(&self, entity: usize) -> Option<TableColumn> {
+        let columns = self.object_columns.iter().filter(|&&TableColumn { table: t, column: c }| {
+            self.tables[t].columns[c].content == Content::Objects(entity)
+        });
+        let rank = |&TableColumn { table: t, column: c }: &TableColumn| {
             let Table { columns, sheet, rows } = &self.tables[t];
             let distinct =
                 columns[c].source.map_or(*rows as usize, |source| sheet.columns[source].spellings.len());
@@ -229,10 +229,10 @@ impl Database {
         columns.rev().copied().max_by_key(rank)
     }
 
-    /// The table and row that describe an object best: its first row at home, or else its first anywhere.
-    pub fn record(&self, object: Node) -> Option<(usize, u32)> {
+    /// The position whose row describes an object best: its first at home, or else its first anywhere.
+    pub fn record(&self, object: Node) -> Option<Position> {
         let home = self.home(self.identity(object).0);
-        let at_home = self.places(object).find(|&(table, column, _)| Some((table, column)) == home);
-        at_home.or_else(|| self.places(object).next()).map(|(table, _, row)| (table, row))
+        let at_home = home.and_then(|home| self.positions(object).find(|position| position.is_in(home)));
+        at_home.or_else(|| self.positions(object).next())
     }
 }

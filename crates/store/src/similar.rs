@@ -5,8 +5,8 @@ use std::sync::{Arc, Mutex, PoisonError};
 
 use laceplus_data::{Pairs, Sheet, canonical};
 use laceplus_model::{
-    Body, Budget, Comparison, Diagnostic, Halt, Lists, NONE, Operand, Place, Relation, Similarity, Source,
-    Value, ValueType, sets,
+    Body, Budget, Diagnostic, Halt, IdVec, Lists, Operand, Place, Relation, Similarity, Source, Value,
+    ValueType, sets,
 };
 use laceplus_similarity::{JoinError, Prepared};
 use rayon::prelude::*;
@@ -23,7 +23,7 @@ pub enum Domain {
 }
 
 /// For each value, the values similar to it; `None` where they are too many to keep.
-type Neighbours = Option<Arc<Lists<Value>>>;
+type Neighbours = Option<Arc<Lists<Value, Value>>>;
 
 /// The similarity joins done so far.
 #[derive(Default)]
@@ -42,7 +42,7 @@ impl Database {
     pub fn domains(&self, body: &Body, u: &Operand, v: &Operand) -> [Domain; 2] {
         [(u, v), (v, u)].map(|(operand, other)| match operand {
             Operand::Variable(z) => self.domain(body, body.variables[*z].places[0]),
-            Operand::Constant(text) => Domain::Constant(self.constant_beside(body, other, text)),
+            Operand::Constant(text) => Domain::Constant(self.constant_beside(body, other, text).value()),
         })
     }
 
@@ -53,15 +53,15 @@ impl Database {
 
     /// The distinct values of some domains, in order.
     pub fn domain_values(&self, domains: &[Domain]) -> Vec<Value> {
-        let mut present = vec![false; self.values.len()];
+        let mut present = IdVec::filled(false, self.values.len());
         for &domain in domains {
             if let Domain::Constant(value) = domain {
-                present[value as usize] = true;
+                present[value] = true;
             }
             let held = self.family(domain).flat_map(|column| &column.data);
-            held.filter(|&&value| value != NONE).for_each(|&value| present[value as usize] = true);
+            held.filter_map(|key| key.value().some()).for_each(|value| present[value] = true);
         }
-        (0..).zip(present).filter_map(|(value, present)| present.then_some(value)).collect()
+        present.numbered().filter_map(|(present, value)| present.then_some(value)).collect()
     }
 
     /// The similar pairs of two domains, each once when the domains are one; `None` past `most`.
@@ -110,16 +110,20 @@ impl Database {
 }
 
 /// Readies each similarity for every value that a body can hand it.
-pub(crate) fn prepare(db: &Database, files: Vec<Pairs>, diagnostics: &mut Vec<Diagnostic>) -> Vec<Prepared> {
+pub(crate) fn prepare(
+    db: &Database,
+    files: Vec<Pairs>,
+    diagnostics: &mut Vec<Diagnostic>,
+) -> Vec<Prepared<Value>> {
     let mut domains = vec![Vec::new(); db.spec.similarities.len()];
     for body in db.spec.bodies() {
         for literal in &body.literals {
-            if let Comparison::Similar(s, u, v) | Comparison::Dissimilar(s, u, v) = &literal.comparison {
-                domains[*s].extend(db.domains(body, u, v));
+            if let Some((s, [u, v])) = literal.comparison.similarity().zip(literal.comparison.operands()) {
+                domains[s].extend(db.domains(body, u, v));
                 // The evaluator may read a variable at any of its places.
                 for operand in [u, v] {
                     if let Operand::Variable(z) = operand {
-                        domains[*s]
+                        domains[s]
                             .extend(body.variables[*z].places.iter().map(|&place| db.domain(body, place)));
                     }
                 }

@@ -3,26 +3,23 @@
 use std::hash::BuildHasher;
 
 use hashbrown::{DefaultHashBuilder, HashTable};
-use laceplus_model::{Lists, NONE, Node, Value, sets};
+use laceplus_model::{Key, Labels, Lists, Node, Rings, Value, sets};
 use rayon::prelude::*;
 
 use crate::Database;
 
 /// The equivalence relations E and V, over the nodes of one database.
 ///
-/// A set of values has a *key*: a lone value is its own key, the empty set is [`NONE`], and larger
+/// A set of values has a *key*: a lone value is its own key, the empty set is [`Key::NONE`], and larger
 /// sets are numbered after the values. Equal sets have equal keys within one state.
 #[derive(Clone)]
 pub struct State {
-    /// A merge relabels the smaller class, so a root is one read away and threads can share it.
-    root: Vec<Node>,
-    /// Each class is a ring.
-    next: Vec<Node>,
-    size: Vec<u32>,
+    classes: Rings<Node>,
     objects: u32,
     values: u32,
-    cell_keys: Vec<u32>,
-    sets: Lists<Value>,
+    /// By cell, from the first.
+    cell_keys: Vec<Key>,
+    sets: Lists<u32, Value>,
     set_numbers: HashTable<u32>,
     hasher: DefaultHashBuilder,
     /// The nodes relabelled since the last [`State::settle`].
@@ -33,12 +30,9 @@ pub struct State {
 impl State {
     /// The state with no merges.
     pub fn new(db: &Database) -> State {
-        let nodes = db.nodes();
         State {
-            root: (0..nodes).collect(),
-            next: (0..nodes).collect(),
-            size: vec![1; nodes as usize],
-            objects: db.objects(),
+            classes: Rings::new(db.nodes()),
+            objects: db.objects() as u32,
             values: db.values.len() as u32,
             cell_keys: db.cell_values().collect(),
             sets: Lists::default(),
@@ -62,7 +56,7 @@ impl State {
     /// The member that stands for a node's class. Which one it is may vary from run to run.
     #[inline]
     pub fn root(&self, node: Node) -> Node {
-        self.root[node as usize]
+        self.classes.root(node)
     }
 
     /// Whether two nodes are merged.
@@ -74,7 +68,7 @@ impl State {
     /// The number of members of a node's class.
     #[inline]
     pub fn size(&self, node: Node) -> u32 {
-        self.size[self.root(node) as usize]
+        self.classes.size(node)
     }
 
     /// The number of nodes less the number of classes.
@@ -83,59 +77,51 @@ impl State {
     }
 
     /// The members of a node's class, itself first.
+    #[inline]
     pub fn members(&self, node: Node) -> impl Iterator<Item = Node> + '_ {
-        std::iter::successors(Some(node), move |&at| Some(self.next[at as usize]).filter(|&n| n != node))
+        self.classes.members(node)
+    }
+
+    /// For each node, the first member of its class. Unlike a root, that is the same in every run.
+    pub fn labels(&self) -> Labels<Node> {
+        self.classes.labels()
     }
 
     /// The roots of the classes with two or more members.
     pub fn classes(&self) -> impl Iterator<Item = Node> + '_ {
-        (0..self.root.len() as u32).filter(|&node| self.root(node) == node && self.size[node as usize] > 1)
+        self.classes.roots().ids().filter(|&node| self.root(node) == node && self.size(node) > 1)
     }
 
     /// Pairs that generate this state.
     pub fn links(&self) -> impl Iterator<Item = (Node, Node)> + '_ {
-        (0..self.root.len() as u32).map(|node| (node, self.root(node))).filter(|(node, root)| node != root)
+        self.classes.roots().ids().map(|node| (node, self.root(node))).filter(|(node, root)| node != root)
     }
 
     /// The key of the set that a cell holds.
     #[inline]
-    pub fn cell_key(&self, cell: Node) -> u32 {
-        self.cell_keys[(cell - self.objects) as usize]
+    pub fn cell_key(&self, cell: Node) -> Key {
+        self.cell_keys[(cell.get() - self.objects) as usize]
     }
 
     /// The set that a cell holds.
+    #[inline]
     pub fn cell_values(&self, cell: Node) -> &[Value] {
-        self.set(&self.cell_keys[(cell - self.objects) as usize])
+        self.set(&self.cell_keys[(cell.get() - self.objects) as usize])
     }
 
     /// The set behind a key.
     #[inline]
-    pub fn set<'a>(&'a self, key: &'a u32) -> &'a [Value] {
-        match *key {
-            value if value < self.values => std::slice::from_ref(key),
-            NONE => &[],
-            number => self.sets.get(number - self.values),
+    pub fn set<'a>(&'a self, key: &'a Key) -> &'a [Value] {
+        match key.get().checked_sub(self.values) {
+            Some(number) if key.is_some() => self.sets.get(number),
+            _ => key.lone_value(),
         }
     }
 
     /// Joins two classes. Cells' sets lag behind until [`State::settle`].
     pub fn merge(&mut self, a: Node, b: Node) -> bool {
-        let (a, b) = (self.root(a) as usize, self.root(b) as usize);
-        if a == b {
-            return false;
-        }
-        let (large, small) = if self.size[a] >= self.size[b] { (a, b) } else { (b, a) };
-        let mut member = small;
-        loop {
-            self.root[member] = large as Node;
-            self.moved.push(member as Node);
-            member = self.next[member] as usize;
-            if member == small {
-                break;
-            }
-        }
-        self.next.swap(large, small);
-        self.size[large] += self.size[small];
+        let Some(union) = self.classes.union_of(a, b) else { return false };
+        self.classes.unite(union, |node| self.moved.push(node));
         self.merges += 1;
         true
     }
@@ -143,20 +129,20 @@ impl State {
     /// Brings cells' sets up to date. Returns the objects with a new root and the cells with a new set.
     pub fn settle(&mut self) -> Vec<Node> {
         let (mut changed, cells): (Vec<Node>, Vec<Node>) =
-            std::mem::take(&mut self.moved).into_iter().partition(|&node| node < self.objects);
+            std::mem::take(&mut self.moved).into_iter().partition(|&node| node.get() < self.objects);
         // Walking the classes is the slow part, so threads do that, and only the numbering is left here.
         let roots = sets::sorted(cells.into_iter().map(|cell| self.root(cell)));
         let grown: Vec<_> = roots.par_chunks(4096).map(|roots| self.grown(roots)).collect();
         for (set, cells) in grown.iter().flat_map(|(sets, cells)| sets.iter().zip(cells.iter())) {
             let key = self.key_of(set);
-            cells.iter().for_each(|&cell| self.cell_keys[(cell - self.objects) as usize] = key);
+            cells.iter().for_each(|&cell| self.cell_keys[(cell.get() - self.objects) as usize] = key);
             changed.extend(cells);
         }
         changed
     }
 
     /// For each of these classes whose cells hold different sets, their union and the cells that lack it.
-    fn grown(&self, roots: &[Node]) -> (Lists<Value>, Lists<Node>) {
+    fn grown(&self, roots: &[Node]) -> (Lists<u32, Value>, Lists<u32, Node>) {
         let (mut unions, mut behind, mut members) = (Lists::default(), Lists::default(), Vec::new());
         for &root in roots {
             members.clear();
@@ -172,9 +158,9 @@ impl State {
         (unions, behind)
     }
 
-    fn key_of(&mut self, set: &[Value]) -> u32 {
+    fn key_of(&mut self, set: &[Value]) -> Key {
         if set.len() < 2 {
-            return set.first().copied().unwrap_or(NONE);
+            return set.first().map_or(Key::NONE, |&value| value.into());
         }
         let State { sets, hasher, .. } = self;
         let entry = self.set_numbers.entry(
@@ -186,6 +172,6 @@ impl State {
         if number as usize == sets.len() {
             sets.push(set);
         }
-        self.values + number
+        Key::new(self.values + number)
     }
 }

@@ -1,8 +1,8 @@
 //! The data as facts of Π_Sol.
 
 use laceplus_eval::{Match, violations};
-use laceplus_model::{Budget, Comparison, Halt, NONE, Node, sets};
-use laceplus_store::{Database, Item, State};
+use laceplus_model::{Budget, Halt, Key, Node, sets};
+use laceplus_store::{Database, Item, Position, State};
 
 use crate::names::Predicates;
 use crate::program::{Atom, Program, Term, atom, symbol};
@@ -16,12 +16,12 @@ pub fn rows(
     program.section("Rows");
     for (number, table) in db.tables.iter().enumerate() {
         program.blank_line();
-        for row in 0..table.rows {
+        for row in table.all_rows() {
             budget.check()?;
-            let cells = table.columns.iter().map(|column| match column.data[row as usize] {
-                NONE => symbol("missing"),
-                object if column.holds_objects() => Term::Text(db.name(object)),
-                value => Term::Text(db.values.get(value).to_owned()),
+            let cells = table.columns.iter().map(|column| match column.data[row] {
+                Key::NONE => symbol("missing"),
+                object if column.holds_objects() => Term::Text(db.name(object.node())),
+                value => Term::Text(db.values.get(value.value()).to_owned()),
             });
             program.fact(&atom(
                 &predicates.tables[number],
@@ -46,12 +46,10 @@ pub fn similarities(
         query.iter().flat_map(|&query| &spec.queries[query].selections).map(|selection| &selection.body);
     let bodies = rules.chain(spec.denials.iter().flat_map(|denial| &denial.bodies)).chain(asked);
     let uses = sets::sorted(bodies.flat_map(|body| {
-        body.literals.iter().filter_map(move |literal| match &literal.comparison {
-            Comparison::Similar(s, u, v) | Comparison::Dissimilar(s, u, v) => {
-                let [a, b] = db.domains(body, u, v);
-                Some((*s, [a.min(b), a.max(b)]))
-            }
-            _ => None,
+        body.literals.iter().filter_map(move |literal| {
+            let (similarity, [u, v]) = literal.comparison.similarity().zip(literal.comparison.operands())?;
+            let [a, b] = db.domains(body, u, v);
+            Some((similarity, [a.min(b), a.max(b)]))
         })
     }));
     if !uses.is_empty() {
@@ -112,7 +110,7 @@ pub fn tolerated(
 pub fn node_terms(db: &Database, node: Node) -> Vec<Term> {
     match db.item(node) {
         Item::Object(object) => vec![Term::Text(db.name(object))],
-        Item::Cell { table, column, row } => {
+        Item::Cell(Position { table, column, row }) => {
             vec![Term::Text(db.row_name(table, row)), Term::Number(column + 1)]
         }
     }
@@ -120,5 +118,5 @@ pub fn node_terms(db: &Database, node: Node) -> Vec<Term> {
 
 /// The atom that says two nodes are merged.
 pub fn decision_atom(db: &Database, (a, b): (Node, Node)) -> Atom {
-    atom(if a < db.objects() { "eqO" } else { "eqV" }, [node_terms(db, a), node_terms(db, b)].concat())
+    atom(if db.is_object(a) { "eqO" } else { "eqV" }, [node_terms(db, a), node_terms(db, b)].concat())
 }

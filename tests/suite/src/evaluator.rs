@@ -2,7 +2,7 @@
 
 use laceplus_data::Inputs;
 use laceplus_eval::{Closure, Match, violations};
-use laceplus_model::{Body, Budget, Head, sets};
+use laceplus_model::{Body, Budget, Head, Row, sets};
 use laceplus_store::{Database, State};
 
 const RULES: &[&str] = &[
@@ -53,10 +53,10 @@ fn database(seed: u64) -> Database {
     crate::loading::database(&text, &inputs, &Budget::default())
 }
 
-fn matches<'a>(db: &'a Database, state: &'a State, body: &'a Body) -> impl Iterator<Item = [u32; 2]> + 'a {
+fn matches<'a>(db: &'a Database, state: &'a State, body: &'a Body) -> impl Iterator<Item = [Row; 2]> + 'a {
     let rows = db.tables[0].rows;
     (0..rows * rows)
-        .map(move |at| [at / rows, at % rows])
+        .map(move |at| [at / rows, at % rows].map(Row::new))
         .filter(move |rows| Match { db, state, body, rows }.holds())
 }
 
@@ -69,7 +69,7 @@ fn naive_closure(db: &Database) -> State {
                 Head::Objects(x, y) => [x, y].map(|z| clause.body.variables[z].places[0]),
                 Head::Cells(a, b) => [a, b],
             };
-            let node = |place: laceplus_model::Place, rows: [u32; 2]| {
+            let node = |place: laceplus_model::Place, rows: [Row; 2]| {
                 db.column(&clause.body, place).node(rows[place.atom])
             };
             pairs.extend(matches(db, &state, &clause.body).map(|rows| (node(a, rows), node(b, rows))));

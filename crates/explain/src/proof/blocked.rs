@@ -7,13 +7,13 @@ use std::collections::BTreeMap;
 use std::ops::ControlFlow::Continue;
 
 use hashbrown::HashMap;
-use laceplus_eval::{Hit, Lens, Matcher, Purpose, Violation};
-use laceplus_model::{Halt, NONE, Node, sets};
+use laceplus_eval::{Hit, Lens, Matcher, Purpose, Violation, asked_nodes};
+use laceplus_model::{Halt, MemberId, Node, SourceId, sets};
 use laceplus_presolve::Component;
 use laceplus_reason::{Trial, Watches};
 use laceplus_store::State;
 
-use super::{Cause, Goal, Link, asked_nodes, violated};
+use super::{Cause, Goal, Link, violated};
 use crate::Explainer;
 
 /// A match of a soft rule across two classes of a solution.
@@ -28,19 +28,19 @@ pub struct Blocked {
 struct Outcome {
     at: usize,
     merges: Vec<(Node, Node)>,
-    denial: u32,
+    denial: SourceId,
 }
 
 /// The breaches that further merges could bring, each with the classes that it touches.
 #[derive(Default)]
 struct Threats {
     all: Vec<(Goal, Vec<Node>)>,
-    /// By denial, or [`NONE`] for a decision, and class.
-    touching: HashMap<(u32, Node), Vec<usize>>,
+    /// By denial, or [`SourceId::NONE`] for a decision, and class.
+    touching: HashMap<(SourceId, Node), Vec<usize>>,
 }
 
 impl Threats {
-    fn add(&mut self, denial: u32, goal: Goal, classes: Vec<Node>) {
+    fn add(&mut self, denial: SourceId, goal: Goal, classes: Vec<Node>) {
         classes
             .iter()
             .for_each(|&class| self.touching.entry((denial, class)).or_default().push(self.all.len()));
@@ -55,7 +55,7 @@ impl Explainer<'_> {
         if solution.merges() == upper.merges() {
             return Ok(Vec::new());
         }
-        let open = |node| node != NONE && solution.size(node) < upper.size(node);
+        let open = |node: Node| node.is_some() && solution.size(node) < upper.size(node);
         let links = self.active(solution, &open)?;
         let components = self.ground(solution, &open, |scope| Ok((scope.components()?, ())))?.0;
         let rounds = self.outcomes(solution, &components, &links)?;
@@ -122,7 +122,7 @@ impl Explainer<'_> {
     ) -> Result<Vec<Vec<Outcome>>, Halt> {
         let mut homes = HashMap::new();
         for (at, component) in components.iter().enumerate() {
-            let members = component.members.iter().zip(0u32..).filter(|(member, _)| member.origin != NONE);
+            let members = component.members.numbered().filter(|(member, _)| member.origin.is_some());
             homes.extend(members.map(|(member, number)| (solution.root(member.origin), (at, number))));
         }
         let mut asked = vec![Vec::new(); components.len()];
@@ -135,7 +135,7 @@ impl Explainer<'_> {
         for (component, asked) in components.iter().zip(asked) {
             let watches = Watches::new(component);
             let mut trial = Trial::new(component, &watches);
-            let class = |member: u32| solution.root(component.members[member as usize].origin);
+            let class = |member: MemberId| solution.root(component.members[member].origin);
             rounds.resize_with(rounds.len().max(asked.len()), Vec::new);
             for (round, (at, pair)) in rounds.iter_mut().zip(asked) {
                 self.budget.check()?;
@@ -143,8 +143,7 @@ impl Explainer<'_> {
                 trial.merge(pair);
                 if let Some(denial) = trial.violations(mark).min_by_key(|d| (!d.unless.is_empty(), d.source))
                 {
-                    let merges =
-                        laceplus_reason::links(trial.roots()).map(|(a, b)| (class(a), class(b))).collect();
+                    let merges = trial.roots().links().map(|(a, b)| (class(a), class(b))).collect();
                     round.push(Outcome { at, merges, denial: denial.source });
                 }
                 trial.undo(mark);
@@ -158,12 +157,12 @@ impl Explainer<'_> {
         let classes =
             |nodes: Vec<Node>| sets::sorted(nodes.into_iter().filter(|&n| open(n)).map(|n| solution.root(n)));
         for (at, (a, b)) in db.rejected() {
-            threats.add(NONE, Goal::Rejected(at), classes(vec![a, b]));
+            threats.add(SourceId::NONE, Goal::Rejected(at), classes(vec![a, b]));
         }
         for goal in self.potential(solution)? {
             if let Goal::Violation(found) = &goal {
                 let touched = classes(asked_nodes(db, violated(db, found), &found.rows).collect());
-                threats.add(found.denial as u32, goal, touched);
+                threats.add(SourceId::at(found.denial), goal, touched);
             }
         }
         Ok(threats)
@@ -174,7 +173,7 @@ impl Explainer<'_> {
     pub(super) fn potential(&self, state: &State) -> Result<Vec<Goal>, Halt> {
         let (db, upper, mut found) = (self.db, &self.bounds()?.upper, Vec::new());
         let open = |node| state.size(node) < upper.size(node);
-        let class = |node| if open(node) { state.root(node) } else { NONE };
+        let class = |node| if open(node) { state.root(node) } else { Node::NONE };
         let (lens, exempt) = (Lens { split_body: Some(&class), ..Lens::default() }, db.exempt());
         for (denial, definition) in db.spec.denials.iter().enumerate() {
             for (number, body) in definition.bodies.iter().enumerate() {

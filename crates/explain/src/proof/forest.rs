@@ -4,7 +4,7 @@ use std::collections::BTreeSet;
 
 use hashbrown::HashMap;
 use laceplus_eval::{Closure, Derivation};
-use laceplus_model::{Budget, Halt, Node};
+use laceplus_model::{Budget, Halt, Node, Row, UnionFind};
 use laceplus_store::{Database, State};
 
 use super::{Goal, Need, Support, violated};
@@ -31,7 +31,7 @@ pub enum Cause {
         /// Which of its clauses.
         clause: usize,
         /// The row of each atom.
-        rows: Vec<u32>,
+        rows: Vec<Row>,
     },
 }
 
@@ -51,6 +51,8 @@ impl Link {
 /// A node's place in its tree.
 #[derive(Clone, Default)]
 struct Vertex {
+    /// Its id in the union-find that keeps the links free of cycles.
+    number: u32,
     /// Each neighbour with its link, earliest first.
     neighbours: Vec<(Node, usize)>,
     /// The parent and the link to it.
@@ -72,9 +74,19 @@ impl<'a> Forest<'a> {
     /// Keeps each link that joins two classes of those before it.
     pub fn new(db: &'a Database, given: impl IntoIterator<Item = Link>) -> Forest<'a> {
         let (mut links, mut vertices) = (Vec::new(), HashMap::<Node, Vertex>::new());
-        let mut classes = Classes::default();
-        for link in given.into_iter().filter(|link| classes.join(link.pair)) {
+        let mut classes = UnionFind::default();
+        for link in given {
             let (a, b) = link.pair;
+            let mut number = |node| {
+                vertices
+                    .entry(node)
+                    .or_insert_with(|| Vertex { number: classes.add(), ..Vertex::default() })
+                    .number
+            };
+            let numbers = (number(a), number(b));
+            if !classes.union(numbers.0, numbers.1) {
+                continue;
+            }
             vertices.entry(a).or_default().neighbours.push((b, links.len()));
             vertices.entry(b).or_default().neighbours.push((a, links.len()));
             links.push(link);
@@ -171,26 +183,6 @@ impl<'a> Forest<'a> {
     pub fn part(&self, goals: &[Goal], budget: &Budget) -> Result<Forest<'a>, Halt> {
         let used = self.trace(self.needs(goals).unwrap_or_default(), |_| true, budget)?;
         Ok(Forest::new(self.db, used.into_iter().map(|at| self.links[at].clone())))
-    }
-}
-
-/// A union-find over a few of the nodes.
-#[derive(Default)]
-struct Classes(HashMap<Node, Node>);
-
-impl Classes {
-    fn find(&mut self, mut node: Node) -> Node {
-        while let Some(&parent) = self.0.get(&node) {
-            let above = self.0.get(&parent).copied().unwrap_or(parent);
-            self.0.insert(node, above);
-            node = above;
-        }
-        node
-    }
-
-    fn join(&mut self, (a, b): (Node, Node)) -> bool {
-        let (a, b) = (self.find(a), self.find(b));
-        a != b && self.0.insert(a.max(b), a.min(b)).is_none()
     }
 }
 

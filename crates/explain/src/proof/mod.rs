@@ -12,13 +12,13 @@ mod shorten;
 mod support;
 
 use laceplus_eval::Violation;
-use laceplus_model::{Body, NONE, Node, Place, Term};
+use laceplus_model::{Body, Node};
 use laceplus_store::Database;
 
 pub use blocked::Blocked;
 pub use conflict::Part;
 pub use forest::{Cause, Forest, Link};
-pub use nearest::{Attempt, Nearest, nearest};
+pub use nearest::{Nearest, closest, nearest};
 
 pub use support::{Need, Support};
 
@@ -36,13 +36,4 @@ pub enum Goal {
 /// The body that a violation matches.
 pub fn violated<'a>(db: &'a Database, violation: &Violation) -> &'a Body {
     &db.spec.denials[violation.denial].bodies[violation.body]
-}
-
-/// The objects and mergeable cells at the places that a body asks about.
-fn asked_nodes<'a>(db: &'a Database, body: &'a Body, rows: &'a [u32]) -> impl Iterator<Item = Node> + 'a {
-    let places = body.atoms.iter().enumerate().flat_map(|(atom, written)| {
-        let asked = written.terms.iter().enumerate().filter(|(_, term)| **term != Term::Any);
-        asked.map(move |(column, _)| Place { atom, column })
-    });
-    places.map(|place| db.column(body, place).node(rows[place.atom])).filter(|&node| node != NONE)
 }

@@ -25,8 +25,17 @@ const LEVELS: usize = 24;
 const PRUNED: usize = 200;
 
 type Pair = (Node, Node);
-/// For each node reached, its cost, and the node and offer that it was reached by.
-type Routes = HashMap<Node, (u64, Node, usize)>;
+/// The cheapest way to each node that is reached.
+type Routes = HashMap<Node, Hop>;
+
+/// A step over an offer, from or to another node.
+#[derive(Clone, Copy)]
+struct Hop {
+    node: Node,
+    /// Of the offer, or in [`Routes`] of the whole way.
+    cost: u64,
+    offer: usize,
+}
 
 struct Offer {
     link: Link,
@@ -38,7 +47,7 @@ struct Offer {
 /// The settled offers, as a graph.
 #[derive(Default)]
 struct Network {
-    edges: HashMap<Node, Vec<(Node, u64, usize)>>,
+    edges: HashMap<Node, Vec<Hop>>,
     routes: HashMap<Node, Routes>,
 }
 
@@ -49,21 +58,21 @@ impl Network {
         for &(source, mut node) in needs {
             let routes = self.routes.entry(source).or_insert_with(|| {
                 let (mut routes, mut queue) = (Routes::new(), BinaryHeap::from([Reverse((0u64, source))]));
-                routes.insert(source, (0, source, 0));
+                routes.insert(source, Hop { node: source, cost: 0, offer: 0 });
                 while let Some(Reverse((cost, at))) = queue.pop() {
-                    for &(next, price, offer) in self.edges.get(&at).into_iter().flatten() {
+                    for &Hop { node: next, cost: price, offer } in self.edges.get(&at).into_iter().flatten() {
                         let cost = cost.saturating_add(price);
-                        if routes.get(&next).is_none_or(|known| cost < known.0) {
-                            routes.insert(next, (cost, at, offer));
+                        if routes.get(&next).is_none_or(|known| cost < known.cost) {
+                            routes.insert(next, Hop { node: at, cost, offer });
                             queue.push(Reverse((cost, next)));
                         }
                     }
                 }
                 routes
             });
-            total = total.saturating_add(routes.get(&node)?.0);
+            total = total.saturating_add(routes.get(&node)?.cost);
             while node != source {
-                let &(_, from, offer) = routes.get(&node)?;
+                let &Hop { node: from, offer, .. } = routes.get(&node)?;
                 used.push(offer);
                 node = from;
             }
@@ -173,8 +182,8 @@ impl<'a> Explainer<'a> {
             let mut least = u64::MAX;
             for &at in &order[start..] {
                 let ((a, b), cost) = (offers[at].link.pair, offers[at].settled.as_ref().map_or(0, |s| s.0));
-                network.edges.entry(a).or_default().push((b, cost, at));
-                network.edges.entry(b).or_default().push((a, cost, at));
+                network.edges.entry(a).or_default().push(Hop { node: b, cost, offer: at });
+                network.edges.entry(b).or_default().push(Hop { node: a, cost, offer: at });
                 least = least.min(cost);
             }
             best = network.meet(needs);
@@ -200,7 +209,7 @@ impl<'a> Explainer<'a> {
             self.budget.check()?;
             let links = proof.links();
             let cells =
-                (0..links.len()).filter(|&at| links.len() <= PRUNED && links[at].pair.0 >= self.db.objects());
+                (0..links.len()).filter(|&at| links.len() <= PRUNED && !self.db.is_object(links[at].pair.0));
             let without =
                 |at: usize| Forest::new(self.db, links[..at].iter().chain(&links[at + 1..]).cloned());
             let stands = |rest: &Forest| {

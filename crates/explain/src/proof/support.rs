@@ -1,8 +1,10 @@
 //! Which earlier merges a match rests on, and which values it uses.
 
 use std::collections::BTreeMap;
+use std::ops::ControlFlow::{self, Break, Continue};
 
-use laceplus_model::{Body, Comparison, NONE, Node, Operand, Place, Term, Value};
+use laceplus_eval::{Compared, Match, Requirement, StateView, asked_nodes};
+use laceplus_model::{Body, Key, Node, Operand, Place, Row, Value, sets};
 
 use super::Forest;
 
@@ -21,9 +23,9 @@ pub struct Support {
     /// The merges that it takes.
     pub needs: Vec<Need>,
     /// A member of each variable's h.
-    pub members: Vec<u32>,
-    /// For each literal that is a similarity, the two similar values.
-    pub similar: Vec<Option<(Value, Value)>>,
+    pub members: Vec<Key>,
+    /// For each literal that is not negated, the two values that it relates.
+    pub related: Vec<Option<(Value, Value)>>,
 }
 
 impl Support {
@@ -33,144 +35,201 @@ impl Support {
     }
 }
 
-/// Values, each with the number of links that bring it and the merges that those links make.
-type Offers = BTreeMap<Value, (usize, Vec<Need>)>;
+/// The values that a cell draws from the cells nearest to it.
+struct Drawn {
+    cell: Node,
+    /// Sorted.
+    values: Vec<Value>,
+    /// The nearest holder of each.
+    holders: Vec<Holder>,
+}
 
-/// One try at a match, in which each cell draws only on the `reach` cells nearest to it.
-struct Search<'s> {
+/// A cell that holds a value before any merge, and the number of links that lead to it.
+#[derive(Clone, Copy)]
+struct Holder {
+    cell: Node,
+    links: usize,
+}
+
+/// The state that a forest's first links make, as far as one match reads it. Each cell draws only on
+/// the few cells nearest to it.
+struct Nearby<'s> {
     forest: &'s Forest<'s>,
-    body: &'s Body,
-    rows: &'s [u32],
     before: usize,
-    reach: usize,
-    /// Whether some cell's class is larger than that.
+    cells: Vec<Drawn>,
+    /// Whether some cell's class has more to give.
     cut: bool,
+}
+
+impl StateView for Nearby<'_> {
+    fn same(&self, a: Node, b: Node) -> bool {
+        self.forest.path((a, b)).is_some_and(|path| path.iter().all(|&at| at < self.before))
+    }
+
+    fn cell_values(&self, cell: Node) -> &[Value] {
+        self.drawn(cell).map_or(&[], |drawn| &drawn.values)
+    }
+}
+
+impl Nearby<'_> {
+    fn drawn(&self, cell: Node) -> Option<&Drawn> {
+        self.cells.iter().find(|drawn| drawn.cell == cell)
+    }
+
+    /// Lets a cell draw on the `reach` cells nearest to it, itself among them.
+    fn draw(&mut self, cell: Node, reach: usize) {
+        let (forest, mut holders) = (self.forest, BTreeMap::new());
+        let (mut reached, mut next) = (vec![(Holder { cell, links: 0 }, Node::NONE)], 0);
+        while let Some(&(holder, from)) = reached.get(next) {
+            next += 1;
+            for at in forest.db.positions(holder.cell) {
+                if let Some(value) = forest.db.tables[at.table].columns[at.column].value(at.row).some() {
+                    holders.entry(value).or_insert(holder);
+                }
+            }
+            let mut others = forest.neighbours(holder.cell, self.before).filter(|&other| other != from);
+            let within = others.by_ref().take(reach - reached.len());
+            reached.extend(within.map(|cell| (Holder { cell, links: holder.links + 1 }, holder.cell)));
+            self.cut |= others.next().is_some();
+        }
+        let (values, holders) = holders.into_iter().unzip();
+        self.cells.push(Drawn { cell, values, holders });
+    }
 }
 
 impl Forest<'_> {
     /// How some rows match by the links before `before`, taking each value from as near as it can.
-    pub fn support(&self, body: &Body, rows: &[u32], before: usize) -> Option<Support> {
-        let mut search = Search { forest: self, body, rows, before, reach: 1, cut: false };
+    pub fn support(&self, body: &Body, rows: &[Row], before: usize) -> Option<Support> {
+        let (db, mut reach) = (self.db, 1);
         loop {
-            let found = search.run();
-            if found.is_some() || !std::mem::take(&mut search.cut) {
-                return found;
+            let mut nearby = Nearby { forest: self, before, cells: Vec::new(), cut: false };
+            asked_nodes(db, body, rows)
+                .filter(|&node| !db.is_object(node))
+                .for_each(|cell| nearby.draw(cell, reach));
+            match support(Match { db, state: &nearby, body, rows }) {
+                Ok(support) => return Some(support),
+                Err(Unmet::Values) if nearby.cut => reach *= 8,
+                Err(_) => return None,
             }
-            search.reach *= 8;
         }
     }
 }
 
-impl Search<'_> {
-    fn node(&self, place: Place) -> Node {
-        self.forest.db.column(self.body, place).node(self.rows[place.atom])
-    }
+/// What a match failed on. Only values can come with a wider reach.
+enum Unmet {
+    Objects,
+    Values,
+}
 
-    fn join(&self, pair: (Node, Node), needs: &mut Vec<Need>) -> Option<()> {
-        needs.extend((pair.0 != pair.1).then_some(Need { pair, value: None }));
-        let joined = pair.0 != NONE && self.forest.path(pair)?.iter().all(|&at| at < self.before);
-        joined.then_some(())
-    }
+/// Observes one match, and gathers the merges that it takes.
+struct Gatherer<'s> {
+    found: Match<'s, Nearby<'s>>,
+    support: Support,
+}
 
-    fn offers(&mut self, place: Place) -> Offers {
-        let (db, cell) = (self.forest.db, self.node(place));
-        let own = db.column(self.body, place).data[self.rows[place.atom] as usize];
-        let mut offers = Offers::from_iter((own != NONE).then_some((own, (0, Vec::new()))));
-        let (mut cells, mut next) = (vec![(cell, NONE, 0)], 0);
-        while let Some(&(node, from, hops)) = cells.get(next) {
-            next += 1;
-            for other in self.forest.neighbours(node, self.before).filter(|&other| other != from) {
-                if cells.len() >= self.reach {
-                    self.cut = true;
-                    return offers;
-                }
-                cells.push((other, node, hops + 1));
-                for (table, column, row) in db.places(other) {
-                    let value = db.tables[table].columns[column].data[row as usize];
-                    if value != NONE {
-                        let need = Need { pair: (cell, other), value: Some(value) };
-                        offers.entry(value).or_insert_with(|| (hops + 1, vec![need]));
-                    }
-                }
+fn support<'s>(found: Match<'s, Nearby<'s>>) -> Result<Support, Unmet> {
+    let (members, related) =
+        (vec![Key::NONE; found.body.variables.len()], vec![None; found.body.literals.len()]);
+    let mut gatherer = Gatherer { found, support: Support { needs: Vec::new(), members, related } };
+    if let Break(unmet) = found.walk(&[], |requirement| gatherer.observe(&requirement)) {
+        return Err(unmet);
+    }
+    // A variable that a literal compares needs no other member to show that its h is not empty.
+    for variable in 0..found.body.variables.len() {
+        if gatherer.support.members[variable].is_none() {
+            let h = found.h(variable).unwrap_or_default();
+            let nearest = h.iter().min_by_key(|&&value| gatherer.links(variable, value));
+            gatherer.take(variable, *nearest.ok_or(Unmet::Values)?);
+        }
+    }
+    Ok(Support { needs: sets::sorted(gatherer.support.needs), ..gatherer.support })
+}
+
+impl Gatherer<'_> {
+    fn observe(&mut self, requirement: &Requirement) -> ControlFlow<Unmet> {
+        let found = self.found;
+        match *requirement {
+            _ if requirement.is_negated() => {}
+            Requirement::DifferentRows(_) => {}
+            Requirement::Compared(ref compared) => {
+                return self.relate(compared).map_or(Break(Unmet::Values), Continue);
             }
+            Requirement::OneClass { .. } | Requirement::Object { .. } if !found.meets(requirement) => {
+                return Break(Unmet::Objects);
+            }
+            Requirement::Shared { .. } | Requirement::Value { .. } if !found.meets(requirement) => {
+                return Break(Unmet::Values);
+            }
+            Requirement::OneClass { variable, first } => {
+                self.support.members[variable] = first.into();
+                found.places(variable).for_each(|place| self.need((first, found.node(place)), None));
+            }
+            Requirement::Object { place, constant } => self.need((found.node(place), constant), None),
+            Requirement::Value { place, constant } => self.draw(place, constant),
+            Requirement::Shared { .. } | Requirement::Apart { .. } => {}
         }
-        offers
+        Continue(())
     }
 
-    /// The values that all of some places hold.
-    fn common(&mut self, places: &[Place]) -> Offers {
-        let mut common = self.offers(places[0]);
-        for &place in &places[1..] {
-            let mut others = self.offers(place);
-            common.retain(|value, (hops, needs)| {
-                others.remove(value).map(|other| (*hops += other.0, needs.extend(other.1))).is_some()
-            });
-        }
-        common
-    }
-
-    fn run(&mut self) -> Option<Support> {
-        let (db, body) = (self.forest.db, self.body);
-        let (mut support, mut h) = (Support::default(), Vec::new());
-        for variable in &body.variables {
-            if variable.object {
-                let first = self.node(variable.places[0]);
-                for &place in &variable.places {
-                    self.join((first, self.node(place)), &mut support.needs)?;
-                }
-                h.push(Offers::from([(first, (0, Vec::new()))]));
-            } else {
-                h.push(self.common(&variable.places));
-            }
-        }
-        for (atom, written) in body.atoms.iter().enumerate() {
-            for (column, term) in written.terms.iter().enumerate() {
-                let (place, Term::Constant(text)) = (Place { atom, column }, term) else { continue };
-                let constant = db.constant_in(db.column(body, place), text);
-                if db.column(body, place).holds_objects() {
-                    self.join((self.node(place), constant), &mut support.needs)?;
-                } else {
-                    support.needs.extend(self.offers(place).remove(&constant)?.1);
-                }
-            }
-        }
-        // A variable that a similarity compares needs no other member to show that its h is not empty.
-        let mut members = vec![None; h.len()];
-        for literal in &body.literals {
-            let Comparison::Similar(s, u, v) = &literal.comparison else {
-                support.similar.push(None);
-                continue;
+    /// Takes the two related values that the fewest links bring.
+    fn relate(&mut self, compared: &Compared) -> Option<()> {
+        let [left, right] = [0, 1].map(|side| {
+            let links = |value| match compared.operands[side] {
+                Operand::Variable(z) => self.links(*z, value),
+                Operand::Constant(_) => 0,
             };
-            let side = |operand: &Operand, other| -> Vec<(usize, Value)> {
-                match operand {
-                    Operand::Variable(z) => h[*z].iter().map(|(&value, offer)| (offer.0, value)).collect(),
-                    Operand::Constant(text) => vec![(0, db.constant_beside(body, other, text))],
-                }
-            };
-            let (mut best, right) = (None, side(v, u));
-            for (near, a) in side(u, v) {
-                for &(far, b) in &right {
-                    if best.is_none_or(|(least, _)| near + far < least) && db.similarities[*s].holds(a, b) {
-                        best = Some((near + far, (a, b)));
-                    }
+            compared.sides[side].iter().map(|&value| (links(value), value)).collect::<Vec<_>>()
+        });
+        let mut best = None;
+        for (near, a) in left {
+            for &(far, b) in &right {
+                if best.is_none_or(|(least, _)| near + far < least)
+                    && compared.predicate.relates(self.found.db, a, b)
+                {
+                    best = Some((near + far, (a, b)));
                 }
             }
-            let (a, b) = best?.1;
-            for (operand, value) in [(u, a), (v, b)] {
-                if let Operand::Variable(z) = operand {
-                    members[*z].get_or_insert(value);
-                    support.needs.extend(&h[*z].get(&value)?.1);
-                }
+        }
+        let (_, (a, b)) = best?;
+        for (operand, value) in compared.operands.into_iter().zip([a, b]) {
+            if let Operand::Variable(z) = operand {
+                self.take(*z, value);
             }
-            support.similar.push(Some((a, b)));
         }
-        for (member, offers) in members.into_iter().zip(&h) {
-            let (nearest, (_, needs)) = offers.iter().min_by_key(|(_, offer)| offer.0)?;
-            support.needs.extend(needs.iter().filter(|_| member.is_none()));
-            support.members.push(member.unwrap_or(*nearest));
+        self.support.related[compared.literal] = Some((a, b));
+        Some(())
+    }
+
+    /// The nearest holder of a value at a place whose cell can be merged.
+    fn holder(&self, place: Place, value: Value) -> Option<Holder> {
+        let drawn = self.found.state.drawn(self.found.node(place))?;
+        Some(drawn.holders[drawn.values.binary_search(&value).ok()?])
+    }
+
+    /// The number of links that bring a value to all the places of a variable.
+    fn links(&self, variable: usize, value: Value) -> usize {
+        self.found
+            .places(variable)
+            .filter_map(|place| self.holder(place, value))
+            .map(|holder| holder.links)
+            .sum()
+    }
+
+    /// Uses a member of a variable's h.
+    fn take(&mut self, variable: usize, value: Value) {
+        if self.support.members[variable].is_none() {
+            self.support.members[variable] = value.into();
         }
-        support.needs.sort_unstable();
-        support.needs.dedup();
-        Some(support)
+        self.found.places(variable).for_each(|place| self.draw(place, value));
+    }
+
+    fn draw(&mut self, place: Place, value: Value) {
+        if let Some(holder) = self.holder(place, value) {
+            self.need((self.found.node(place), holder.cell), Some(value));
+        }
+    }
+
+    fn need(&mut self, pair: (Node, Node), value: Option<Value>) {
+        self.support.needs.extend((pair.0 != pair.1).then_some(Need { pair, value }));
     }
 }

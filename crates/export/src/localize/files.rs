@@ -6,7 +6,7 @@ use std::io::{self, Write};
 
 use laceplus_data::{Staged, TableFormat, write_table};
 use laceplus_model::sets::sorted;
-use laceplus_model::{Diagnostic, Failure, NONE, Node, ReadOptions, Relation, Source, Spec, Value};
+use laceplus_model::{Diagnostic, Failure, Node, ReadOptions, Relation, Row, Source, Spec, Value};
 use laceplus_store::{Database, Item};
 use serde::Serializer;
 
@@ -21,9 +21,9 @@ pub fn write(db: &Database, spec: &mut Spec, staged: &mut Staged) -> Result<(), 
         headers.insert(0, Names::taken(headers.iter().map(String::as_str)).fresh("row"));
         let cell = |row: usize, place: usize| match place.checked_sub(1).map(|c| &table.columns[c]) {
             None => (row + 1).to_string().into(),
-            Some(column) if column.data[row] == NONE => "".into(),
-            Some(column) if column.holds_objects() => db.name(column.data[row]).into(),
-            Some(column) => db.values.get(column.data[row]).into(),
+            Some(column) if column.data[Row::at(row)].is_none() => "".into(),
+            Some(column) if column.holds_objects() => db.name(column.node(Row::at(row))).into(),
+            Some(column) => db.values.get(column.value(Row::at(row))).into(),
         };
         statement.source = files.write(&statement.name, &headers, table.rows as usize, &cell)?;
     }
@@ -102,7 +102,7 @@ fn write_json_lines<'c>(
 
 /// The pairs of different values that a listed similarity relates, whatever types its file was read as.
 fn listed(db: &Database, similarity: usize) -> Result<Vec<[&str; 2]>, Failure> {
-    let values: Vec<Value> = (0..db.values.len() as Value).collect();
+    let values: Vec<Value> = Value::below(db.values.len()).collect();
     let pairs = db.similarities[similarity].join(&values, None, usize::MAX, &|| false).map_err(|_| {
         Failure::Internal(Diagnostic::error(
             "localize",
@@ -115,6 +115,6 @@ fn listed(db: &Database, similarity: usize) -> Result<Vec<[&str; 2]>, Failure> {
 
 /// The name of a cell, or of one that holds an object: Γ_global merges it with all the others.
 fn first_cell(db: &Database, node: Node) -> String {
-    let cell = db.places(node).next().map(|(table, column, row)| Item::Cell { table, column, row });
+    let cell = db.positions(node).next().map(Item::Cell);
     cell.map(|cell| db.item_name(cell)).unwrap_or_default()
 }

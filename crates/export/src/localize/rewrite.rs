@@ -4,7 +4,7 @@ use laceplus_data::canonical;
 use laceplus_model::{
     Atom, Body, Clause, ColumnKind, Comparison, Head, Operand, Place, Rule, Spec, Term, ValueType, Variable,
 };
-use laceplus_store::{Column, Content, Database};
+use laceplus_store::{Column, Content, Database, TableColumn};
 
 /// The rules Γ_V ∪ Γ_{Obj⇝Val} ∪ Γ_global, over tables of plain text. It still names the original files.
 pub fn spec(db: &Database) -> Spec {
@@ -59,11 +59,11 @@ fn global_rules(db: &Database) -> Vec<Rule> {
     for (t, table) in db.tables.iter().enumerate() {
         for (c, column) in table.columns.iter().enumerate() {
             if let Content::Objects(entity) = column.content {
-                columns[entity].push((t, c));
+                columns[entity].push(TableColumn { table: t, column: c });
             }
         }
     }
-    let rule = |(entity, columns): (&String, Vec<(usize, usize)>)| {
+    let rule = |(entity, columns): (&String, Vec<TableColumn>)| {
         let pairs = (0..columns.len()).flat_map(|i| (i..columns.len()).map(move |j| (i, j)));
         let clauses = pairs.map(|(i, j)| same_object(db, columns[i], columns[j])).collect();
         Rule { name: format!("global_{entity}"), hard: true, priority: 0, clauses, span: 0..0 }
@@ -72,13 +72,13 @@ fn global_rules(db: &Database) -> Vec<Rule> {
 }
 
 /// `P(i: z) as s, Q(j: z) as t => s.i = t.j`
-fn same_object(db: &Database, left: (usize, usize), right: (usize, usize)) -> Clause {
-    let atom = |(table, column): (usize, usize), name: &str| {
+fn same_object(db: &Database, left: TableColumn, right: TableColumn) -> Clause {
+    let atom = |TableColumn { table, column }, name: &str| {
         let mut terms = vec![Term::Any; db.tables[table].columns.len()];
         terms[column] = Term::Variable(0);
         Atom { table, terms, name: Some(name.to_owned()), span: 0..0 }
     };
-    let places = [Place { atom: 0, column: left.1 }, Place { atom: 1, column: right.1 }];
+    let places = [Place { atom: 0, column: left.column }, Place { atom: 1, column: right.column }];
     let body = Body {
         atoms: vec![atom(left, "s"), atom(right, "t")],
         variables: vec![Variable { name: "z".to_owned(), object: false, places: places.to_vec() }],

@@ -10,7 +10,7 @@ use laceplus_model::{Budget, Halt, Lists, Node, sets};
 /// Every member of a group is a neighbour of every member of the groups that it has an edge with.
 #[derive(Default)]
 pub struct Bicliques {
-    pub groups: Lists<Node>,
+    pub groups: Lists<u32, Node>,
     pub edges: Vec<(u32, u32)>,
 }
 
@@ -30,7 +30,7 @@ fn turns(counts: &mut [i64], at: u32, by: i64) -> bool {
 
 impl Bicliques {
     /// Shows the counter each node's neighbours, so it sees each pair from both ends.
-    pub fn sweep(&self, nodes: u32, budget: &Budget, counter: &mut impl Counter) -> Result<(), Halt> {
+    pub fn sweep(&self, nodes: usize, budget: &Budget, counter: &mut impl Counter) -> Result<(), Halt> {
         let groups = self.groups.len();
         let adjacent = Lists::new(groups, self.edges.iter().flat_map(|&(a, b)| [(a, b), (b, a)]));
         // Nodes beside the same large groups come in a row, so that those stay in the set meanwhile.
@@ -38,14 +38,14 @@ impl Bicliques {
         let heavy_first = sets::sorted((0..groups as u32).filter_map(|g| Some((Reverse(weight(g)?), g))));
         let ranked = heavy_first.iter().zip(0u32..);
         let ranks = Lists::new(
-            nodes as usize,
+            nodes,
             ranked
                 .flat_map(|(&(_, group), rank)| self.groups.get(group).iter().map(move |&node| (node, rank))),
         );
-        let order = sets::sorted(ranks.iter().zip(0..).filter(|(own, _)| !own.is_empty()));
+        let order = sets::sorted(ranks.iter().zip(Node::below(nodes)).filter(|(own, _)| !own.is_empty()));
 
         let (mut entered, mut reached) = (vec![0; groups], vec![0; groups]);
-        let mut covered = vec![0; nodes as usize];
+        let mut covered = vec![0; nodes];
         let mut previous: &[u32] = &[];
         for (at, (own, node)) in order.into_iter().enumerate() {
             if at % 1024 == 0 {
@@ -58,10 +58,10 @@ impl Bicliques {
                     .flat_map(|group| adjacent.get(group))
                     .filter(|&&group| turns(&mut reached, group, by))
                     .flat_map(|&group| self.groups.get(group))
-                    .filter(|&&member| turns(&mut covered, member, by))
+                    .filter(|&&member| turns(&mut covered, member.get(), by))
                     .for_each(|&member| counter.change(member, by));
             }
-            let itself = i64::from(covered[node as usize] > 0);
+            let itself = i64::from(covered[node.index()] > 0);
             counter.change(node, -itself);
             counter.count(node);
             counter.change(node, itself);

@@ -4,43 +4,17 @@ use std::collections::{BTreeSet, VecDeque};
 use std::ops::Range;
 use std::rc::Rc;
 
-use laceplus_model::{Diagnostic, NONE, Node, sets};
-use laceplus_store::{Database, State};
+use laceplus_model::{Diagnostic, Labels, Node, sets};
+use laceplus_store::Database;
 
 use super::{EntityScore, Score};
-
-/// For each node, the first member of its class. Unlike a root, that is the same in every run.
-pub struct Labels(pub Vec<Node>);
-
-impl Labels {
-    /// The labels of a state.
-    pub fn of(db: &Database, state: &State) -> Labels {
-        Labels::by_root(db.nodes(), db.nodes() as usize, |node| state.root(node))
-    }
-
-    /// From a function that gives the members of a class one number below `roots`.
-    pub fn by_root(nodes: u32, roots: usize, mut root: impl FnMut(Node) -> u32) -> Labels {
-        let mut firsts = vec![NONE; roots];
-        let label = |node: Node| {
-            let first = &mut firsts[root(node) as usize];
-            *first = node.min(*first);
-            *first
-        };
-        Labels((0..nodes).map(label).collect())
-    }
-
-    /// The label of a node.
-    pub fn get(&self, node: Node) -> Node {
-        self.0[node as usize]
-    }
-}
 
 /// What is true, and which pairs are scored.
 pub struct Key {
     /// No pair is in two of them.
     pub(crate) scopes: Vec<Scope>,
     /// The true class of each node.
-    pub labels: Labels,
+    pub labels: Labels<Node>,
     /// What is odd about the files.
     pub warnings: Vec<Diagnostic>,
 }
@@ -48,7 +22,7 @@ pub struct Key {
 impl Key {
     /// The key that scores nothing.
     pub fn blank(db: &Database) -> Key {
-        Key { scopes: Vec::new(), labels: Labels((0..db.nodes()).collect()), warnings: Vec::new() }
+        Key { scopes: Vec::new(), labels: Node::below(db.nodes()).collect(), warnings: Vec::new() }
     }
 
     /// Whether a node's entity is scored.
@@ -59,25 +33,29 @@ impl Key {
     /// Whether a pair is true, if it is scored.
     pub fn verdict(&self, a: Node, b: Node) -> Option<bool> {
         let across = |a, b| self.scopes.iter().any(|s| s.sides[0].contains(a) && s.sides[1].contains(b));
-        (across(&a, &b) || across(&b, &a)).then(|| self.labels.get(a) == self.labels.get(b))
+        (across(&a, &b) || across(&b, &a)).then(|| self.labels[a] == self.labels[b])
     }
 
     /// The classes of one labelling that another divides.
-    fn divided(&self, together: &Labels, apart: &Labels) -> impl Iterator<Item = (&Scope, Vec<Node>)> {
+    fn divided(
+        &self,
+        together: &Labels<Node>,
+        apart: &Labels<Node>,
+    ) -> impl Iterator<Item = (&Scope, Vec<Node>)> {
         let classes = self.scopes.iter().flat_map(|s| s.classes(together).into_iter().map(move |c| (s, c)));
-        classes.filter(|(_, class)| class.iter().any(|&node| apart.get(node) != apart.get(class[0])))
+        classes.filter(|(_, class)| class.iter().any(|&node| apart[node] != apart[class[0]]))
     }
 
     /// The labels of the found classes with a false merge, and of those with an end of a missed pair.
-    pub fn mistaken(&self, found: &Labels) -> [BTreeSet<Node>; 2] {
+    pub fn mistaken(&self, found: &Labels<Node>) -> [BTreeSet<Node>; 2] {
         [(found, &self.labels), (&self.labels, found)].map(|(together, apart)| {
-            self.divided(together, apart).flat_map(|(_, class)| class).map(|node| found.get(node)).collect()
+            self.divided(together, apart).flat_map(|(_, class)| class).map(|node| found[node]).collect()
         })
     }
 
     /// Up to `most` of the pairs that one labelling has together and another apart. The classes take
     /// turns, so that one large mistake does not fill the list.
-    pub fn list(&self, together: &Labels, apart: &Labels, most: usize) -> Vec<(Node, Node)> {
+    pub fn list(&self, together: &Labels<Node>, apart: &Labels<Node>, most: usize) -> Vec<(Node, Node)> {
         let classes = self.divided(together, apart).take(most);
         let mut turns: VecDeque<_> = classes.map(|(scope, class)| scope.parted(&class, apart)).collect();
         let mut list = Vec::new();
@@ -109,7 +87,7 @@ impl Scope {
     /// The objects, sorted by a label.
     fn sorted<L: Ord>(&self, label: impl Fn(Node) -> L) -> Vec<(L, Node)> {
         let sides = &self.sides[..if self.is_one_sided() { 1 } else { 2 }];
-        sets::sorted(sides.iter().cloned().flatten().map(|node| (label(node), node)))
+        sets::sorted(sides.iter().cloned().flat_map(Node::range).map(|node| (label(node), node)))
     }
 
     fn pairs_in<L>(&self, class: &[(L, Node)]) -> u64 {
@@ -128,31 +106,31 @@ impl Scope {
     }
 
     /// The classes that have a pair, in order.
-    fn classes(&self, labels: &Labels) -> Vec<Vec<Node>> {
-        let sorted = self.sorted(|node| labels.get(node));
+    fn classes(&self, labels: &Labels<Node>) -> Vec<Vec<Node>> {
+        let sorted = self.sorted(|node| labels[node]);
         let classes = sorted.chunk_by(|a, b| a.0 == b.0).filter(|class| self.pairs_in(class) > 0);
         sets::sorted(classes.map(|class| class.iter().map(|member| member.1).collect()))
     }
 
-    pub fn score(&self, db: &Database, found: &Labels, truth: &Labels) -> EntityScore {
+    pub fn score(&self, db: &Database, found: &Labels<Node>, truth: &Labels<Node>) -> EntityScore {
         let [left, right] = self.entities.map(|entity| &db.spec.entities[entity]);
         let (classes, expected) = (self.classes(found), self.classes(truth));
         let correct = classes.iter().filter(|class| expected.binary_search(class).is_ok()).count();
         EntityScore {
             entity: if self.is_one_sided() { left.clone() } else { format!("{left},{right}") },
             pairs: Score::new(
-                self.pairs(|node| found.get(node)),
-                self.pairs(|node| truth.get(node)),
-                self.pairs(|node| (found.get(node), truth.get(node))),
+                self.pairs(|node| found[node]),
+                self.pairs(|node| truth[node]),
+                self.pairs(|node| (found[node], truth[node])),
             ),
             clusters: Score::new(classes.len() as u64, expected.len() as u64, correct as u64),
         }
     }
 
     /// The pairs of a class that another labelling has apart.
-    fn parted(&self, class: &[Node], apart: &Labels) -> impl Iterator<Item = (Node, Node)> + use<> {
+    fn parted(&self, class: &[Node], apart: &Labels<Node>) -> impl Iterator<Item = (Node, Node)> + use<> {
         let [left, right] = self.sides.each_ref().map(|side| {
-            sets::sorted(class.iter().filter(|node| side.contains(node)).map(|&node| (apart.get(node), node)))
+            sets::sorted(class.iter().filter(|node| side.contains(node)).map(|&node| (apart[node], node)))
         });
         let (right, one_sided) = (Rc::new(right), self.is_one_sided());
         left.into_iter().flat_map(move |(label, a)| {

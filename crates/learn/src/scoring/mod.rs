@@ -6,10 +6,11 @@ mod rules;
 mod score;
 mod truth;
 
+use laceplus_model::{Labels, Node};
 use laceplus_store::{Database, State};
 use serde::Serialize;
 
-pub use key::{Key, Labels};
+pub use key::Key;
 pub use rules::{RuleScore, Tally, rule_scores};
 pub use score::Score;
 pub use truth::TruthFile;
@@ -53,12 +54,12 @@ pub struct Mistakes {
 impl Agreement {
     /// Compares the two, and lists up to `listed` mistakes of each kind.
     pub fn new(db: &Database, state: &State, key: &Key, listed: usize) -> Agreement {
-        let found = Labels::of(db, state);
+        let found = state.labels();
         let entities: Vec<EntityScore> =
             key.scopes.iter().map(|s| s.score(db, &found, &key.labels)).collect();
         let pairs: Score = entities.iter().map(|entity| entity.pairs).fold(Score::new(0, 0, 0), Score::plus);
         let clusters = entities.iter().map(|entity| entity.clusters).fold(Score::new(0, 0, 0), Score::plus);
-        let mistakes = |total: u64, together: &Labels, apart: &Labels| {
+        let mistakes = |total: u64, together: &Labels<Node>, apart: &Labels<Node>| {
             let list = key.list(together, apart, listed);
             Mistakes { total, listed: list.into_iter().map(|(a, b)| (db.name(a), db.name(b))).collect() }
         };

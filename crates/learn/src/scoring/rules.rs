@@ -4,7 +4,7 @@ use std::collections::HashSet;
 use std::ops::ControlFlow;
 
 use laceplus_eval::{Closure, Hit, Lens, Matcher, Purpose, Visitor};
-use laceplus_model::{Budget, Halt, Node, Place, Rule, sets};
+use laceplus_model::{Budget, Halt, IdVec, Node, Place, Rule, sets};
 use laceplus_store::{Database, State};
 use rayon::prelude::*;
 use serde::Serialize;
@@ -45,8 +45,25 @@ pub struct Tally {
     pub precision: Option<f64>,
 }
 
+/// Counts of some pairs.
+#[derive(Clone, Copy, Default)]
+struct Pairs {
+    all: u64,
+    /// Those that the truth scores.
+    scored: u64,
+    /// Those of them that are true.
+    correct: u64,
+}
+
+/// A state's merged pairs.
+#[derive(Clone, Copy)]
+struct Merged {
+    objects: Pairs,
+    cells: u64,
+}
+
 impl Tally {
-    fn new([pairs, scored, correct]: [u64; 3]) -> Tally {
+    fn new(pairs: u64, scored: u64, correct: u64) -> Tally {
         Tally { pairs, scored, correct, precision: (scored > 0).then(|| correct as f64 / scored as f64) }
     }
 }
@@ -57,38 +74,46 @@ pub fn rule_scores(db: &Database, state: &State, key: &Key, budget: &Budget) -> 
     let score = |(number, rule): (usize, &Rule)| {
         let mut counter = Neighbours::new(db, state, key);
         matches(db, rule, state, budget)?.sweep(db.nodes(), budget, &mut counter)?;
-        let [pairs, scored, correct, merged] = counter.totals.map(|ends| ends as u64 / 2);
+        let (ends, merged) = (counter.ends, counter.merged_ends / 2);
         let mut rest = whole;
         if merged > 0 {
             let mut closure = Closure::from_decisions(db, budget).within(state);
             closure.apply(|other, _| other != number)?;
             rest = merged_pairs(db, closure.state(), key);
         }
+        let (with, without) = (whole.objects, rest.objects);
         Ok(RuleScore {
             name: rule.name.clone(),
             hard: rule.hard,
-            matches: Tally::new([pairs, scored, correct]),
+            matches: Tally::new(ends.all / 2, ends.scored / 2, ends.correct / 2),
             merged,
-            only: Tally::new([0, 1, 2].map(|at| whole[at] - rest[at])),
-            only_cells: whole[3] - rest[3],
+            only: Tally::new(
+                with.all - without.all,
+                with.scored - without.scored,
+                with.correct - without.correct,
+            ),
+            only_cells: whole.cells - rest.cells,
         })
     };
     let rules = db.spec.rules.par_iter().enumerate();
     budget.stage("score rules", || rules.map(score).collect())
 }
 
-/// The numbers of a state's merged pairs: of objects, scored, true, and of cells.
-fn merged_pairs(db: &Database, state: &State, key: &Key) -> [u64; 4] {
+fn merged_pairs(db: &Database, state: &State, key: &Key) -> Merged {
     let pairs = |objects: bool| {
-        let roots = state.classes().filter(|&root| (root < db.objects()) == objects);
+        let roots = state.classes().filter(|&root| db.is_object(root) == objects);
         roots.map(|root| u64::from(state.size(root))).map(|size| size * (size - 1) / 2).sum()
     };
-    [
-        pairs(true),
-        key.scopes.iter().map(|scope| scope.pairs(|node| state.root(node))).sum(),
-        key.scopes.iter().map(|scope| scope.pairs(|node| (state.root(node), key.labels.get(node)))).sum(),
-        pairs(false),
-    ]
+    let objects = Pairs {
+        all: pairs(true),
+        scored: key.scopes.iter().map(|scope| scope.pairs(|node| state.root(node))).sum(),
+        correct: key
+            .scopes
+            .iter()
+            .map(|scope| scope.pairs(|node| (state.root(node), key.labels[node])))
+            .sum(),
+    };
+    Merged { objects, cells: pairs(false) }
 }
 
 /// The pairs at a rule's head, over all its matches in a state.
@@ -139,54 +164,56 @@ struct Neighbours<'a> {
     state: &'a State,
     key: &'a Key,
     all: i64,
-    by_class: Vec<i64>,
+    by_class: IdVec<Node, i64>,
     /// For each scored entity, how many it has, and how many in each true class.
-    by_entity: Vec<Option<(i64, Vec<i64>)>>,
-    /// The ends of pairs: all, scored, true, and merged.
-    totals: [i64; 4],
+    by_entity: Vec<Option<(i64, IdVec<Node, i64>)>>,
+    /// Each pair is counted from both its ends.
+    ends: Pairs,
+    merged_ends: u64,
     db: &'a Database,
 }
 
 impl<'a> Neighbours<'a> {
     fn new(db: &'a Database, state: &'a State, key: &'a Key) -> Self {
         let scored = |entity: &usize| key.scopes.iter().any(|scope| scope.entities.contains(entity));
-        let counts = |entity| scored(&entity).then(|| (0, vec![0; db.objects() as usize]));
+        let counts = |entity| scored(&entity).then(|| (0, IdVec::filled(0, db.objects())));
         let by_entity = (0..db.spec.entities.len()).map(counts).collect();
         Neighbours {
             state,
             key,
             all: 0,
-            by_class: vec![0; db.nodes() as usize],
+            by_class: IdVec::filled(0, db.nodes()),
             by_entity,
-            totals: [0; 4],
+            ends: Pairs::default(),
+            merged_ends: 0,
             db,
         }
     }
 
     fn entity(&self, node: Node) -> Option<usize> {
-        (node < self.db.objects()).then(|| self.db.identity(node).0)
+        self.db.is_object(node).then(|| self.db.identity(node).0)
     }
 }
 
 impl Counter for Neighbours<'_> {
     fn change(&mut self, node: Node, by: i64) {
         self.all += by;
-        self.by_class[self.state.root(node) as usize] += by;
+        self.by_class[self.state.root(node)] += by;
         if let Some((all, by_truth)) = self.entity(node).and_then(|entity| self.by_entity[entity].as_mut()) {
             *all += by;
-            by_truth[self.key.labels.get(node) as usize] += by;
+            by_truth[self.key.labels[node]] += by;
         }
     }
 
     fn count(&mut self, node: Node) {
-        self.totals[0] += self.all;
-        self.totals[3] += self.by_class[self.state.root(node) as usize];
+        self.ends.all += self.all as u64;
+        self.merged_ends += self.by_class[self.state.root(node)] as u64;
         for scope in &self.key.scopes {
             let other =
                 scope.sides.iter().position(|side| side.contains(&node)).map(|side| scope.entities[1 - side]);
             if let Some((all, by_truth)) = other.and_then(|other| self.by_entity[other].as_ref()) {
-                self.totals[1] += all;
-                self.totals[2] += by_truth[self.key.labels.get(node) as usize];
+                self.ends.scored += *all as u64;
+                self.ends.correct += by_truth[self.key.labels[node]] as u64;
             }
         }
     }

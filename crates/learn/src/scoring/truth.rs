@@ -4,10 +4,10 @@ use std::collections::HashMap;
 use std::path::{Path, PathBuf};
 
 use laceplus_data::{Keep, Sheet, canonical};
-use laceplus_model::{Diagnostic, Failure, Node, ReadOptions, ValueType};
+use laceplus_model::{Diagnostic, Failure, Node, ReadOptions, UnionFind, ValueType};
 use laceplus_store::Database;
 
-use super::key::{Key, Labels, Scope};
+use super::key::{Key, Scope};
 
 /// A file with a header, of which the first two columns are read.
 #[derive(Clone, Debug)]
@@ -27,7 +27,7 @@ impl Key {
                 .into());
         }
         let mut reader =
-            Reader { db, parents: (0..db.nodes()).collect(), lacking: HashMap::new(), warnings: Vec::new() };
+            Reader { db, classes: UnionFind::new(db.nodes()), lacking: HashMap::new(), warnings: Vec::new() };
         let mut scopes: Vec<Scope> = Vec::new();
         for file in files {
             let known = db.spec.entities.iter().map(String::as_str);
@@ -49,16 +49,17 @@ impl Key {
                 _ => reader.pairs(&sheet, [left, right])?,
             }
         }
-        let labels = Labels::by_root(db.nodes(), reader.parents.len(), |node| reader.root(node));
+        let mut labels = reader.classes.into_labels();
+        labels.truncate(db.nodes());
         Ok(Key { scopes, labels, warnings: reader.warnings })
     }
 }
 
 struct Reader<'a> {
     db: &'a Database,
-    /// A union-find over the nodes and, after them, the ids that the data lacks.
-    parents: Vec<u32>,
-    lacking: HashMap<(usize, String), u32>,
+    /// Over the nodes and, after them, the ids that the data lacks.
+    classes: UnionFind<Node>,
+    lacking: HashMap<(usize, String), Node>,
     warnings: Vec<Diagnostic>,
 }
 
@@ -67,19 +68,6 @@ fn cell(sheet: &Sheet, column: usize, row: usize) -> String {
 }
 
 impl Reader<'_> {
-    fn root(&mut self, mut at: u32) -> u32 {
-        while self.parents[at as usize] != at {
-            self.parents[at as usize] = self.parents[self.parents[at as usize] as usize];
-            at = self.parents[at as usize];
-        }
-        at
-    }
-
-    fn link(&mut self, a: u32, b: u32) {
-        let (a, b) = (self.root(a), self.root(b));
-        self.parents[a.max(b) as usize] = a.min(b);
-    }
-
     fn warn(&mut self, message: String, help: &str) {
         self.warnings.push(Diagnostic::warning("truth", message).help(help));
     }
@@ -109,15 +97,13 @@ impl Reader<'_> {
     }
 
     /// The number of each row's id in a column, unless it is empty.
-    fn ids(&mut self, sheet: &Sheet, column: usize, entity: usize) -> Result<Vec<Option<u32>>, Failure> {
+    fn ids(&mut self, sheet: &Sheet, column: usize, entity: usize) -> Result<Vec<Option<Node>>, Failure> {
         let (mut ids, mut lacking, mut first) = (Vec::new(), Vec::new(), None);
         for row in 0..sheet.rows {
             let id = cell(sheet, column, row);
             ids.push(self.object(entity, &id).or_else(|| {
-                let fresh = self.parents.len() as u32;
-                let number =
-                    *self.lacking.entry((entity, Some(id).filter(|id| !id.is_empty())?)).or_insert(fresh);
-                self.parents.extend((number == fresh).then_some(fresh));
+                let id = Some(id).filter(|id| !id.is_empty())?;
+                let number = *self.lacking.entry((entity, id)).or_insert_with(|| self.classes.add());
                 lacking.push(number);
                 first.get_or_insert(row);
                 Some(number)
@@ -166,7 +152,7 @@ impl Reader<'_> {
         let mut halves = Vec::new();
         for (row, (a, b)) in left.into_iter().zip(right).enumerate() {
             match a.zip(b) {
-                Some((a, b)) => self.link(a, b),
+                Some((a, b)) => _ = self.classes.union(a, b),
                 None => halves.push(row),
             }
         }
@@ -180,9 +166,9 @@ impl Reader<'_> {
 
     fn clusters(&mut self, sheet: &Sheet, entity: usize) -> Result<(), Failure> {
         self.check_header(sheet, &[entity]);
-        let mut firsts = HashMap::<String, u32>::new();
+        let mut firsts = HashMap::<String, Node>::new();
         // For each labelled id, the first id with its label, and the row that says so.
-        let mut labelled = HashMap::<u32, (u32, usize)>::new();
+        let mut labelled = HashMap::<Node, (Node, usize)>::new();
         for (row, id) in self.ids(sheet, 0, entity)?.into_iter().enumerate() {
             let label = cell(sheet, 1, row);
             let Some(id) = id.filter(|_| !label.is_empty()) else { continue };
@@ -197,9 +183,9 @@ impl Reader<'_> {
             }
             let first = *firsts.entry(label).or_insert(id);
             labelled.insert(id, (first, row));
-            self.link(first, id);
+            self.classes.union(first, id);
         }
-        let objects = self.db.objects_of(entity);
+        let objects = Node::range(self.db.objects_of(entity));
         let mut absent = objects.clone().filter(|object| !labelled.contains_key(object));
         if let Some(first) = absent.next() {
             let (origin, name, count) = (&sheet.origin, self.db.name(first), absent.count() + 1);

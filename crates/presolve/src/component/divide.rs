@@ -1,24 +1,29 @@
 //! Cuts a component into its independent pieces, each in normal form.
 
 use hashbrown::HashMap;
-use laceplus_model::{Lists, NONE, connect, sets};
+use laceplus_model::{ConditionId, IdVec, InstanceId, Lists, LocalValue, MemberId, connect, sets};
 use rayon::prelude::*;
 
-use super::{Component, Condition, Few, Instance, Member, tidy};
+use super::{Component, Condition, Few, Instance, Member, Related, tidy};
 
 impl Component {
     /// The pieces that no instance connects. Their solutions multiply, as no merge in one can change
     /// a condition in another. Members that no instance mentions are left out.
     pub fn divide(&self) -> Vec<Component> {
-        let fixed = |member: &u32| self.members[*member as usize].origin == NONE;
-        let anchor =
-            |condition: &Condition| condition.members().into_iter().find(|m| !fixed(m)).unwrap_or(NONE);
-        let anchors: Vec<u32> = self.conditions.iter().map(anchor).collect();
-        let touched = |instance: &Instance| -> Few {
-            let conditions = instance.needs.iter().chain(&instance.unless).map(|&c| anchors[c as usize]);
-            [instance.pair.0, instance.pair.1].into_iter().chain(conditions).filter(|&m| m != NONE).collect()
+        let fixed = |member: &MemberId| self.members[*member].origin.is_none();
+        let anchor = |condition: &Condition| {
+            condition.members().into_iter().find(|m| !fixed(m)).unwrap_or(MemberId::NONE)
         };
-        let mut used = vec![false; self.conditions.len()];
+        let anchors = self.conditions.map(anchor);
+        let touched = |instance: &Instance| -> Few<MemberId> {
+            let conditions = instance.needs.iter().chain(&instance.unless).map(|&c| anchors[c]);
+            [instance.pair.0, instance.pair.1]
+                .into_iter()
+                .chain(conditions)
+                .filter(|&m| m.is_some())
+                .collect()
+        };
+        let mut used = self.conditions.map(|_| false);
         let mut links = Vec::new();
         let mut homes = Vec::with_capacity(self.instances.len());
         for instance in &self.instances {
@@ -26,45 +31,46 @@ impl Component {
             links.extend(members.windows(2).map(|pair| (pair[0], pair[1])));
             homes.push(members.first().copied());
             for &c in instance.needs.iter().chain(&instance.unless) {
-                if !std::mem::replace(&mut used[c as usize], true) {
-                    let members = self.conditions[c as usize].members().into_iter().filter(|m| !fixed(m));
-                    links.extend(members.map(|member| (member, anchors[c as usize])));
+                if !std::mem::replace(&mut used[c], true) {
+                    let members = self.conditions[c].members().into_iter().filter(|m| !fixed(m));
+                    links.extend(members.map(|member| (member, anchors[c])));
                 }
             }
         }
         let piece = connect(self.members.len(), links);
         // A denial that needs nothing has no member, and goes first in a piece of its own.
-        let home = |member: &Option<u32>| member.map_or(0, |member| piece[member as usize] + 1);
-        let pieces = Lists::new(piece.len() + 1, homes.iter().map(home).zip(0u32..));
-        let pieces: Vec<&[u32]> = pieces.iter().filter(|instances| !instances.is_empty()).collect();
+        let home = |member: &Option<MemberId>| member.map_or(0, |member| piece[member].get() + 1);
+        let pieces = Lists::new(piece.len() + 1, homes.iter().map(home).zip(self.instances.ids()));
+        let pieces: Vec<&[InstanceId]> = pieces.iter().filter(|instances| !instances.is_empty()).collect();
         pieces.into_par_iter().map(|instances| self.piece(instances)).collect()
     }
 
     /// The component of some instances. Members and values keep their order.
-    fn piece(&self, instances: &[u32]) -> Component {
-        let instances = || instances.iter().map(|&at| &self.instances[at as usize]);
+    fn piece(&self, instances: &[InstanceId]) -> Component {
+        let instances = || instances.iter().map(|&at| &self.instances[at]);
         let used = sets::sorted(
             instances().flat_map(|instance| instance.needs.iter().chain(&instance.unless)).copied(),
         );
-        let old = |condition: &u32| &self.conditions[*condition as usize];
+        let old = |condition: &ConditionId| &self.conditions[*condition];
         let paired = instances().filter(|instance| instance.is_rule()).flat_map(|i| [i.pair.0, i.pair.1]);
         let members = sets::sorted(paired.chain(used.iter().flat_map(|condition| old(condition).members())));
-        let values = sets::sorted(members.iter().flat_map(|&m| &self.members[m as usize].values).copied());
-        let place = |among: &[u32], item: u32| among.binary_search(&item).map_or(NONE, |at| at as u32);
+        let values = sets::sorted(members.iter().flat_map(|&m| &self.members[m].values).copied());
+        let member_at = |member| MemberId::new(place(&members, member));
+        let value_at = |value| LocalValue::new(place(&values, value));
 
-        let mut renamed: Vec<_> = used.iter().map(|c| (old(c).renamed(|m| place(&members, m)), *c)).collect();
+        let mut renamed: Vec<_> = used.iter().map(|c| (old(c).renamed(member_at), *c)).collect();
         renamed.sort_unstable();
-        let (mut conditions, mut numbers) = (Vec::new(), HashMap::with_capacity(used.len()));
+        let (mut conditions, mut numbers) = (IdVec::default(), HashMap::with_capacity(used.len()));
         for (condition, was) in renamed {
             if conditions.last() != Some(&condition) {
                 conditions.push(condition);
             }
-            numbers.insert(was, conditions.len() as u32 - 1);
+            numbers.insert(was, ConditionId::at(conditions.len() - 1));
         }
-        let renumber = |list: &Few| tidy(list.iter().map(|condition| numbers[condition]));
+        let renumber = |list: &Few<ConditionId>| tidy(list.iter().map(|condition| numbers[condition]));
         let mut instances: Vec<Instance> = instances()
             .map(|instance| {
-                let (a, b) = (place(&members, instance.pair.0), place(&members, instance.pair.1));
+                let (a, b) = (member_at(instance.pair.0), member_at(instance.pair.1));
                 let (needs, unless) = (renumber(&instance.needs), renumber(&instance.unless));
                 Instance { pair: (a.min(b), a.max(b)), needs, unless, ..*instance }
             })
@@ -80,25 +86,31 @@ impl Component {
             alike
         });
 
-        let compared =
-            conditions.iter().filter_map(|c| if let Condition::Similar(s, ..) = c { Some(*s) } else { None });
-        let mut similar = Vec::new();
-        for similarity in sets::sorted(compared) {
-            for (&value, v) in values.iter().zip(0..) {
-                let others = self.similar_to(similarity, value).map(|other| place(&values, other));
-                similar.extend(others.filter(|&w| w != NONE).map(|w| (similarity, v, w)));
+        let compared = conditions
+            .iter()
+            .filter_map(|c| if let Condition::Related(predicate, ..) = c { Some(*predicate) } else { None });
+        let mut related = Vec::new();
+        for predicate in sets::sorted(compared) {
+            for (&value, left) in values.iter().zip(LocalValue::below(values.len())) {
+                let others = self.related_to(predicate, value).filter_map(|other| value_at(other).some());
+                related.extend(others.map(|right| Related { predicate, left, right }));
             }
         }
-        let member = |&member: &u32| {
-            let member = &self.members[member as usize];
-            Member { values: member.values.iter().map(|&value| place(&values, value)).collect(), ..*member }
+        let member = |&member: &MemberId| {
+            let member = &self.members[member];
+            Member { values: member.values.iter().map(|&value| value_at(value)).collect(), ..*member }
         };
         Component {
             members: members.iter().map(member).collect(),
             conditions,
-            instances,
-            values: values.iter().map(|&value| self.values[value as usize]).collect(),
-            similar,
+            instances: instances.into(),
+            values: values.iter().map(|&value| self.values[value]).collect(),
+            related,
         }
     }
+}
+
+/// An id's place in a sorted list, or else the number that stands for none.
+fn place<I: Ord>(among: &[I], id: I) -> u32 {
+    among.binary_search(&id).map_or(u32::MAX, |at| at as u32)
 }

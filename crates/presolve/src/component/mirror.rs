@@ -4,30 +4,31 @@
 use std::collections::BTreeMap;
 
 use hashbrown::{HashMap, HashSet};
-use laceplus_model::{NONE, sets};
+use laceplus_eval::Predicate;
+use laceplus_model::{ConditionId, IdVec, Labels, MemberId, sets};
 
-use super::{Component, Condition, Instance, Role};
+use super::{Component, Condition, Instance, Pair, Related, Role};
 
 /// A class of cells of which two are merged only when their owners are.
 pub struct Mirror {
-    /// Each cell of the class with its owner, an object member.
-    pub owners: Vec<(u32, u32)>,
+    /// The owner of each cell of the class, which is an object member.
+    pub owners: BTreeMap<MemberId, MemberId>,
 }
 
 impl Component {
     /// The pairs of objects that an instance needs merged.
-    fn needed_objects<'a>(&'a self, instance: &'a Instance) -> impl Iterator<Item = (u32, u32)> + 'a {
-        instance.needs.iter().filter_map(|&condition| match self.conditions[condition as usize] {
-            Condition::Same(a, b) if self.members[a as usize].object => Some((a, b)),
+    fn needed_objects<'a>(&'a self, instance: &'a Instance) -> impl Iterator<Item = Pair> + 'a {
+        instance.needs.iter().filter_map(|&condition| match self.conditions[condition] {
+            Condition::Same(a, b) if self.members[a].object => Some((a, b)),
             _ => None,
         })
     }
 
     /// The rule instances of each class, by its first member.
-    fn merging(&self, class: &[u32]) -> BTreeMap<u32, Vec<&Instance>> {
-        let mut merging = BTreeMap::<u32, Vec<&Instance>>::new();
+    fn merging(&self, class: &Labels<MemberId>) -> BTreeMap<MemberId, Vec<&Instance>> {
+        let mut merging = BTreeMap::<MemberId, Vec<&Instance>>::new();
         for instance in self.instances.iter().filter(|instance| instance.is_rule()) {
-            merging.entry(class[instance.pair.0 as usize]).or_default().push(instance);
+            merging.entry(class[instance.pair.0]).or_default().push(instance);
         }
         merging
     }
@@ -35,13 +36,13 @@ impl Component {
     /// The classes of cells in which every instance needs the two cells' owners merged.
     pub fn mirrors(&self) -> Vec<Mirror> {
         let merging = self.merging(&self.classes());
-        let of_cells = merging.into_iter().filter(|(first, _)| !self.members[*first as usize].object);
+        let of_cells = merging.into_iter().filter(|(first, _)| !self.members[*first].object);
         of_cells.filter_map(|(_, instances)| self.mirror(&instances)).collect()
     }
 
     fn mirror(&self, instances: &[&Instance]) -> Option<Mirror> {
         // A cell's owner is an object that all of its instances need. This only guesses, and the end checks.
-        let mut guesses = BTreeMap::<u32, Vec<u32>>::new();
+        let mut guesses = BTreeMap::<MemberId, Vec<MemberId>>::new();
         for instance in instances {
             let (x, y) = self.needed_objects(instance).next()?;
             for cell in [instance.pair.0, instance.pair.1] {
@@ -56,32 +57,31 @@ impl Component {
                 }
             }
         }
-        let owners: BTreeMap<u32, u32> =
+        let owners: BTreeMap<MemberId, MemberId> =
             guesses.into_iter().map(|(cell, guess)| Some((cell, *guess.first()?))).collect::<Option<_>>()?;
         let follows = |instance: &&Instance| {
             let (x, y) = (owners[&instance.pair.0], owners[&instance.pair.1]);
             self.needed_objects(instance).any(|pair| pair == (x.min(y), x.max(y)))
         };
-        instances.iter().all(follows).then(|| Mirror { owners: owners.into_iter().collect() })
+        instances.iter().all(follows).then(|| Mirror { owners })
     }
 
     /// By the first member of each class: whether its instances ask only about their own two members and
     /// the cells that hard rules merge along with those. Merges elsewhere then never help a merge in it.
-    pub fn local_classes(&self, class: &[u32]) -> Vec<bool> {
-        let owners: HashMap<u32, u32> = self.mirrors().into_iter().flat_map(|mirror| mirror.owners).collect();
-        let owner = |member: u32| owners.get(&member).copied().unwrap_or(member);
-        let mut local = vec![true; class.len()];
+    pub fn local_classes(&self, class: &Labels<MemberId>) -> IdVec<MemberId, bool> {
+        let owners: HashMap<MemberId, MemberId> =
+            self.mirrors().into_iter().flat_map(|mirror| mirror.owners).collect();
+        let owner = |member: MemberId| owners.get(&member).copied().unwrap_or(member);
+        let mut local = class.map(|_| true);
         for instance in self.instances.iter().filter(|instance| instance.is_rule()) {
             let (a, b) = instance.pair;
-            let is_own = |member: u32| {
-                self.members[member as usize].origin == NONE || [owner(a), owner(b)].contains(&owner(member))
+            let is_own = |member: MemberId| {
+                self.members[member].origin.is_none() || [owner(a), owner(b)].contains(&owner(member))
             };
-            let mut asked =
-                instance.needs.iter().flat_map(|&condition| self.conditions[condition as usize].members());
+            let mut asked = instance.needs.iter().flat_map(|&condition| self.conditions[condition].members());
             let is_mirror = owners.contains_key(&a);
-            local[class[owner(a) as usize] as usize] &=
-                asked.all(is_own) && !(is_mirror && instance.role == Role::Soft);
-            local[class[a as usize] as usize] &= !is_mirror;
+            local[class[owner(a)]] &= asked.all(is_own) && !(is_mirror && instance.role == Role::Soft);
+            local[class[a]] &= !is_mirror;
         }
         local
     }
@@ -94,12 +94,13 @@ impl Component {
         let class = self.classes();
         let merging = self.merging(&class);
         let mut repaired = vec![false; self.instances.len()];
-        let mut cells_of = HashMap::<u32, Vec<HashMap<u32, u32>>>::new();
+        let mut cells_of = HashMap::<MemberId, Vec<HashMap<MemberId, MemberId>>>::new();
         for Mirror { owners } in self.mirrors() {
-            let cells: HashMap<u32, u32> = owners.iter().map(|&(cell, owner)| (owner, cell)).collect();
-            let (objects, mirrored) = (class[owners[0].1 as usize], class[owners[0].0 as usize]);
-            if merging.get(&objects).is_some_and(|ways| self.always_forces(ways, &merging[&mirrored], &cells))
-            {
+            let cells: HashMap<MemberId, MemberId> =
+                owners.iter().map(|(&cell, &owner)| (owner, cell)).collect();
+            let Some((&cell, &owner)) = owners.first_key_value() else { continue };
+            let (objects, owned) = (class[owner], class[cell]);
+            if merging.get(&objects).is_some_and(|ways| self.always_forces(ways, &merging[&owned], &cells)) {
                 cells_of.entry(objects).or_default().push(cells);
             }
         }
@@ -107,11 +108,11 @@ impl Component {
             self.instances.iter().zip(&mut repaired).filter(|(i, _)| i.role == Role::Denial)
         {
             *repaired = self.needed_objects(denial).any(|(x, y)| {
-                cells_of.get(&class[x as usize]).into_iter().flatten().any(|cells| {
+                cells_of.get(&class[x]).into_iter().flatten().any(|cells| {
                     let Some((&a, &b)) = cells.get(&x).zip(cells.get(&y)) else { return false };
                     let share = Condition::Share([a.min(b), a.max(b)].into());
-                    !self.members[a as usize].values.is_empty()
-                        && denial.unless.iter().any(|&c| self.conditions[c as usize] == share)
+                    !self.members[a].values.is_empty()
+                        && denial.unless.iter().any(|&c| self.conditions[c] == share)
                 })
             });
         }
@@ -120,20 +121,22 @@ impl Component {
     }
 
     /// Whether each of `ways` to merge two objects meets the needs of a hard one of `followers` on their cells.
-    fn always_forces(&self, ways: &[&Instance], followers: &[&Instance], cells: &HashMap<u32, u32>) -> bool {
-        let similarities = sets::sorted(self.similar.iter().map(|entry| entry.0));
-        let is_within = |narrow: u32, wide: u32| {
-            self.similar
-                .iter()
-                .filter(|entry| entry.0 == narrow)
-                .all(|&(_, v, w)| self.similar.binary_search(&(wide, v, w)).is_ok())
+    fn always_forces(
+        &self,
+        ways: &[&Instance],
+        followers: &[&Instance],
+        cells: &HashMap<MemberId, MemberId>,
+    ) -> bool {
+        let predicates = sets::sorted(self.related.iter().map(|entry| entry.predicate));
+        let is_within = |narrow: Predicate, wide: Predicate| {
+            let mut entries = self.related.iter().filter(|entry| entry.predicate == narrow);
+            entries.all(|&entry| self.related.binary_search(&Related { predicate: wide, ..entry }).is_ok())
         };
-        let pairs =
-            similarities.iter().flat_map(|&narrow| similarities.iter().map(move |&wide| (narrow, wide)));
-        let within: HashSet<(u32, u32)> = pairs.filter(|&(narrow, wide)| is_within(narrow, wide)).collect();
-        let condition = |number: &u32| &self.conditions[*number as usize];
+        let pairs = predicates.iter().flat_map(|&narrow| predicates.iter().map(move |&wide| (narrow, wide)));
+        let within: HashSet<_> = pairs.filter(|&(narrow, wide)| is_within(narrow, wide)).collect();
+        let condition = |number: &ConditionId| &self.conditions[*number];
         let implies = |known: &Condition, asked: &Condition| match (known, asked) {
-            (Condition::Similar(s, a, b), Condition::Similar(t, c, d)) => {
+            (Condition::Related(s, a, b), Condition::Related(t, c, d)) => {
                 (a, b) == (c, d) && within.contains(&(*s, *t))
             }
             _ => known == asked,

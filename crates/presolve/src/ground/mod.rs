@@ -9,14 +9,14 @@ use std::ops::ControlFlow::{self, Continue};
 use std::sync::atomic::AtomicUsize;
 use std::sync::atomic::Ordering::Relaxed;
 
-use laceplus_eval::{Hit, Lens, Match, Matcher, Purpose, Visitor};
-use laceplus_model::{Body, Budget, Halt, NONE, Node, Place};
+use laceplus_eval::{Hit, Lens, Match, Matcher, Purpose, Visitor, asked_nodes};
+use laceplus_model::{Body, Budget, Halt, MemberId, Node, Place, SourceId};
 use laceplus_store::{Database, State};
 use rayon::prelude::*;
 
 use crate::Component;
 use crate::component::{Condition, Instance, Role};
-use reduce::Batch;
+use reduce::{Batch, Origin};
 
 pub use query::Answers;
 pub use relaxed::Enforced;
@@ -123,32 +123,39 @@ impl Scope<'_> {
     /// Groups rows so that those of one group give the same instance, and its first row can stand for all.
     fn matcher<'a>(&'a self, body: &'a Body, purpose: Purpose<'a>) -> Matcher<'a> {
         let member = |node: Node| self.base.root(node);
-        let changing = |node: Node| if node != NONE && self.changes(node) { member(node) } else { NONE };
+        let changing =
+            |node: Node| if node.is_some() && self.changes(node) { member(node) } else { Node::NONE };
         let lens =
             Lens { keep_heads: Some(self.wanted), split_heads: Some(&member), split_body: Some(&changing) };
         Matcher::new(self.db, body, purpose, self.upper, lens)
     }
 
+    /// The member that a node's class in the base becomes.
+    #[inline]
+    fn member(&self, node: Node) -> MemberId {
+        Origin::Class(self.base.root(node)).member()
+    }
+
     /// Whether merges in the wanted classes can change the class of an object or the set of a cell.
     fn changes(&self, node: Node) -> bool {
         (self.wanted)(node)
-            && (node < self.db.objects()
+            && (self.db.is_object(node)
                 || self.base.cell_values(node).len() < self.upper.cell_values(node).len())
     }
 
     fn decisions(&self) -> Batch {
         let mut batch = Batch::default();
-        let member = |node: Node| self.base.root(node);
+        let member = |node: Node| self.member(node);
         for (a, b) in self.db.accepted().filter(|&(a, b)| !self.base.same(a, b)) {
             batch.instances.push(Instance {
                 pair: (member(a), member(b)),
-                ..Instance::new(Role::Hard, NONE, [].into_iter().collect())
+                ..Instance::new(Role::Hard, SourceId::NONE, [].into_iter().collect())
             });
         }
         for (_, (a, b)) in self.db.rejected().filter(|&(_, (a, b))| self.upper.same(a, b)) {
             let needs =
-                (!self.base.same(a, b)).then(|| batch.condition(Condition::Same(member(a), member(b))));
-            batch.instances.push(Instance::new(Role::Denial, NONE, needs.into_iter().collect()));
+                (!self.base.same(a, b)).then(|| batch.conditions.add(Condition::Same(member(a), member(b))));
+            batch.instances.push(Instance::new(Role::Denial, SourceId::NONE, needs.into_iter().collect()));
         }
         batch
     }
@@ -166,10 +173,7 @@ struct Grounder<'a> {
 impl Grounder<'_> {
     /// Whether no merge in the wanted classes can change a match.
     fn is_constant(&self, found: Match) -> bool {
-        let places = found.body.variables.iter().flat_map(|variable| variable.places.iter().copied());
-        let mut nodes =
-            places.chain(found.constants().map(|constant| constant.0)).map(|place| found.node(place));
-        !nodes.any(|node| node != NONE && self.scope.changes(node))
+        !asked_nodes(found.db, found.body, found.rows).any(|node| self.scope.changes(node))
     }
 }
 
@@ -181,7 +185,7 @@ impl Visitor for Grounder<'_> {
     fn skips(&mut self, hit: &Hit) -> bool {
         self.heads.is_some_and(|[a, b]| {
             let (a, b) = (hit.node(a), hit.node(b));
-            self.scope.base.same(a, b) && !(self.scope.idle_matches && a < self.scope.db.objects())
+            self.scope.base.same(a, b) && !(self.scope.idle_matches && self.scope.db.is_object(a))
         })
     }
 
@@ -198,9 +202,9 @@ impl Visitor for Grounder<'_> {
             return Ok(Continue(()));
         }
         if let Some(mut instance) = self.batch.reduce(scope, found, &[], job.role) {
-            instance.source = job.source as u32;
+            instance.source = SourceId::at(job.source);
             if let Some([a, b]) = self.heads {
-                instance.pair = (scope.base.root(hit.node(a)), scope.base.root(hit.node(b)));
+                instance.pair = (scope.member(hit.node(a)), scope.member(hit.node(b)));
                 instance.priority = scope.db.spec.rules[job.source].priority;
             }
             self.batch.instances.push(instance);

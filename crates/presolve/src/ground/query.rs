@@ -3,8 +3,8 @@
 use std::ops::ControlFlow::{self, Continue};
 use std::sync::atomic::AtomicUsize;
 
-use laceplus_eval::{Hit, Match, Purpose, Visitor};
-use laceplus_model::{Halt, Output, Selection, sets};
+use laceplus_eval::{Binding, Hit, Match, Purpose, Visitor};
+use laceplus_model::{Halt, IdVec, Key, Output, Selection, SourceId, sets};
 use laceplus_store::{Answer, Field};
 
 use super::reduce::Batch;
@@ -17,7 +17,7 @@ pub struct Answers {
     /// Those that hold in the base, sorted.
     pub settled: Vec<Answer>,
     /// The others, sorted; a goal instance's source is an index into these.
-    pub open: Vec<Answer>,
+    pub open: IdVec<SourceId, Answer>,
 }
 
 impl Scope<'_> {
@@ -44,11 +44,11 @@ impl Scope<'_> {
         let batches = askers.into_iter().map(|Asker { mut batch, open: answers, .. }| {
             let mut numbers = answers.iter().map(|answer| open.binary_search(answer));
             batch.instances.retain_mut(|goal| {
-                numbers.next().and_then(Result::ok).map(|at| goal.source = at as u32).is_some()
+                numbers.next().and_then(Result::ok).map(|at| goal.source = SourceId::at(at)).is_some()
             });
             batch
         });
-        Ok((batches.collect(), Answers { settled, open }))
+        Ok((batches.collect(), Answers { settled, open: open.into() }))
     }
 }
 
@@ -64,38 +64,54 @@ struct Asker<'a> {
 }
 
 impl Asker<'_> {
-    /// Tries each member of h for the output variables that are not pinned yet.
-    fn choose(&mut self, found: Match, pinned: &mut Vec<(usize, u32)>) -> Result<(), Halt> {
+    /// Tries each member of h for the output variables that are not bound yet.
+    fn choose(&mut self, found: Match, bindings: &mut Vec<Binding>) -> Result<(), Halt> {
         let (upper, Selection { body, outputs }) = (self.scope.upper, self.selection);
         let free = outputs.iter().find_map(|output| match *output {
-            Output::Variable(z) if pinned.iter().all(|pin| pin.0 != z) => Some(z),
+            Output::Variable(z) if Binding::of(bindings, z).is_none() => Some(z),
             _ => None,
         });
-        let Some(z) = free else { return self.record(found, pinned) };
-        let h = Match { state: upper, ..found }.h(z);
-        let members = if body.variables[z].object { upper.members(h[0]).collect() } else { h.into_owned() };
+        let Some(z) = free else { return self.record(found, bindings) };
+        let members: Vec<Key> = match body.variables[z].object {
+            true => found
+                .object(z)
+                .into_iter()
+                .flat_map(|object| upper.members(upper.root(object)))
+                .map(Key::from)
+                .collect(),
+            false => Match { state: upper, ..found }
+                .h(z)
+                .unwrap_or_default()
+                .iter()
+                .map(|&value| value.into())
+                .collect(),
+        };
         for member in members {
-            pinned.push((z, member));
-            self.choose(found, pinned)?;
-            pinned.pop();
+            bindings.push(Binding { variable: z, member });
+            self.choose(found, bindings)?;
+            bindings.pop();
         }
         Ok(())
     }
 
-    fn record(&mut self, found: Match, pinned: &[(usize, u32)]) -> Result<(), Halt> {
+    fn record(&mut self, found: Match, bindings: &[Binding]) -> Result<(), Halt> {
         let body = found.body;
         let field = |output: &Output| match *output {
             Output::Row(atom) => Some(Field::Row(body.atoms[atom].table as u32, found.rows[atom])),
             Output::Variable(z) => {
-                let member = pinned.iter().find(|pin| pin.0 == z)?.1;
-                Some(if body.variables[z].object { Field::Object(member) } else { Field::Value(member) })
+                let member = Binding::of(bindings, z)?;
+                Some(if body.variables[z].object {
+                    Field::Object(member.node())
+                } else {
+                    Field::Value(member.value())
+                })
             }
         };
         let answer: Answer = self.selection.outputs.iter().filter_map(field).collect();
         if self.settled.contains(&answer) {
             return Ok(());
         }
-        match self.batch.reduce(self.scope, found, pinned, Role::Goal) {
+        match self.batch.reduce(self.scope, found, bindings, Role::Goal) {
             None => return Ok(()),
             Some(goal) if goal.needs.is_empty() => _ = self.settled.insert(answer),
             Some(goal) => {

@@ -1,186 +1,212 @@
 //! Reduces one match to the conditions that the base leaves open.
 
-use std::borrow::Cow;
+use std::ops::ControlFlow::{Break, Continue};
 
 use hashbrown::HashMap;
-use laceplus_eval::Match;
-use laceplus_model::{Comparison, NONE, Operand, Place, Value, sets};
+use laceplus_eval::{Binding, Compared, Match, Predicate, Requirement};
+use laceplus_model::{ConditionId, IdVec, Key, MemberId, Node, Operand, Place, SourceId, Value};
 
 use super::Scope;
 use crate::component::{Condition, Few, Instance, Role};
 
-/// Marks, in a batch's conditions, the key of a set in the base, as against a node.
-pub const FIXED: u32 = 1 << 31;
+/// What a member stands for. Until a batch is assembled, its members' ids encode this.
+#[derive(Clone, Copy)]
+pub enum Origin {
+    /// The class of this root, in the base.
+    Class(Node),
+    /// The set with this key in the base, which no merge changes.
+    Fixed(Key),
+}
+
+impl Origin {
+    /// Nodes and keys are fewer than 2³¹, which leaves this bit.
+    const FIXED: u32 = 1 << 31;
+
+    #[inline]
+    pub fn of(member: MemberId) -> Origin {
+        match member.get().checked_sub(Origin::FIXED) {
+            None => Origin::Class(Node::new(member.get())),
+            Some(key) => Origin::Fixed(Key::new(key)),
+        }
+    }
+
+    #[inline]
+    pub fn member(self) -> MemberId {
+        match self {
+            Origin::Class(root) => MemberId::new(root.get()),
+            Origin::Fixed(key) => MemberId::new(key.get() | Origin::FIXED),
+        }
+    }
+}
 
 /// Instances over the base's roots, each with conditions of its own.
 #[derive(Default)]
 pub struct Batch {
-    pub conditions: Vec<Condition>,
+    pub conditions: IdVec<ConditionId, Condition>,
     pub instances: Vec<Instance>,
-    /// Whether a similarity relates two values, and how strongly: dense classes ask again and again.
-    scores: HashMap<(usize, Value, Value), (bool, f32)>,
+    /// Dense classes ask about the same two values again and again.
+    known: HashMap<(Predicate, Value, Value), Comparison>,
 }
 
-/// A value operand: the members whose sets intersect to its h, and its h in the base.
-struct Held<'a> {
-    members: Few,
-    now: Cow<'a, [Value]>,
+/// What a predicate says of two values, or of the best pair from two sets.
+#[derive(Clone, Copy, Default)]
+struct Comparison {
+    holds: bool,
+    /// Only a soft rule's is computed.
+    strength: f32,
+}
+
+/// Observes one match in the base.
+struct Reducer<'a> {
+    batch: &'a mut Batch,
+    scope: &'a Scope<'a>,
+    found: Match<'a>,
+    bindings: &'a [Binding],
+    instance: Instance,
+    /// The summed strength of the literals that are not negated, and their number.
+    strength: f32,
+    scored: u16,
 }
 
 impl Batch {
-    pub fn condition(&mut self, condition: Condition) -> u32 {
-        self.conditions.push(condition);
-        self.conditions.len() as u32 - 1
-    }
-
-    /// The instance of a match whose positive part holds under the upper bound, with each variable of
-    /// `pinned` replaced by its object or value. `None` if it can never hold.
+    /// The instance of a match whose positive part holds under the upper bound, with some variables
+    /// bound. `None` if it can never hold.
     pub fn reduce(
         &mut self,
         scope: &Scope,
         found: Match,
-        pinned: &[(usize, u32)],
+        bindings: &[Binding],
         role: Role,
     ) -> Option<Instance> {
-        let start = self.conditions.len();
-        let instance = self.try_reduce(scope, found, pinned, role);
-        if instance.is_none() {
+        let (start, instance) = (self.conditions.len(), Instance::new(role, SourceId::NONE, Few::new()));
+        let mut reducer = Reducer { batch: self, scope, found, bindings, instance, strength: 0.0, scored: 0 };
+        let walked =
+            found.walk(bindings, |requirement| reducer.observe(&requirement).map_or(Break(()), Continue));
+        let Reducer { mut instance, strength, scored, .. } = reducer;
+        if walked.is_break() {
             self.conditions.truncate(start);
-        }
-        instance
-    }
-
-    fn try_reduce(
-        &mut self,
-        scope: &Scope,
-        found: Match,
-        pinned: &[(usize, u32)],
-        role: Role,
-    ) -> Option<Instance> {
-        let (base, body) = (scope.base, found.body);
-        let at_most = Match { state: scope.upper, ..found };
-        let pin = |z: usize| pinned.iter().find(|pin| pin.0 == z).map(|pin| pin.1);
-        let member = |place: Place| match found.node(place) {
-            cell if cell != NONE && scope.changes(cell) => base.root(cell),
-            _ => FIXED | found.db.column(body, place).key(found.rows[place.atom], base),
-        };
-        let lone =
-            |value: Value| Held { members: [FIXED | value].into_iter().collect(), now: vec![value].into() };
-        let variable = |z: usize| Held {
-            members: body.variables[z].places.iter().map(|&p| member(p)).collect(),
-            now: found.h(z),
-        };
-        let operand = |operand: &Operand, other: &Operand| match operand {
-            Operand::Variable(z) => pin(*z).map_or_else(|| variable(*z), lone),
-            Operand::Constant(text) => lone(found.db.constant_beside(body, other, text)),
-        };
-        let mut instance = Instance::new(role, 0, Few::new());
-
-        let mut required: smallvec::SmallVec<[(Place, u32); 4]> = found.constants().collect();
-        for (z, written) in body.variables.iter().enumerate() {
-            match pin(z) {
-                Some(constant) => required.extend(written.places.iter().map(|&place| (place, constant))),
-                None if written.object => {
-                    required.extend(
-                        written.places[1..].iter().map(|&place| (place, found.node(written.places[0]))),
-                    );
-                }
-                None if found.h(z).is_empty() => {
-                    instance.needs.push(self.condition(Condition::Share(variable(z).members)))
-                }
-                None => {}
-            }
-        }
-        for (place, constant) in
-            required.into_iter().filter(|&(place, constant)| !found.contains(place, constant))
-        {
-            instance.needs.push(self.condition(match found.db.column(body, place).holds_objects() {
-                true => Condition::Same(base.root(found.node(place)), base.root(constant)),
-                false => Condition::Share([member(place), FIXED | constant].into()),
-            }));
-        }
-
-        let (mut total, mut scored) = (0.0, 0u16);
-        for literal in &body.literals {
-            match &literal.comparison {
-                Comparison::Similar(s, u, v) => {
-                    let (left, right) = (operand(u, v), operand(v, u));
-                    let (holds, strength) = self.compare(scope, *s, &left.now, &right.now, role);
-                    total += strength;
-                    scored += 1;
-                    if holds {
-                        continue;
-                    }
-                    // A pinned value is narrower than the h that matched, so it may not be similar at all.
-                    if !pinned.is_empty() {
-                        let widest = |operand: &Operand, other| match operand {
-                            Operand::Variable(z) if pin(*z).is_some() => pin(*z).into_iter().collect(),
-                            _ => at_most.side(operand, other),
-                        };
-                        self.compare(scope, *s, &widest(u, v), &widest(v, u), role).0.then_some(())?;
-                    }
-                    instance.needs.push(self.condition(Condition::Similar(
-                        *s as u32,
-                        left.members,
-                        right.members,
-                    )));
-                }
-                // What holds under the upper bound, no merge repairs.
-                negative if at_most.satisfies(negative) => {}
-                Comparison::Dissimilar(s, u, v) => {
-                    let (left, right) = (operand(u, v), operand(v, u));
-                    (!self.compare(scope, *s, &left.now, &right.now, role).0).then_some(())?;
-                    instance.unless.push(self.condition(Condition::Similar(
-                        *s as u32,
-                        left.members,
-                        right.members,
-                    )));
-                }
-                Comparison::Different(u, v) => {
-                    let object = |operand: &Operand, other: &Operand| match operand {
-                        Operand::Variable(z) => base.root(found.node(body.variables[*z].places[0])),
-                        Operand::Constant(_) => found.side(operand, other)[0],
-                    };
-                    let is_object =
-                        |o: &Operand| matches!(o, Operand::Variable(z) if body.variables[*z].object);
-                    let repair = if is_object(u) || is_object(v) {
-                        (object(u, v) != object(v, u)).then(|| Condition::Same(object(u, v), object(v, u)))
-                    } else {
-                        let (left, right) = (operand(u, v), operand(v, u));
-                        let apart = !sets::overlap(&left.now, &right.now);
-                        apart.then(|| {
-                            Condition::Share(left.members.into_iter().chain(right.members).collect())
-                        })
-                    };
-                    instance.unless.push(self.condition(repair?));
-                }
-                Comparison::DifferentRows(..) => return None,
-            }
+            return None;
         }
         if role == Role::Soft {
-            instance.score = (if scored == 0 { 1.0 } else { total / f32::from(scored) } * 1e6) as u32;
+            instance.score = (if scored == 0 { 1.0 } else { strength / f32::from(scored) } * 1e6) as u32;
         }
         Some(instance)
     }
+}
 
-    /// Whether two sets have similar members, and for a soft rule the strength of their best pair.
-    fn compare(
-        &mut self,
-        scope: &Scope,
-        similarity: usize,
-        left: &[Value],
-        right: &[Value],
-        role: Role,
-    ) -> (bool, f32) {
-        let prepared = &scope.db.similarities[similarity];
-        let mut best = (false, 0.0f32);
-        for (a, b) in left.iter().flat_map(|&a| right.iter().map(move |&b| (a.min(b), a.max(b)))) {
-            let score = || {
-                (prepared.holds(a, b), if role == Role::Soft { prepared.strength(a, b) as f32 } else { 0.0 })
-            };
-            let (holds, strength) = *self.scores.entry((similarity, a, b)).or_insert_with(score);
-            best = (best.0 || holds, best.1.max(strength));
-            if best.0 && (role != Role::Soft || best.1 >= 1.0) {
+impl<'a> Reducer<'a> {
+    /// Adds what the instance must wait for, or lack. `None` if no state meets the requirement.
+    #[inline]
+    fn observe(&mut self, requirement: &Requirement) -> Option<()> {
+        let (scope, found) = (self.scope, self.found);
+        let same = |a, b| Condition::Same(scope.member(a), scope.member(b));
+        match *requirement {
+            Requirement::Compared(ref compared) if compared.negated => self.negated(compared)?,
+            Requirement::Compared(ref compared) => self.positive(compared)?,
+            Requirement::Apart { objects: [a, b], .. } => {
+                found.meets(requirement).then_some(())?;
+                if !self.at_most().meets(requirement) {
+                    self.unless(same(a, b));
+                }
+            }
+            _ if found.meets(requirement) => {}
+            Requirement::OneClass { variable, first } => {
+                let objects = found.places(variable).map(|place| found.node(place));
+                objects
+                    .filter(|&other| !scope.base.same(other, first))
+                    .for_each(|other| self.needs(same(other, first)));
+            }
+            Requirement::Shared { variable, .. } => self.needs(Condition::Share(self.members(variable))),
+            Requirement::Object { place, constant } => self.needs(same(found.node(place), constant)),
+            Requirement::Value { place, constant } => {
+                self.needs(Condition::Share(
+                    [self.member(place), Origin::Fixed(constant.into()).member()].into(),
+                ));
+            }
+            Requirement::DifferentRows(_) => return None,
+        }
+        Some(())
+    }
+
+    fn positive(&mut self, compared: &Compared) -> Option<()> {
+        let Comparison { holds, strength } = self.compare(compared);
+        self.strength += strength;
+        self.scored += 1;
+        if holds {
+            return Some(());
+        }
+        // A bound value is narrower than the h that matched, so it may never be related at all.
+        if !self.bindings.is_empty()
+            && let Some(Requirement::Compared(widest)) =
+                self.at_most().literal(compared.literal, self.bindings)
+        {
+            self.compare(&widest).holds.then_some(())?;
+        }
+        self.needs(self.condition(compared));
+        Some(())
+    }
+
+    fn negated(&mut self, compared: &Compared) -> Option<()> {
+        // What holds under the upper bound, no merge repairs.
+        let at_most = self.at_most();
+        if !at_most.meets(&at_most.literal(compared.literal, self.bindings)?) {
+            (!self.compare(compared).holds).then_some(())?;
+            self.unless(self.condition(compared));
+        }
+        Some(())
+    }
+
+    fn at_most(&self) -> Match<'a> {
+        Match { state: self.scope.upper, ..self.found }
+    }
+
+    fn needs(&mut self, condition: Condition) {
+        self.instance.needs.push(self.batch.conditions.add(condition));
+    }
+
+    fn unless(&mut self, condition: Condition) {
+        self.instance.unless.push(self.batch.conditions.add(condition));
+    }
+
+    /// The member whose set stands at a value place.
+    fn member(&self, place: Place) -> MemberId {
+        let Match { db, state: base, body, rows } = self.found;
+        match self.found.node(place) {
+            cell if cell.is_some() && self.scope.changes(cell) => self.scope.member(cell),
+            _ => Origin::Fixed(db.column(body, place).key(rows[place.atom], base)).member(),
+        }
+    }
+
+    /// The members whose sets intersect to a variable's h.
+    fn members(&self, variable: usize) -> Few<MemberId> {
+        self.found.places(variable).map(|place| self.member(place)).collect()
+    }
+
+    /// The condition that a literal's predicate relates its sides.
+    fn condition(&self, compared: &Compared) -> Condition {
+        let [left, right] = [0, 1].map(|side| match compared.operands[side] {
+            Operand::Variable(z) if Binding::of(self.bindings, *z).is_none() => self.members(*z),
+            _ => Few::from_slice(&[Origin::Fixed(compared.sides[side][0].into()).member()]),
+        });
+        match compared.predicate {
+            Predicate::Equal => Condition::Share(left.into_iter().chain(right).collect()),
+            predicate => Condition::Related(predicate, left, right),
+        }
+    }
+
+    fn compare(&mut self, Compared { predicate, sides: [left, right], .. }: &Compared) -> Comparison {
+        let (db, soft, mut best) = (self.scope.db, self.instance.role == Role::Soft, Comparison::default());
+        if *predicate == Predicate::Equal && !soft {
+            return Comparison { holds: predicate.holds(db, left, right), ..best };
+        }
+        for (a, b) in left.iter().flat_map(|&a| right.iter().map(move |&b| predicate.normal(a, b))) {
+            let Comparison { holds, strength } =
+                *self.batch.known.entry((*predicate, a, b)).or_insert_with(|| Comparison {
+                    holds: predicate.relates(db, a, b),
+                    strength: if soft { predicate.strength(db, a, b) as f32 } else { 0.0 },
+                });
+            best = Comparison { holds: best.holds || holds, strength: best.strength.max(strength) };
+            if best.holds && (!soft || best.strength >= 1.0) {
                 break;
             }
         }

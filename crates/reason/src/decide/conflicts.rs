@@ -3,8 +3,8 @@
 use std::collections::BTreeMap;
 
 use hashbrown::HashSet;
-use laceplus_model::{Budget, Halt, sets};
-use laceplus_presolve::component::{Influence, Mirror};
+use laceplus_model::{Budget, Halt, MemberId, sets};
+use laceplus_presolve::component::{Influence, Mirror, Pair};
 
 use super::graph::{Graph, Supports, relate};
 use super::inquiry::{Goal, Inquiry};
@@ -26,22 +26,20 @@ pub fn narrow(inquiry: &mut Inquiry, mut base: Trial, budget: &Budget) -> Result
 }
 
 /// The graph of each class, over the roots of a state, by the first member of the class.
-fn graphs(state: &Trial, influence: &Influence) -> BTreeMap<u32, Graph> {
+fn graphs(state: &Trial, influence: &Influence) -> BTreeMap<MemberId, Graph> {
     let component = state.component;
     let local = component.local_classes(&influence.class);
-    let roots = sets::sorted(state.roots().iter().map(|&root| (influence.class[root as usize], root)));
+    let roots = sets::sorted(state.roots().iter().map(|&root| (influence.class[root], root)));
     let classes = roots.chunk_by(|a, b| a.0 == b.0).filter(|class| (2..=LARGEST).contains(&class.len()));
     let mut graphs: BTreeMap<_, _> = classes
-        .map(|class| {
-            (class[0].0, Graph::new(class.iter().map(|m| m.1).collect(), local[class[0].0 as usize]))
-        })
+        .map(|class| (class[0].0, Graph::new(class.iter().map(|m| m.1).collect(), local[class[0].0])))
         .collect();
-    for (instance, at) in component.instances.iter().zip(0..) {
+    for (instance, at) in component.instances.numbered() {
         let Some((a, b)) = component.conflict(instance).or(instance.is_rule().then_some(instance.pair))
         else {
             continue;
         };
-        let Some(graph) = graphs.get_mut(&influence.class[a as usize]).filter(|_| !state.same((a, b))) else {
+        let Some(graph) = graphs.get_mut(&influence.class[a]).filter(|_| !state.same((a, b))) else {
             continue;
         };
         let Some(pair) = graph.vertices((state.root(a), state.root(b))) else { continue };
@@ -53,7 +51,7 @@ fn graphs(state: &Trial, influence: &Influence) -> BTreeMap<u32, Graph> {
     graphs
 }
 
-fn pairs(goals: &[Goal]) -> Vec<(u32, u32)> {
+fn pairs(goals: &[Goal]) -> Vec<Pair> {
     goals.iter().filter_map(|goal| if let Goal::Pair(a, b) = *goal { Some((a, b)) } else { None }).collect()
 }
 
@@ -66,14 +64,13 @@ fn possible(
 ) -> Result<(), Halt> {
     let (mut graphs, start) = (graphs(base, influence), base.mark());
     let mirrors: Vec<Mirror> = inquiry.component.mirrors();
-    let owners: BTreeMap<u32, u32> =
-        mirrors.iter().flat_map(|mirror| mirror.owners.iter().copied()).collect();
+    let owners: BTreeMap<MemberId, MemberId> = mirrors.into_iter().flat_map(|mirror| mirror.owners).collect();
     let (mut shown, mut refuted) = (HashSet::new(), HashSet::new());
     let mut decide = || -> Result<(), Halt> {
         for pair in pairs(&inquiry.open) {
             budget.check()?;
-            let located = |(a, b): (u32, u32), graph: &Graph| graph.vertices((base.root(a), base.root(b)));
-            let graph = graphs.get_mut(&influence.class[pair.0 as usize]);
+            let located = |(a, b): Pair, graph: &Graph| graph.vertices((base.root(a), base.root(b)));
+            let graph = graphs.get_mut(&influence.class[pair.0]);
             let graph = graph.and_then(|graph| Some((located(pair, graph)?, graph)));
             if graph.as_ref().is_some_and(|((a, b), graph)| graph.conflicts[*a][*b]) || !base.try_merge(pair)
             {
@@ -87,7 +84,7 @@ fn possible(
             // Cells that merge only when their objects do are asked about through those.
             let (a, b) = owners.get(&pair.0).copied().zip(owners.get(&pair.1).copied()).unwrap_or(pair);
             let graph = graphs
-                .get_mut(&influence.class[a as usize])
+                .get_mut(&influence.class[a])
                 .filter(|_| !shown.contains(&pair) && !refuted.contains(&pair));
             let Some((ends, graph)) =
                 graph.and_then(|g| Some((g.vertices((base.root(a), base.root(b)))?, g)))
@@ -115,7 +112,8 @@ fn possible(
         Ok(())
     };
     let result = decide();
-    let among = |pairs: &HashSet<(u32, u32)>, goal: &Goal| matches!(*goal, Goal::Pair(a, b) if pairs.contains(&(a, b)));
+    let among =
+        |pairs: &HashSet<Pair>, goal: &Goal| matches!(*goal, Goal::Pair(a, b) if pairs.contains(&(a, b)));
     inquiry.holding.extend(inquiry.open.extract_if(.., |goal| among(&shown, goal)));
     inquiry.open.retain(|goal| !among(&refuted, goal));
     result
@@ -136,7 +134,7 @@ fn certain(
         for (class, graph) in graphs(base, influence) {
             for (a, b) in (0..graph.members.len()).flat_map(|a| (0..a).map(move |b| (b, a))) {
                 let pair = (graph.members[a], graph.members[b]);
-                let provable = graph.active[a][b] && influence.plain[class as usize];
+                let provable = graph.active[a][b] && influence.plain[class];
                 if inquiry.is_refuted(pair)
                     || !(provable || inquiry.is_open(pair))
                     || !tried.insert((pair, provable))
@@ -144,7 +142,7 @@ fn certain(
                     continue;
                 }
                 budget.check()?;
-                if influence.harmless[class as usize] && !provable {
+                if influence.harmless[class] && !provable {
                     continue;
                 }
                 if !separate(inquiry, base, &graph, (a, b), budget)? && provable {

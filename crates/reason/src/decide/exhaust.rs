@@ -3,7 +3,7 @@
 use std::collections::BTreeMap;
 
 use laceplus_driver::{Literal, Space, Term, number};
-use laceplus_model::{Budget, Halt, NONE};
+use laceplus_model::{Budget, Halt, MemberId, SourceId};
 use laceplus_presolve::Component;
 use laceplus_remainder::{Remainder, offsets};
 
@@ -17,7 +17,7 @@ use crate::batch;
 /// For certainty it looks for a solution that lacks a goal, and grows it. The maximal solution then
 /// refutes the goal, or else some core grew, and the smaller states of that core are ruled out.
 fn search<T>(
-    space: &mut Space,
+    space: &mut Space<MemberId>,
     cores: &[Vec<Literal>],
     mode: Mode,
     open: &mut Vec<(T, Literal)>,
@@ -49,7 +49,7 @@ fn search<T>(
 
 /// Decides goals on the whole Π_Sol. `None` if it has no model.
 pub fn whole<T>(
-    mut space: Space,
+    mut space: Space<MemberId>,
     mut open: Vec<(T, Literal)>,
     mode: Mode,
 ) -> Result<Option<Verdicts<T>>, Halt> {
@@ -74,24 +74,20 @@ pub fn components(mut inquiries: Vec<&mut Inquiry>, mode: Mode, budget: &Budget)
     let remainder = Remainder { saturated: mode == Mode::Certain, ..Remainder::default() };
     let mut space = batch::ground(&components, remainder, budget)?;
     let answers = space.atoms("goal", 1)?.into_iter().filter_map(|(terms, literal)| match &terms[0] {
-        Term::Function(_, parts) => Some(((number(&parts[0])?, number(&parts[1])?), literal)),
+        Term::Function(_, parts) => Some(((number(&parts[0])?, SourceId::new(number(&parts[1])?)), literal)),
         _ => None,
     });
-    let answers: BTreeMap<(u32, u32), Literal> = answers.collect();
+    let answers: BTreeMap<(u32, SourceId), Literal> = answers.collect();
 
     let mut core_of = Vec::new();
     for (component, offset) in components.iter().zip(&offsets).filter(|_| mode == Mode::Certain) {
         core_of.extend(
-            component
-                .influence()
-                .core
-                .into_iter()
-                .map(|core| if core == NONE { NONE } else { offset + core }),
+            component.influence().core.into_iter().map(|core| core.some().map(|core| core.plus(*offset))),
         );
     }
-    let mut cores = BTreeMap::<u32, Vec<Literal>>::new();
+    let mut cores = BTreeMap::<MemberId, Vec<Literal>>::new();
     for &((member, _), merge) in &space.pairs {
-        if let Some(&core) = core_of.get(member as usize).filter(|&&core| core != NONE) {
+        if let Some(&Some(core)) = core_of.get(member.index()) {
             cores.entry(core).or_default().push(merge);
         }
     }
@@ -101,7 +97,7 @@ pub fn components(mut inquiries: Vec<&mut Inquiry>, mode: Mode, budget: &Budget)
     for (at, (inquiry, offset)) in inquiries.iter_mut().zip(offsets).enumerate() {
         open.extend(inquiry.open.drain(..).filter_map(|goal| {
             let literal = match goal {
-                Goal::Pair(a, b) => space.literal((offset + a, offset + b)),
+                Goal::Pair(a, b) => space.literal((a.plus(offset), b.plus(offset))),
                 Goal::Answer(source) => answers.get(&(at as u32, source)).copied(),
             };
             literal.map(|literal| ((at, goal), literal))

@@ -4,10 +4,12 @@
 //! So where no such paths exist, no solution does; where they do, they suggest one.
 
 use fixedbitset::FixedBitSet;
+use laceplus_model::MemberId;
+use laceplus_presolve::component::Pair;
 
 pub struct Graph {
     /// The member at each vertex, sorted.
-    pub members: Vec<u32>,
+    pub members: Vec<MemberId>,
     /// The pairs that some rule can merge.
     pub edges: Vec<FixedBitSet>,
     /// Those that a rule merges as things stand.
@@ -44,13 +46,13 @@ pub fn relate(relation: &mut [FixedBitSet], (a, b): (usize, usize)) {
 }
 
 impl Graph {
-    pub fn new(members: Vec<u32>, local: bool) -> Graph {
+    pub fn new(members: Vec<MemberId>, local: bool) -> Graph {
         let empty = vec![FixedBitSet::with_capacity(members.len()); members.len()];
         Graph { members, edges: empty.clone(), active: empty.clone(), conflicts: empty, local }
     }
 
     /// The vertices of two members.
-    pub fn vertices(&self, (a, b): (u32, u32)) -> Option<(usize, usize)> {
+    pub fn vertices(&self, (a, b): Pair) -> Option<(usize, usize)> {
         self.members.binary_search(&a).ok().zip(self.members.binary_search(&b).ok())
     }
 

@@ -1,21 +1,21 @@
 //! The goals of one component, narrowed by solutions that need no solver.
 
-use laceplus_model::{Budget, Halt, sets};
+use laceplus_model::{Budget, Halt, Labels, MemberId, SourceId, sets};
 use laceplus_presolve::Component;
-use laceplus_presolve::component::Role;
+use laceplus_presolve::component::{Pair, Role};
 
 use super::{Mode, conflicts};
 use crate::greedy::{self, Order};
 use crate::maximal::First;
-use crate::{Labels, Mark, Trial, Watches, links};
+use crate::{Mark, Trial, Watches};
 
 /// Something that holds in a state or not, and stays true as merges are added.
 #[derive(Clone, Copy, Debug, PartialEq, Eq, PartialOrd, Ord)]
 pub enum Goal {
     /// Two members are merged; the smaller is first.
-    Pair(u32, u32),
+    Pair(MemberId, MemberId),
     /// A goal instance with this source is active.
-    Answer(u32),
+    Answer(SourceId),
 }
 
 /// The answers that a component has goal instances for.
@@ -30,7 +30,7 @@ pub struct Inquiry<'a> {
     pub open: Vec<Goal>,
     pub holding: Vec<Goal>,
     /// For certainty: the members that every maximal solution seen so far has merged.
-    agreed: Labels,
+    agreed: Labels<MemberId>,
 }
 
 impl<'a> Inquiry<'a> {
@@ -42,7 +42,7 @@ impl<'a> Inquiry<'a> {
         if !inquiry.open.is_empty() {
             let watches = Watches::new(component);
             let mut trial = Trial::new(component, &watches);
-            links(&first.labels).for_each(|pair| trial.merge(pair));
+            first.labels.links().for_each(|pair| trial.merge(pair));
             inquiry.witness(&trial);
         }
         if first.only {
@@ -58,7 +58,7 @@ impl<'a> Inquiry<'a> {
         }
         self.open.retain(holds_in(trial));
         let mut firsts = hashbrown::HashMap::new();
-        for (label, member) in self.agreed.iter_mut().zip(0..) {
+        for (label, member) in self.agreed.iter_mut().zip(trial.roots().ids()) {
             *label = *firsts.entry((*label, trial.root(member))).or_insert(member);
         }
     }
@@ -70,12 +70,12 @@ impl<'a> Inquiry<'a> {
     }
 
     /// Whether a maximal solution was seen that keeps two members apart.
-    pub fn is_refuted(&self, (a, b): (u32, u32)) -> bool {
-        self.agreed[a as usize] != self.agreed[b as usize]
+    pub fn is_refuted(&self, (a, b): Pair) -> bool {
+        self.agreed[a] != self.agreed[b]
     }
 
     /// Whether a pair is a goal that is not decided.
-    pub fn is_open(&self, (a, b): (u32, u32)) -> bool {
+    pub fn is_open(&self, (a, b): Pair) -> bool {
         self.open.binary_search(&Goal::Pair(a, b)).is_ok()
     }
 
@@ -114,7 +114,7 @@ impl<'a> Inquiry<'a> {
 }
 
 fn holds_in<'a>(trial: &'a Trial) -> impl Fn(&Goal) -> bool + 'a {
-    let active = trial.active.iter().map(|&at| &trial.component.instances[at as usize]);
+    let active = trial.active.iter().map(|&at| &trial.component.instances[at]);
     let answers = sets::sorted(active.filter(|instance| instance.role == Role::Goal).map(|goal| goal.source));
     move |goal| match *goal {
         Goal::Pair(a, b) => trial.same((a, b)),

@@ -7,7 +7,7 @@ mod inquiry;
 mod support;
 
 use laceplus_driver::Literal;
-use laceplus_model::{Halt, Node, sets};
+use laceplus_model::{Halt, MemberId, Node, SourceId, sets};
 use laceplus_presolve::ground::Scope;
 use laceplus_presolve::{Component, Standing};
 use laceplus_remainder::ground_size;
@@ -16,7 +16,7 @@ use laceplus_translate::Whole;
 use rayon::prelude::*;
 
 use crate::batch::batches;
-use crate::{Reasoner, maximal};
+use crate::{Reasoner, maximal, plain};
 use inquiry::{Goal, Inquiry};
 
 /// Which maximal solutions must agree.
@@ -63,7 +63,7 @@ impl Reasoner<'_> {
             let asked = space
                 .pairs
                 .iter()
-                .copied()
+                .map(|&(pair, literal)| (plain::nodes(pair), literal))
                 .filter(|&(pair, _)| only.is_none_or(|(a, b)| pair == (a.min(b), a.max(b))));
             let goals = asked.collect();
             return Ok(exhaust::whole(space, goals, mode)?.map(|verdicts| (State::new(self.db), verdicts)));
@@ -72,12 +72,12 @@ impl Reasoner<'_> {
         let (base, mut components) = (&split.base, self.components(split, Standing::Downstream)?);
         let goals = |component: &Component| -> Result<Vec<Goal>, Halt> {
             let class = component.classes();
-            let asked = |member: &u32| {
-                let origin = component.members[*member as usize].origin;
-                component.members[*member as usize].weight > 0
+            let asked = |member: &MemberId| {
+                let origin = component.members[*member].origin;
+                component.members[*member].weight > 0
                     && only.is_none_or(|(a, b)| base.same(a, origin) || base.same(b, origin))
             };
-            let members = sets::sorted((0..class.len() as u32).filter(asked).map(|m| (class[m as usize], m)));
+            let members = sets::sorted(class.ids().filter(asked).map(|m| (class[m], m)));
             let classes = || members.chunk_by(|a, b| a.0 == b.0);
             if classes().map(|class| class.len() * class.len() / 2).sum::<usize>() > self.budget.ground {
                 return Err(self
@@ -90,9 +90,7 @@ impl Reasoner<'_> {
             Ok(pairs.collect())
         };
         let nodes = |component: &Component, goal: Goal| match goal {
-            Goal::Pair(a, b) => {
-                Some((component.members[a as usize].origin, component.members[b as usize].origin))
-            }
+            Goal::Pair(a, b) => Some((component.members[a].origin, component.members[b].origin)),
             Goal::Answer(_) => None,
         };
         Ok(self.decide(&mut components, mode, goals, nodes)?.map(|verdicts| (base.clone(), verdicts)))
@@ -127,8 +125,7 @@ impl Reasoner<'_> {
         };
         let holding = sets::sorted(holding);
         let open = sets::sorted(open.into_iter().filter(|number| holding.binary_search(number).is_err()));
-        let named =
-            |numbers: Vec<u32>| numbers.into_iter().map(|number| answers.open[number as usize].clone());
+        let named = |numbers: Vec<SourceId>| numbers.into_iter().map(|number| answers.open[number].clone());
         let (cut, open) = (cut.filter(|_| !open.is_empty()), named(open).collect());
         Ok(Some(Verdicts { holding: named(holding).chain(answers.settled).collect(), open, cut }))
     }

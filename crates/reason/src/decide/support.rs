@@ -1,7 +1,8 @@
 //! Finds the few vertices whose merges are enough to join two others.
 
 use fixedbitset::FixedBitSet;
-use laceplus_model::Budget;
+use laceplus_model::{Budget, InstanceId, MemberId};
+use laceplus_presolve::component::Pair;
 
 use super::graph::{Graph, Request, Supports, shortest};
 use crate::{Mark, Trial, greedy};
@@ -39,21 +40,22 @@ pub fn realise(trial: &mut Trial, graph: &Graph, supports: &[Vec<usize>]) -> boo
 }
 
 /// Makes the active soft merges among some vertices, ignoring denials, until `goal` is merged.
-fn close(trial: &mut Trial, graph: &Graph, vertices: &[usize], goal: Option<(u32, u32)>) {
-    let members: Vec<u32> = vertices.iter().flat_map(|&vertex| trial.class(graph.members[vertex])).collect();
+fn close(trial: &mut Trial, graph: &Graph, vertices: &[usize], goal: Option<Pair>) {
+    let members: Vec<MemberId> =
+        vertices.iter().flat_map(|&vertex| trial.class(graph.members[vertex])).collect();
     let mut inside = FixedBitSet::with_capacity(trial.roots().len());
-    inside.extend(members.iter().map(|&member| member as usize));
+    inside.extend(members.iter().map(|&member| member.index()));
     let (watches, instances) = (trial.watches, &trial.component.instances);
-    let mut pending: Vec<u32> =
+    let mut pending: Vec<InstanceId> =
         members.iter().flat_map(|&member| watches.soft.get(member)).copied().collect();
     while !pending.is_empty() {
         let seen = trial.active.len();
         for at in pending {
-            let instance = &instances[at as usize];
+            let instance = &instances[at];
             let (a, b) = instance.pair;
             if trial.is_active(at)
-                && inside.contains(a as usize)
-                && inside.contains(b as usize)
+                && inside.contains(a.index())
+                && inside.contains(b.index())
                 && !trial.same((a, b))
             {
                 trial.merge((a, b));

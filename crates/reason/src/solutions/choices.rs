@@ -1,7 +1,7 @@
 //! The preferred solutions of one component, found as they are asked for.
 
 use hashbrown::HashSet;
-use laceplus_model::Halt;
+use laceplus_model::{Halt, Labels, MemberId};
 use laceplus_presolve::Component;
 use laceplus_remainder::{Remainder, ground_size};
 use laceplus_translate::{Criterion, Whole};
@@ -10,15 +10,15 @@ use super::stream::Stream;
 use super::{Prefer, matching};
 use crate::greedy::{self, Order};
 use crate::maximal::First;
-use crate::{Labels, Mark, Reasoner, Trial, Watches, batch};
+use crate::{Mark, Reasoner, Trial, Watches, batch};
 
 pub struct Choices {
     /// `None` stands for the whole Π_Sol.
     component: Option<Component>,
     prefer: Prefer,
     size: usize,
-    found: Vec<Labels>,
-    seen: HashSet<Labels>,
+    found: Vec<Labels<MemberId>>,
+    seen: HashSet<Labels<MemberId>>,
     stream: Option<Stream>,
     /// Whether the first of `found` is known to be preferred.
     proved: bool,
@@ -46,7 +46,7 @@ impl Choices {
         Choices { component: Some(component), ..choices }
     }
 
-    fn starting(size: usize, first: Labels, prefer: Prefer) -> Choices {
+    fn starting(size: usize, first: Labels<MemberId>, prefer: Prefer) -> Choices {
         let (proved, seen) = (!matches!(prefer, Prefer::By(_)), HashSet::new());
         Choices {
             component: None,
@@ -65,7 +65,7 @@ impl Choices {
     /// to clingo as a start, so both routes give the same one, and clingo still checks all of it.
     pub fn whole(reasoner: &Reasoner, prefer: Prefer) -> Result<Option<Choices>, Halt> {
         let space = reasoner.whole(Whole { criterion: prefer.criterion(), ..Whole::default() })?;
-        let size = 10 * space.pairs.len() + reasoner.db.nodes() as usize;
+        let size = 10 * space.pairs.len() + reasoner.db.nodes();
         let mut stream = Stream::new(space, prefer)?;
         let hint =
             reasoner.split().and_then(|split| split.map_or(Ok(None), |split| reasoner.default_above(split)));
@@ -94,7 +94,7 @@ impl Choices {
         self.proved
     }
 
-    pub fn get(&self, at: usize) -> &Labels {
+    pub fn get(&self, at: usize) -> &Labels<MemberId> {
         &self.found[at]
     }
 
@@ -149,7 +149,7 @@ impl Choices {
         Ok(at < self.found.len())
     }
 
-    fn add(&mut self, labels: Labels) -> bool {
+    fn add(&mut self, labels: Labels<MemberId>) -> bool {
         let new = self.seen.insert(labels.clone());
         self.found.extend(new.then_some(labels));
         new
@@ -170,9 +170,9 @@ impl Choices {
                 && greedy::grow(&mut trial, Order::Shuffled(self.shuffles), &reasoner.budget)?
                     .doubts(&trial)
                     .is_empty()
-                && !self.seen.contains(&greedy::labels(&trial))
+                && !self.seen.contains(&trial.labels())
             {
-                let labels = greedy::labels(&trial);
+                let labels = trial.labels();
                 return Ok(self.add(labels));
             }
         }

@@ -11,7 +11,7 @@ use laceplus_store::State;
 use laceplus_translate::Criterion;
 
 use crate::maximal::{self, node_links};
-use crate::{Reasoner, links};
+use crate::{Reasoner, plain};
 use choices::Choices;
 
 /// Which solutions to keep.
@@ -53,8 +53,10 @@ pub struct Solutions<'a> {
     cut: Option<Halt>,
 }
 
-/// Counting comes free below this many matches, and stops at this many solutions of one component.
-const QUICK_COUNT: (usize, usize) = (1000, 200);
+/// Counting comes free below this many matches.
+const QUICK_MATCHES: usize = 1000;
+/// A count that comes free stops at this many solutions of one component.
+const QUICK_SOLUTIONS: usize = 200;
 
 impl<'a> Reasoner<'a> {
     /// Finds the first preferred solution, and readies the others.
@@ -130,9 +132,9 @@ impl Solutions<'_> {
             return Ok(Count { factors: vec![0], exact: true });
         }
         let left: usize = self.parts.iter().filter(|part| !part.is_complete()).map(Choices::size).sum();
-        if self.cut.is_none() && (thorough || left <= QUICK_COUNT.0) {
+        if self.cut.is_none() && (thorough || left <= QUICK_MATCHES) {
             for part in &mut self.parts {
-                match part.reach(if thorough { usize::MAX } else { QUICK_COUNT.1 }, &self.reasoner) {
+                match part.reach(if thorough { usize::MAX } else { QUICK_SOLUTIONS }, &self.reasoner) {
                     Err(halt) if thorough => return Err(halt),
                     Err(_) => break,
                     Ok(_) => {}
@@ -173,7 +175,7 @@ impl Solutions<'_> {
         for (part, &at) in self.parts.iter().zip(self.position.iter().flatten()) {
             match part.component() {
                 Some(component) => pairs.extend(node_links(component, part.get(at))),
-                None => pairs.extend(links(part.get(at))),
+                None => pairs.extend(part.get(at).links().map(plain::nodes)),
             }
         }
         let state = self.base.with(pairs);

@@ -1,21 +1,20 @@
 //! Lists the preferred models of one ground program.
 
 use laceplus_driver::{Aim, Literal, Model, Search, Space};
-use laceplus_model::Halt;
+use laceplus_model::{Halt, Labels, MemberId};
 use laceplus_translate::Criterion;
 
 use super::Prefer;
-use crate::Labels;
 
 /// A model is preferred when it costs no more than the bound and no other meets strictly more wishes.
 pub struct Stream {
-    space: Space,
+    space: Space<MemberId>,
     prefer: Prefer,
     wishes: Vec<Literal>,
     bound: Option<i64>,
     /// The wishes met and not met by the models being listed.
     level: Option<(Vec<Literal>, Vec<Literal>)>,
-    ready: Vec<Labels>,
+    ready: Vec<Labels<MemberId>>,
     /// How many models to ask for next. It doubles, so the first ones do not wait for the rest.
     appetite: usize,
     finished: bool,
@@ -25,7 +24,7 @@ pub struct Stream {
 const IMPROVING: u64 = 5_000;
 
 impl Stream {
-    pub fn new(mut space: Space, prefer: Prefer) -> Result<Stream, Halt> {
+    pub fn new(mut space: Space<MemberId>, prefer: Prefer) -> Result<Stream, Halt> {
         let wishes = match prefer {
             Prefer::Maximal => space.merges(),
             Prefer::By(Criterion::Absent { fewest: false } | Criterion::Violations { fewest: false }) => {
@@ -46,13 +45,17 @@ impl Stream {
         })
     }
 
-    fn model_of(&mut self, labels: Option<&Labels>) -> Result<Option<Model>, Halt> {
+    fn model_of(&mut self, labels: Option<&Labels<MemberId>>) -> Result<Option<Model>, Halt> {
         labels.map_or(Ok(None), |labels| self.space.find(self.space.exactly(labels), None))
     }
 
     /// A solution at least as good as `start`, and whether it is known to be preferred. Only `prove`
     /// makes sure of that where there is a cost. `None` if there is no solution.
-    pub fn best(&mut self, start: Option<&Labels>, prove: bool) -> Result<Option<(Labels, bool)>, Halt> {
+    pub fn best(
+        &mut self,
+        start: Option<&Labels<MemberId>>,
+        prove: bool,
+    ) -> Result<Option<(Labels<MemberId>, bool)>, Halt> {
         let mut model = self.model_of(start)?;
         if model.is_none() {
             model = self.space.find(Vec::new(), None)?;
@@ -71,14 +74,14 @@ impl Stream {
     }
 
     /// Keeps to the models that cost no more than an optimal solution.
-    pub fn bound_by(&mut self, optimal: &Labels) -> Result<(), Halt> {
+    pub fn bound_by(&mut self, optimal: &Labels<MemberId>) -> Result<(), Halt> {
         if self.prefer.criterion().optimises() {
             self.bound = self.model_of(Some(optimal))?.and_then(|model| model.cost);
         }
         Ok(())
     }
 
-    pub fn next(&mut self) -> Result<Option<Labels>, Halt> {
+    pub fn next(&mut self) -> Result<Option<Labels<MemberId>>, Halt> {
         while self.ready.is_empty() && !self.finished {
             match self.level.take() {
                 Some((met, unmet)) => self.list(met, unmet)?,
@@ -107,8 +110,9 @@ impl Stream {
         if self.ready.len() < self.appetite {
             return self.leave(unmet);
         }
-        let other_than =
-            |labels: &Labels| self.space.exactly(labels).into_iter().map(|literal| !literal).collect();
+        let other_than = |labels: &Labels<MemberId>| {
+            self.space.exactly(labels).into_iter().map(|literal| !literal).collect()
+        };
         let clauses = self.ready.iter().map(other_than).collect();
         (self.level, self.appetite) = (Some((met, unmet)), (self.appetite * 2).min(4096));
         self.space.require(clauses)

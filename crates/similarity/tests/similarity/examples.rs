@@ -152,6 +152,6 @@ fn a_distance_has_half_strength_at_its_threshold() {
 
 #[test]
 fn a_bad_pattern_is_named() {
-    let error = Prepared::new(&test(Measure::Equal, &[replace("(a", "")], 1.0), 0, &[]).err();
+    let error = Prepared::<u32>::new(&test(Measure::Equal, &[replace("(a", "")], 1.0), 0, &[]).err();
     assert_eq!(error.as_deref(), Some("the pattern \"(a\" is not a regular expression: unclosed group"));
 }

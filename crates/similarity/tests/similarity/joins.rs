@@ -33,11 +33,11 @@ fn texts(rng: &mut Rng, measure: Measure, count: usize) -> Vec<String> {
     ["", " ", "?"].map(String::from).into_iter().chain((3..count).map(|_| text())).collect()
 }
 
-fn join(prepared: &Prepared, left: &[u32], right: Option<&[u32]>) -> Vec<(u32, u32)> {
+fn join(prepared: &Prepared<u32>, left: &[u32], right: Option<&[u32]>) -> Vec<(u32, u32)> {
     prepared.join(left, right, usize::MAX, &|| false).unwrap()
 }
 
-fn assert_finds(rng: &mut Rng, prepared: &Prepared, count: usize, expected: impl Fn(u32, u32) -> bool) {
+fn assert_finds(rng: &mut Rng, prepared: &Prepared<u32>, count: usize, expected: impl Fn(u32, u32) -> bool) {
     let all: Vec<u32> = (0..count as u32).collect();
     let pairs = |left: &[u32], right: &[u32]| -> Vec<(u32, u32)> {
         left.iter()

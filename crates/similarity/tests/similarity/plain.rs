@@ -10,7 +10,7 @@ pub fn test(measure: Measure, cleaners: &[Cleaner], threshold: f64) -> Definitio
 }
 
 /// Each text's id is its place.
-pub fn prepare(definition: &Definition, texts: &[impl AsRef<str>]) -> Prepared {
+pub fn prepare(definition: &Definition, texts: &[impl AsRef<str>]) -> Prepared<u32> {
     let values: Vec<(u32, &str)> = (0..).zip(texts.iter().map(AsRef::as_ref)).collect();
     Prepared::new(definition, texts.len(), &values).unwrap()
 }

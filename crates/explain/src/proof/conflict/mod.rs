@@ -12,7 +12,7 @@ mod seed;
 use std::collections::BTreeSet;
 use std::time::{Duration, Instant};
 
-use laceplus_model::{Body, Budget, Comparison, Halt};
+use laceplus_model::{Body, Budget, Halt, Row};
 use laceplus_reason::Reasoner;
 use laceplus_store::{Database, State};
 
@@ -33,7 +33,7 @@ pub enum Part {
     /// A decision.
     Decision(usize),
     /// A table and its row.
-    Row(usize, u32),
+    Row(usize, Row),
 }
 
 /// Parts that no candidate respects together.
@@ -60,7 +60,7 @@ enum Demand {
 }
 
 impl Demand {
-    fn matched<'d>(&'d self, db: &'d Database) -> Option<(&'d Body, &'d [u32])> {
+    fn matched<'d>(&'d self, db: &'d Database) -> Option<(&'d Body, &'d [Row])> {
         match self {
             Demand::Make(Link { cause: Cause::Rule { rule, clause, rows }, .. }) => {
                 Some((&db.spec.rules[*rule].clauses[*clause].body, rows))
@@ -83,12 +83,6 @@ impl Demand {
         let rows = self.matched(db).into_iter().flat_map(|(body, rows)| body.atoms.iter().zip(rows));
         source.into_iter().chain(rows.map(|(atom, &row)| Part::Row(atom.table, row))).collect()
     }
-}
-
-/// Whether a further merge could ever undo a match of a body.
-fn is_repairable(body: &Body) -> bool {
-    let mut comparisons = body.literals.iter().map(|literal| &literal.comparison);
-    comparisons.any(|comparison| matches!(comparison, Comparison::Different(..) | Comparison::Dissimilar(..)))
 }
 
 /// Drops items for as long as the rest `suffice`, in ever shorter runs. A limit keeps the progress made.

@@ -1,8 +1,8 @@
 //! Decides whether some of a conflict's parts are still a conflict.
 
 use hashbrown::HashSet;
-use laceplus_eval::{Closure, Match, Violation};
-use laceplus_model::{Body, Comparison, Halt, Head, NONE, Node};
+use laceplus_eval::{Closure, Match, Requirement, Violation, asked_nodes};
+use laceplus_model::{Body, Halt, Head, Node, Row};
 use laceplus_presolve::Component;
 use laceplus_presolve::component::Role;
 use laceplus_presolve::ground::Enforced;
@@ -11,7 +11,7 @@ use laceplus_store::State;
 
 use super::{Demand, Part};
 use crate::Explainer;
-use crate::proof::{Attempt, Cause, Forest, Goal, Link, asked_nodes};
+use crate::proof::{Cause, Forest, Goal, Link};
 
 /// The most demands that a conflict is shrunk from.
 const DEMANDS: usize = 100_000;
@@ -36,8 +36,9 @@ impl<'r, 'a> Relaxation<'r, 'a> {
         let (db, mut demands) = (explainer.db, Vec::new());
         let unmerged = State::new(db);
         let tuples = |body: &Body| {
-            let (mut attempt, mut found) = (Attempt::new(db, ceiling, body), Vec::new());
-            extend(&mut attempt, 0, parts, explainer, &mut found).map(|()| found)
+            let (mut rows, mut found) = (vec![Row::NONE; body.atoms.len()], Vec::new());
+            let empty = Match { db, state: ceiling, body, rows: &[] };
+            extend(empty, &mut rows, 0, parts, explainer, &mut found).map(|()| found)
         };
         for &part in parts {
             match part {
@@ -136,7 +137,7 @@ impl<'r, 'a> Relaxation<'r, 'a> {
             let mut component = component.clone();
             component
                 .instances
-                .retain(|i| i.role == Role::Soft || demands.binary_search(&(i.source as usize)).is_ok());
+                .retain(|i| i.role == Role::Soft || demands.binary_search(&(i.source.index())).is_ok());
             component
         });
         let doubtful: Vec<Component> = restricted.filter(|component| !mends(component)).collect();
@@ -177,35 +178,35 @@ impl<'r, 'a> Relaxation<'r, 'a> {
 /// Lists the ways to give the atoms from `atom` on a row among the parts, so that the body matches but
 /// for its `!=` and `not`. Its depth is the number of atoms.
 fn extend(
-    attempt: &mut Attempt,
+    empty: Match,
+    rows: &mut [Row],
     atom: usize,
     parts: &[Part],
     explainer: &Explainer,
-    found: &mut Vec<Vec<u32>>,
+    found: &mut Vec<Vec<Row>>,
 ) -> Result<(), Halt> {
     explainer.budget.check()?;
-    let Attempt { db, state, body, .. } = *attempt;
-    if attempt.failures() > 0 {
+    let (partial, table) = (Match { rows, ..empty }, empty.body.atoms.get(atom).map(|atom| atom.table));
+    // Comparing sets is costly, so it waits for the last row.
+    let waits =
+        |requirement: &Requirement| table.is_some() && matches!(requirement, Requirement::Compared(_));
+    if !partial
+        .all(|requirement| requirement.is_negated() || waits(requirement) || partial.meets(requirement))
+    {
         return Ok(());
     }
-    let Some(table) = body.atoms.get(atom).map(|atom| atom.table) else {
-        let mut comparisons = body.literals.iter().map(|literal| &literal.comparison);
-        let whole = Match { db, state, body, rows: &attempt.rows };
-        if comparisons.all(|c| {
-            matches!(c, Comparison::Different(..) | Comparison::Dissimilar(..)) || whole.satisfies(c)
-        }) {
-            found.push(attempt.rows.clone());
-        }
+    let Some(table) = table else {
+        found.push(rows.to_vec());
         return if found.len() > DEMANDS { Err(explainer.budget.too_large("the conflict")) } else { Ok(()) };
     };
     for &part in parts {
         if let Part::Row(of, row) = part
             && of == table
         {
-            attempt.rows[atom] = row;
-            extend(attempt, atom + 1, parts, explainer, found)?;
+            rows[atom] = row;
+            extend(empty, rows, atom + 1, parts, explainer, found)?;
         }
     }
-    attempt.rows[atom] = NONE;
+    rows[atom] = Row::NONE;
     Ok(())
 }

@@ -4,16 +4,16 @@ use std::borrow::Cow;
 use std::ops::ControlFlow::{Break, Continue};
 
 use hashbrown::HashSet;
-use laceplus_eval::{Closure, Hit, Lens, Matcher, Purpose, Violation};
-use laceplus_model::{Halt, NONE, Node, sets};
+use laceplus_eval::{Closure, Hit, Lens, Matcher, Purpose, Violation, asked_nodes, is_repairable};
+use laceplus_model::{Halt, Node, sets};
 use laceplus_presolve::{Bounds, Component, Standing};
 use laceplus_reason::maximal;
 use laceplus_store::State;
 
-use super::{Conflict, Demand, is_repairable};
+use super::{Conflict, Demand};
 use crate::Explainer;
 use crate::proof::obstacle::COMPARED;
-use crate::proof::{Cause, Forest, Goal, Link, asked_nodes, violated};
+use crate::proof::{Cause, Forest, Goal, Link, violated};
 
 impl<'a> Explainer<'a> {
     /// A conflict, with a state that has every merge that can matter to it. `None` if there is a solution.
@@ -139,7 +139,7 @@ impl<'a> Explainer<'a> {
         [lower, upper]: [&State; 2],
     ) -> Result<Vec<Demand>, Halt> {
         let (db, mut demands) = (self.db, Vec::new());
-        let origins = component.members.iter().map(|member| member.origin).filter(|&node| node != NONE);
+        let origins = component.members.iter().map(|member| member.origin).filter(|&node| node.is_some());
         let classes: HashSet<Node> = origins.map(|node| upper.root(node)).collect();
         let (inside, member) = (|node| classes.contains(&upper.root(node)), |node| lower.root(node));
         let mut nodes = Vec::new();
