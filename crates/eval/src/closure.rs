@@ -10,7 +10,7 @@ use rayon::prelude::*;
 
 use crate::matcher::{Hit, Matcher, Visitor};
 use crate::partition::Partition;
-use crate::relation::{Changed, Lens};
+use crate::relation::{Changed, Refinement};
 use crate::shape::Purpose;
 
 /// One rule application.
@@ -168,11 +168,11 @@ impl<'a> Closure<'a> {
         let within = self.within[usize::from(self.db.spec.rules[*rule].hard)];
         let keep =
             |node| self.keep.is_none_or(|keep| keep(node)) && within.is_none_or(|to| to.size(node) > 1);
-        let lens = Lens {
+        let refinement = Refinement {
             keep_heads: (self.keep.is_some() || within.is_some()).then_some(&keep),
-            ..Lens::default()
+            ..Refinement::default()
         };
-        matcher.read(&self.state, lens, std::mem::replace(started, true).then_some(changed));
+        matcher.read(&self.state, refinement, std::mem::replace(started, true).then_some(changed));
         let Some(heads) = matcher.heads() else { return Ok(Vec::new()) };
         let firing =
             || Firing { closure: self, rule: *rule, clause: *clause, heads, merges: Merges::default() };
@@ -197,7 +197,7 @@ impl<'a> Closure<'a> {
                 log.extend(merges.derivations);
             }
         }
-        self.state.settle()
+        self.state.rebuild()
     }
 }
 

@@ -13,7 +13,7 @@ use crate::grouping::mix;
 use crate::relation::Relation;
 
 /// More groups than this under one key get a second index.
-pub const CROWD: usize = 64;
+pub const HEAVY: usize = 64;
 
 /// How the set in a slot must relate to a set that is already bound.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
@@ -61,11 +61,11 @@ pub struct Segment {
     buckets: Lists<u32, Entry>,
     /// The groups that may share their key with an earlier one of this segment.
     repeats: FixedBitSet,
-    crowds: HashMap<u64, Crowd>,
+    heavy_keys: HashMap<u64, HeavyKey>,
 }
 
 /// The many groups of one key.
-pub struct Crowd {
+pub struct HeavyKey {
     pub groups: Vec<u32>,
     /// For each slot, whether all the groups agree on it.
     pub uniform: Vec<bool>,
@@ -80,7 +80,7 @@ pub struct Crowd {
 #[derive(Clone, Default)]
 pub struct Linked {
     values: Vec<Value>,
-    /// The sets that hold one of those, for [`Crowd::holding`].
+    /// The sets that hold one of those, for [`HeavyKey::holding`].
     pub sets: Vec<u32>,
 }
 
@@ -106,7 +106,7 @@ impl Index {
         }
         if let Some((_, Link::Similar(similarity, domains))) = self.access.link
             && self.access.key.is_empty()
-            && groups.len() > CROWD
+            && groups.len() > HEAVY
         {
             self.neighbours = db.neighbours(similarity, domains, budget)?;
         }
@@ -120,63 +120,63 @@ impl Index {
         let shift = 64 - bits;
         let entry = |group: u32, hash: u64| ((hash >> shift) as u32, Entry { group, tag: tag(hash) });
         let buckets = Lists::new(1 << bits, groups.clone().map(|group| entry(group, hash(group))));
-        let (mut crowded, mut repeats) = (Vec::new(), FixedBitSet::with_capacity(groups.len()));
+        let (mut heavy, mut repeats) = (Vec::new(), FixedBitSet::with_capacity(groups.len()));
         for bucket in buckets.iter() {
             for (at, entry) in bucket.iter().enumerate().skip(1) {
-                if at > CROWD || bucket[..at].iter().any(|earlier| earlier.tag == entry.tag) {
+                if at > HEAVY || bucket[..at].iter().any(|earlier| earlier.tag == entry.tag) {
                     repeats.insert((entry.group - groups.start) as usize);
                 }
             }
-            if bucket.len() <= CROWD {
+            if bucket.len() <= HEAVY {
                 continue;
             }
             let hashed = sets::sorted(bucket.iter().map(|entry| (hash(entry.group), entry.group)));
-            let runs = hashed.chunk_by(|a, b| a.0 == b.0).filter(|run| run.len() > CROWD);
-            crowded.extend(runs.map(|run| (run[0].0, run.iter().map(|entry| entry.1).collect::<Vec<_>>())));
+            let runs = hashed.chunk_by(|a, b| a.0 == b.0).filter(|run| run.len() > HEAVY);
+            heavy.extend(runs.map(|run| (run[0].0, run.iter().map(|entry| entry.1).collect::<Vec<_>>())));
         }
-        let crowds = crowded.into_par_iter().map(|(hash, groups)| {
+        let heavy_keys = heavy.into_par_iter().map(|(hash, groups)| {
             budget.check()?;
-            Ok((hash, self.crowd(db, state, relation, groups)))
+            Ok((hash, self.heavy_key(db, state, relation, groups)))
         });
-        let crowds = crowds.collect::<Result<Vec<_>, Halt>>()?.into_iter().collect();
-        self.segments.push(Segment { groups, shift, buckets, repeats, crowds });
+        let heavy_keys = heavy_keys.collect::<Result<Vec<_>, Halt>>()?.into_iter().collect();
+        self.segments.push(Segment { groups, shift, buckets, repeats, heavy_keys });
         Ok(())
     }
 
-    fn crowd(&self, db: &Database, state: &State, relation: &Relation, groups: Vec<u32>) -> Crowd {
+    fn heavy_key(&self, db: &Database, state: &State, relation: &Relation, groups: Vec<u32>) -> HeavyKey {
         let first = relation.keys(groups[0]).iter().enumerate();
         let uniform =
             first.map(|(slot, key)| groups.iter().all(|&g| relation.keys(g)[slot] == *key)).collect();
-        let mut crowd =
-            Crowd { groups, uniform, by_set: Lists::default(), holders: Vec::new(), similar: None };
-        let Some((slot, link)) = self.access.link else { return crowd };
-        let keyed = sets::sorted(crowd.groups.iter().map(|&group| (relation.keys(group)[slot], group)));
+        let mut heavy_key =
+            HeavyKey { groups, uniform, by_set: Lists::default(), holders: Vec::new(), similar: None };
+        let Some((slot, link)) = self.access.link else { return heavy_key };
+        let keyed = sets::sorted(heavy_key.groups.iter().map(|&group| (relation.keys(group)[slot], group)));
         let mut members = Vec::new();
         for (run, number) in keyed.chunk_by(|a, b| a.0 == b.0).zip(0..) {
             members.clear();
             members.extend(run.iter().map(|entry| entry.1));
-            crowd.by_set.push(&members);
-            crowd.holders.extend(state.set(&run[0].0).iter().map(|&value| (value, number)));
+            heavy_key.by_set.push(&members);
+            heavy_key.holders.extend(state.set(&run[0].0).iter().map(|&value| (value, number)));
         }
-        crowd.holders.sort_unstable();
+        heavy_key.holders.sort_unstable();
         if let (Link::Similar(similarity, _), None) = (link, &self.neighbours) {
-            let values = sets::sorted(crowd.holders.iter().map(|holder| holder.0));
-            crowd.similar = Some(db.similarities[similarity].index(&values));
+            let values = sets::sorted(heavy_key.holders.iter().map(|holder| holder.0));
+            heavy_key.similar = Some(db.similarities[similarity].index(&values));
         }
-        crowd
+        heavy_key
     }
 
-    /// Finds the sets of a crowd that the link relates to `bound`, each once.
+    /// Finds the sets of a heavy key that the link relates to `bound`, each once.
     pub fn linked(
         &self,
         db: &Database,
-        crowd: &Crowd,
+        heavy_key: &HeavyKey,
         bound: &[Value],
         Linked { values, sets: found }: &mut Linked,
     ) {
         values.clear();
         for &value in bound {
-            match (self.access.link, &crowd.similar, &self.neighbours) {
+            match (self.access.link, &heavy_key.similar, &self.neighbours) {
                 (Some((_, Link::Similar(s, _))), Some(index), _) => {
                     db.similarities[s].probe(index, value, values)
                 }
@@ -190,7 +190,7 @@ impl Index {
         }
         found.clear();
         for &value in values.iter() {
-            let holders = &crowd.holders[crowd.holders.partition_point(|holder| holder.0 < value)..];
+            let holders = &heavy_key.holders[heavy_key.holders.partition_point(|holder| holder.0 < value)..];
             found.extend(holders.iter().take_while(|holder| holder.0 == value).map(|holder| holder.1));
         }
         found.sort_unstable();
@@ -209,15 +209,15 @@ impl Segment {
         self.buckets.iter().flatten().map(|entry| entry.group).filter(|&group| !self.is_first(group))
     }
 
-    /// The groups whose key may have this hash, and their crowd if they are one.
+    /// The groups whose key may have this hash, and their second index if the key is heavy.
     #[inline]
-    pub fn find(&self, hash: u64) -> (&[Entry], Option<&Crowd>) {
+    pub fn find(&self, hash: u64) -> (&[Entry], Option<&HeavyKey>) {
         let bucket = self.buckets.get((hash >> self.shift) as u32);
-        (bucket, if bucket.len() > CROWD { self.crowds.get(&hash) } else { None })
+        (bucket, if bucket.len() > HEAVY { self.heavy_keys.get(&hash) } else { None })
     }
 }
 
-impl Crowd {
+impl HeavyKey {
     /// The groups that hold one of the sets from [`Index::linked`].
     pub fn holding(&self, set: u32) -> &[u32] {
         self.by_set.get(set)

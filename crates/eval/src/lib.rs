@@ -23,7 +23,7 @@ pub use closure::{Closure, Derivation};
 pub use matcher::{Hit, Matcher, Visitor};
 pub use plan::{Estimate, Route};
 pub use predicate::{Form, Predicate, is_repairable};
-pub use relation::Lens;
+pub use relation::Refinement;
 pub use rows::{Binding, Compared, Match, Requirement, StateView, asked_nodes};
 pub use shape::Purpose;
 pub use violation::{Violation, unmet_rule, violations};

@@ -10,7 +10,7 @@ use smallvec::SmallVec;
 
 use crate::index::Index;
 use crate::plan::{Estimate, Plan, Planner};
-use crate::relation::{Changed, Lens, Relation, States};
+use crate::relation::{Changed, Refinement, Relation, States};
 use crate::shape::{Purpose, Shape};
 use crate::walk::Walk;
 
@@ -92,9 +92,15 @@ pub struct Matcher<'a> {
 
 impl<'a> Matcher<'a> {
     /// Groups the rows as they stand in `state`.
-    pub fn new(db: &'a Database, body: &'a Body, purpose: Purpose<'a>, state: &State, lens: Lens) -> Self {
+    pub fn new(
+        db: &'a Database,
+        body: &'a Body,
+        purpose: Purpose<'a>,
+        state: &State,
+        refinement: Refinement,
+    ) -> Self {
         let mut matcher = Matcher::unread(db, body, purpose);
-        matcher.read(state, lens, None);
+        matcher.read(state, refinement, None);
         matcher
     }
 
@@ -117,12 +123,14 @@ impl<'a> Matcher<'a> {
     }
 
     /// Starts a round: reads the rows that `changed` lists for each table and column, or all.
-    pub(crate) fn read(&mut self, state: &State, lens: Lens, changed: Option<&[Changed]>) {
+    pub(crate) fn read(&mut self, state: &State, refinement: Refinement, changed: Option<&[Changed]>) {
         let within = if let Purpose::MergeWithin(_, within) = self.shape.purpose { within } else { state };
         let (db, state) = (self.db, States { now: state, within });
         match changed {
-            None => self.relations.par_iter_mut().for_each(|relation| relation.read(db, state, lens, None)),
-            _ => self.relations.iter_mut().for_each(|relation| relation.read(db, state, lens, changed)),
+            None => {
+                self.relations.par_iter_mut().for_each(|relation| relation.read(db, state, refinement, None))
+            }
+            _ => self.relations.iter_mut().for_each(|relation| relation.read(db, state, refinement, changed)),
         }
     }
 

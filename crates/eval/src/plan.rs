@@ -9,7 +9,7 @@ use laceplus_store::{Database, State};
 
 use crate::check::{Check, Registers};
 use crate::grouping::mix;
-use crate::index::{Access, CROWD, Link};
+use crate::index::{Access, HEAVY, Link};
 use crate::relation::Relation;
 use crate::shape::{Purpose, Reader, Register, Shape, Side};
 use crate::{Form, Predicate};
@@ -76,14 +76,14 @@ pub struct Planner<'a> {
 }
 
 /// A step with what it costs, and how many matches it leaves, for each match before it.
-struct Candidate {
+struct Extension {
     step: Step,
     deferred: Vec<Check>,
     each: Estimate,
     survivors: f64,
 }
 
-/// A way into a crowd.
+/// A way into a heavy key.
 #[derive(Clone, Copy)]
 struct Way {
     /// The register that is bound already.
@@ -113,8 +113,8 @@ impl<'a> Planner<'a> {
         let mut plan =
             Plan { steps: Vec::new(), deferred: Vec::new(), heads_bound: 0, estimate: Estimate::default() };
         let mut matches = 1.0;
-        let mut next = Some(self.candidate(&bound, driver));
-        while let Some(Candidate { step, deferred, each, survivors }) = next {
+        let mut next = Some(self.extension(&bound, driver));
+        while let Some(Extension { step, deferred, each, survivors }) = next {
             bound[step.atom] = true;
             if self.shape.heads.iter().flatten().any(|head| head.atom == step.atom) {
                 plan.heads_bound = plan.steps.len();
@@ -125,14 +125,14 @@ impl<'a> Planner<'a> {
             matches *= survivors;
             plan.steps.push(step);
             plan.deferred.extend(deferred);
-            let price = |c: &Candidate| c.each.nanoseconds + 8.0 * LOOK * c.survivors;
+            let price = |c: &Extension| c.each.nanoseconds + 8.0 * LOOK * c.survivors;
             let free = (0..bound.len()).filter(|&atom| !bound[atom]);
-            next = free.map(|atom| self.candidate(&bound, atom)).min_by(|a, b| price(a).total_cmp(&price(b)));
+            next = free.map(|atom| self.extension(&bound, atom)).min_by(|a, b| price(a).total_cmp(&price(b)));
         }
         plan
     }
 
-    fn candidate(&self, bound: &[bool], atom: usize) -> Candidate {
+    fn extension(&self, bound: &[bool], atom: usize) -> Extension {
         let shape = self.shape;
         let Reader { relation, first } = shape.atoms[atom];
         let is_old = |r: Register| shape.registers[r].atom.is_some_and(|a| bound[a]);
@@ -214,7 +214,7 @@ impl<'a> Planner<'a> {
         let priced = ways.iter().map(|&way| (self.price(way, relation, &slots, first, fanout), way));
         let way = priced.min_by(|a, b| a.0.nanoseconds.total_cmp(&b.0.nanoseconds));
         match way {
-            Some((price, way)) if fanout > CROWD as f64 => {
+            Some((price, way)) if fanout > HEAVY as f64 => {
                 each = price;
                 survivors = if way.link == Link::Overlap { price.comparisons } else { fanout };
             }
@@ -251,7 +251,7 @@ impl<'a> Planner<'a> {
             checks: checks.into_iter().map(|check| check.0).collect(),
             implied,
         };
-        Candidate { step, deferred, each, survivors }
+        Extension { step, deferred, each, survivors }
     }
 
     /// The registers that give a side's h, once enough of them are known. A single value at any place

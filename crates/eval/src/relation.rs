@@ -65,7 +65,7 @@ type OfNode<'a, T> = Option<&'a (dyn Fn(Node) -> T + Sync)>;
 
 /// Narrows and splits the groups, for callers that need more than a body's own distinctions.
 #[derive(Clone, Copy, Default)]
-pub struct Lens<'a> {
+pub struct Refinement<'a> {
     /// Only rows whose head nodes pass are read.
     pub keep_heads: OfNode<'a, bool>,
     /// The head nodes of a group's rows agree on this.
@@ -121,7 +121,13 @@ impl Relation {
     }
 
     /// Reads the rows that `changed` lists for a table and column, or else all rows.
-    pub fn read(&mut self, db: &Database, states: States, lens: Lens, changed: Option<&[Changed]>) {
+    pub fn read(
+        &mut self,
+        db: &Database,
+        states: States,
+        refinement: Refinement,
+        changed: Option<&[Changed]>,
+    ) {
         let (table, state) = (&db.tables[self.projection.table], states.now);
         let objects = self
             .projection
@@ -132,25 +138,26 @@ impl Relation {
         self.old = self.len();
         // When a constant's class is relabelled, rows come to match without changing themselves.
         match changed.filter(|_| roots == self.roots) {
-            None => self.group(db, states, lens, &Vec::from_iter(table.all_rows())),
+            None => self.group(db, states, refinement, &Vec::from_iter(table.all_rows())),
             Some(changed) => {
                 let columns = &changed[self.projection.table];
                 let rows = laceplus_model::sets::sorted(
                     self.projection.changing(db).flat_map(|c| &columns[c]).copied(),
                 );
-                self.group(db, states, lens, &rows);
+                self.group(db, states, refinement, &rows);
             }
         }
         self.roots = roots;
         self.united.resize_with(self.len() as usize, AtomicBool::default);
     }
 
-    fn group(&mut self, db: &Database, states: States, lens: Lens, rows: &[Row]) {
+    fn group(&mut self, db: &Database, states: States, refinement: Refinement, rows: &[Row]) {
         let (projection, state) = (&self.projection, states.now);
         let columns = &db.tables[projection.table].columns;
         let heads =
-            lens.split_heads.iter().flat_map(|split| projection.heads.iter().map(move |&c| (c, split)));
-        let body = lens.split_body.iter().flat_map(|split| projection.changing(db).map(move |c| (c, split)));
+            refinement.split_heads.iter().flat_map(|split| projection.heads.iter().map(move |&c| (c, split)));
+        let body =
+            refinement.split_body.iter().flat_map(|split| projection.changing(db).map(move |c| (c, split)));
         let splits: Vec<_> = heads.chain(body).collect();
         let (slots, width) = (projection.slots.len(), projection.slots.len() + splits.len());
 
@@ -165,7 +172,7 @@ impl Relation {
                         false => columns[c].values(row, state).binary_search(&constant.value()).is_ok(),
                     }
                 })
-                && lens.keep_heads.is_none_or(|keep| {
+                && refinement.keep_heads.is_none_or(|keep| {
                     projection
                         .heads
                         .iter()

@@ -8,7 +8,7 @@ use rayon::prelude::*;
 
 use crate::closure::Derivation;
 use crate::matcher::{Hit, Matcher};
-use crate::relation::Lens;
+use crate::relation::Refinement;
 use crate::rows::Match;
 use crate::shape::Purpose;
 
@@ -37,15 +37,15 @@ pub fn violations(
         denials.flat_map(|(d, denial)| (0..denial.bodies.len()).map(move |b| (d, b))).collect();
     let search = |(denial, number): (usize, usize)| {
         let body = &db.spec.denials[denial].bodies[number];
-        let mut matcher = Matcher::new(db, body, Purpose::Violation, state, Lens::default());
+        let mut matcher = Matcher::new(db, body, Purpose::Violation, state, Refinement::default());
         let (symmetric, mut found) = (matcher.is_symmetric(), Vec::new());
         matcher.visit(state, budget, &mut |hit: &Hit| {
             // An odometer over the rows of the hit's groups.
             let mut at = vec![0; body.atoms.len()];
             loop {
                 let mut rows: Vec<Row> = at.iter().enumerate().map(|(atom, &i)| hit.rows(atom)[i]).collect();
-                let mirrored = symmetric && hit.group(0) == hit.group(1) && at[0] > at[1];
-                if !mirrored && !exempt.is_some_and(|state| Match { db, state, body, rows: &rows }.holds()) {
+                let swapped = symmetric && hit.group(0) == hit.group(1) && at[0] > at[1];
+                if !swapped && !exempt.is_some_and(|state| Match { db, state, body, rows: &rows }.holds()) {
                     if symmetric {
                         rows.sort_unstable();
                     }
@@ -74,8 +74,9 @@ pub fn unmet_rule(db: &Database, state: &State, budget: &Budget) -> Result<Optio
     let root = |node: Node| state.root(node);
     let search = |(rule, clause): (usize, usize)| {
         let definition = &db.spec.rules[rule].clauses[clause];
-        let lens = Lens { split_heads: Some(&root), ..Lens::default() };
-        let mut matcher = Matcher::new(db, &definition.body, Purpose::Merge(definition.head), state, lens);
+        let refinement = Refinement { split_heads: Some(&root), ..Refinement::default() };
+        let mut matcher =
+            Matcher::new(db, &definition.body, Purpose::Merge(definition.head), state, refinement);
         let (heads, mut found) = (matcher.heads(), None);
         matcher.visit(state, budget, &mut |hit: &Hit| {
             let pair = heads.map(|[a, b]| (hit.node(a), hit.node(b))).filter(|&(a, b)| !state.same(a, b));

@@ -7,7 +7,7 @@ use laceplus_model::{Budget, Halt, Key};
 use laceplus_store::State;
 
 use crate::grouping::mix;
-use crate::index::{Crowd, Linked, tag};
+use crate::index::{HeavyKey, Linked, tag};
 use crate::matcher::{Hit, Matcher, Visitor};
 use crate::plan::{Plan, Step};
 
@@ -165,23 +165,23 @@ impl<'a, V: Visitor> Walk<'a, V> {
                 continue;
             }
             match segment.find(hash) {
-                (_, Some(crowd)) if self.rules_out(step, crowd) => {}
-                (_, Some(crowd)) if self.is_worth_linking(step, crowd) => {
+                (_, Some(heavy_key)) if self.rules_out(step, heavy_key) => {}
+                (_, Some(heavy_key)) if self.is_worth_linking(step, heavy_key) => {
                     let mut linked = std::mem::take(&mut self.found[depth]);
                     index.linked(
                         self.matcher.db,
-                        crowd,
+                        heavy_key,
                         self.state.set(&self.keys[step.source]),
                         &mut linked,
                     );
                     let result = linked
                         .sets
                         .iter()
-                        .try_for_each(|&set| self.scan(depth, crowd.holding(set), end, step.implied));
+                        .try_for_each(|&set| self.scan(depth, heavy_key.holding(set), end, step.implied));
                     self.found[depth] = linked;
                     result?;
                 }
-                (_, Some(crowd)) => self.scan(depth, &crowd.groups, end, None)?,
+                (_, Some(heavy_key)) => self.scan(depth, &heavy_key.groups, end, None)?,
                 (bucket, None) => {
                     for entry in bucket
                         .iter()
@@ -214,20 +214,20 @@ impl<'a, V: Visitor> Walk<'a, V> {
             .try_for_each(|&group| self.bind(depth, group, implied))
     }
 
-    /// A link costs a look-up for each bound value, which a set larger than the crowd does not repay.
-    fn is_worth_linking(&self, step: &Step, crowd: &Crowd) -> bool {
-        step.access.link.is_some() && self.state.set(&self.keys[step.source]).len() <= crowd.groups.len()
+    /// A link costs a look-up for each bound value, which a set with more values than the key has groups does not repay.
+    fn is_worth_linking(&self, step: &Step, heavy_key: &HeavyKey) -> bool {
+        step.access.link.is_some() && self.state.set(&self.keys[step.source]).len() <= heavy_key.groups.len()
     }
 
-    /// Whether a check fails on slots that a whole crowd agrees on, as `!=` does on a shared value.
-    fn rules_out(&mut self, step: &Step, crowd: &Crowd) -> bool {
-        if crowd.uniform.iter().filter(|&&uniform| uniform).count() <= step.key.len() {
+    /// Whether a check fails on slots that all the groups of a heavy key agree on, as `!=` does on a shared value.
+    fn rules_out(&mut self, step: &Step, heavy_key: &HeavyKey) -> bool {
+        if heavy_key.uniform.iter().filter(|&&uniform| uniform).count() <= step.key.len() {
             return false;
         }
-        self.load(step, crowd.groups[0]);
+        self.load(step, heavy_key.groups[0]);
         let shape = &self.matcher.shape;
         let first = shape.atoms[step.atom].first;
-        let agreed = |&r: &usize| shape.registers[r].atom != Some(step.atom) || crowd.uniform[r - first];
+        let agreed = |&r: &usize| shape.registers[r].atom != Some(step.atom) || heavy_key.uniform[r - first];
         let mut decided = step.checks.iter().filter(|check| check.registers().iter().all(agreed));
         decided.any(|check| !check.passes(self.matcher.db, self.state, &self.keys))
     }

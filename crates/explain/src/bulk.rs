@@ -5,8 +5,8 @@ use laceplus_store::State;
 use rayon::prelude::*;
 use serde::Serialize;
 
+use crate::describe::Describer;
 use crate::proof::Blocked;
-use crate::teller::Teller;
 use crate::{Breach, Explainer, Step};
 
 /// Every merge of a solution, and every merge that it could make next.
@@ -34,14 +34,14 @@ pub struct BlockedMerge {
 impl Explainer<'_> {
     /// The reasons for all of a solution's merges, and for all that are blocked.
     pub fn reasons(&self, solution: &State) -> Result<Reasons, Halt> {
-        let (forest, teller) = (self.forest(solution)?, Teller::new(self.db));
+        let (forest, describer) = (self.forest(solution)?, Describer::new(self.db));
         let blocked = self.budget.stage("blocked merges", || self.blocked(solution))?;
         let tell = |Blocked { link, breach }: &Blocked| BlockedMerge {
-            step: teller.step(&forest, link, forest.links().len(), false),
-            breach: breach.as_ref().map(|breach| teller.bare_breach(breach)),
+            step: describer.step(&forest, link, forest.links().len(), false),
+            breach: breach.as_ref().map(|breach| describer.bare_breach(breach)),
         };
         Ok(Reasons {
-            steps: teller.steps(&forest, |_| true),
+            steps: describer.steps(&forest, |_| true),
             blocked: blocked.par_iter().map(tell).collect(),
         })
     }

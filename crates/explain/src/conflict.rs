@@ -5,8 +5,8 @@ use std::fmt::{self, Display, Formatter};
 use laceplus_model::Halt;
 use serde::Serialize;
 
+use crate::describe::Describer;
 use crate::proof::Part;
-use crate::teller::Teller;
 use crate::wording::listed;
 use crate::{Breach, Explainer, Step};
 
@@ -70,17 +70,17 @@ impl Explainer<'_> {
     pub fn conflict(&self) -> Result<Option<Conflict>, Halt> {
         let db = self.db;
         let Some(found) = self.smallest_conflict()? else { return Ok(None) };
-        let teller = Teller::new(db);
+        let describer = Describer::new(db);
         let mut conflict = Conflict {
             rules: Vec::new(),
             denials: Vec::new(),
             decisions: Vec::new(),
             rows: Vec::new(),
             minimal: found.minimal,
-            proof: teller.steps(&found.proof, |_| true),
-            breach: teller.breach(&found.proof, &found.breach),
+            proof: describer.steps(&found.proof, |_| true),
+            breach: describer.breach(&found.proof, &found.breach),
             repairable: found.repairable,
-            others: found.others.iter().map(|other| teller.bare_breach(other)).collect(),
+            others: found.others.iter().map(|other| describer.bare_breach(other)).collect(),
         };
         for part in found.parts {
             match part {

@@ -6,10 +6,10 @@
 
 mod bulk;
 mod conflict;
+mod describe;
 mod evidence;
 mod pair;
 mod proof;
-mod teller;
 mod wording;
 
 use std::ops::Deref;

@@ -7,8 +7,8 @@ use laceplus_reason::{Mode, Reasoner};
 use laceplus_store::{Item, State};
 use serde::Serialize;
 
+use crate::describe::Describer;
 use crate::proof::{Goal, nearest};
-use crate::teller::Teller;
 use crate::{Breach, Evidence, Explainer, Step};
 
 /// How long an explanation searches for what is not its main answer, when the run has no time limit.
@@ -98,7 +98,7 @@ impl Explainer<'_> {
     /// Why a solution merges two objects or two cells, or why it does not.
     pub fn explain(&self, state: &State, (a, b): (Item, Item)) -> Result<Explanation, Halt> {
         let db = self.db;
-        let mut told = Explanation {
+        let mut explanation = Explanation {
             pair: [db.item_name(a), db.item_name(b)],
             merged: a == b,
             status: if a == b { Status::Certain } else { Status::Impossible },
@@ -106,30 +106,34 @@ impl Explainer<'_> {
             chain: Vec::new(),
             obstacle: (a != b).then_some(Obstacle::Unmatched { nearest: None }),
         };
-        let Some(pair @ (a, b)) = db.node(a).zip(db.node(b)).filter(|_| a != b) else { return Ok(told) };
-        let teller = Teller::new(db);
-        told.merged = state.same(a, b);
-        let proof = if told.merged {
-            told.obstacle = None;
+        let Some(pair @ (a, b)) = db.node(a).zip(db.node(b)).filter(|_| a != b) else {
+            return Ok(explanation);
+        };
+        let describer = Describer::new(db);
+        explanation.merged = state.same(a, b);
+        let proof = if explanation.merged {
+            explanation.obstacle = None;
             let forest = self.forest(state)?;
             self.budget.stage("proof", || self.proof(&forest, &[Goal::Merge(a, b)], state, |_| 1))?
         } else if self.bounds()?.upper.same(a, b) {
             let found = self.budget.stage("proof", || self.obstacle(state, pair))?;
-            told.obstacle = Some(found.breach.map_or(Obstacle::Unchosen {}, |breach| Obstacle::Blocked {
-                breach: teller.breach(&found.proof, &breach),
-                competes: found.rivals.iter().map(|at| at + 1).collect(),
-            }));
+            explanation.obstacle =
+                Some(found.breach.map_or(Obstacle::Unchosen {}, |breach| Obstacle::Blocked {
+                    breach: describer.breach(&found.proof, &breach),
+                    competes: found.rivals.iter().map(|at| at + 1).collect(),
+                }));
             found.proof
         } else {
-            let nearest = nearest(db, state, pair, &self.budget)?.map(|found| teller.nearest(&found, state));
-            return Ok(Explanation { obstacle: Some(Obstacle::Unmatched { nearest }), ..told });
+            let nearest =
+                nearest(db, state, pair, &self.budget)?.map(|found| describer.nearest(&found, state));
+            return Ok(Explanation { obstacle: Some(Obstacle::Unmatched { nearest }), ..explanation });
         };
-        told.proof = teller.steps(&proof, |link| state.same(link.pair.0, link.pair.1));
-        told.chain = proof.path(pair).into_iter().flatten().map(|at| at + 1).collect();
-        told.status = match status(&impatient(self), pair, told.merged) {
+        explanation.proof = describer.steps(&proof, |link| state.same(link.pair.0, link.pair.1));
+        explanation.chain = proof.path(pair).into_iter().flatten().map(|at| at + 1).collect();
+        explanation.status = match status(&impatient(self), pair, explanation.merged) {
             Err(Halt::Time | Halt::Memory | Halt::Size(_)) => Status::Undecided,
             other => other?,
         };
-        Ok(told)
+        Ok(explanation)
     }
 }

@@ -1,6 +1,6 @@
 //! What can be said about a problem before solving it.
 
-use laceplus_eval::{self as eval, Estimate, Lens, Matcher, Purpose, violations};
+use laceplus_eval::{self as eval, Estimate, Matcher, Purpose, Refinement, violations};
 use laceplus_model::{self as model, Body, Row, Span, sets};
 use laceplus_store::State;
 use serde::Serialize;
@@ -87,9 +87,9 @@ impl Problem {
             let (mut total, mut rows) = (Estimate::default(), 0);
             for (body, purpose) in bodies {
                 let estimate = || {
-                    run.budget
-                        .check()
-                        .map(|()| Matcher::new(db, body, purpose, &state, Lens::default()).estimate(&state))
+                    run.budget.check().map(|()| {
+                        Matcher::new(db, body, purpose, &state, Refinement::default()).estimate(&state)
+                    })
                 };
                 let Estimate { comparisons, nanoseconds, route } = run.attempt(estimate)?;
                 total.comparisons += comparisons;

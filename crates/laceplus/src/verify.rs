@@ -135,22 +135,22 @@ impl Problem {
         })
     }
 
-    fn fault(&self, fault: reason::Fault, state: &State) -> Fault {
+    fn fault(&self, fault: reason::Counterexample, state: &State) -> Fault {
         let db = &self.db;
         let names = |(a, b)| [db.name(a), db.name(b)];
         match fault {
-            reason::Fault::Underived(a, b) => Fault::Underived { pair: names((a, b)) },
-            reason::Fault::Unmet(unmet) => {
+            reason::Counterexample::Underived(a, b) => Fault::Underived { pair: names((a, b)) },
+            reason::Counterexample::Unmet(unmet) => {
                 let rule = &db.spec.rules[unmet.rule];
                 let rows = row_names(db, &rule.clauses[unmet.clause].body, &unmet.rows);
                 Fault::UnmetRule { rule: rule.name.clone(), rows, pair: names(unmet.pair) }
             }
-            reason::Fault::Violated(violation) => {
+            reason::Counterexample::Violated(violation) => {
                 let denial = &db.spec.denials[violation.denial];
                 let rows = row_names(db, &denial.bodies[violation.body], &violation.rows);
                 Fault::ViolatedDenial { denial: denial.name.clone(), rows }
             }
-            reason::Fault::Overruled(at) => {
+            reason::Counterexample::Overruled(at) => {
                 let decision = &db.decisions[at];
                 Fault::OverruledDecision {
                     origin: decision.origin.clone(),
@@ -158,7 +158,7 @@ impl Problem {
                     accepted: decision.accept,
                 }
             }
-            reason::Fault::Larger(larger) => Fault::NotMaximal {
+            reason::Counterexample::Larger(larger) => Fault::NotMaximal {
                 pair: reason::beyond(&larger, state).map(names).unwrap_or_default(),
                 larger: merges_of(db, &larger),
             },

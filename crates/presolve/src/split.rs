@@ -17,7 +17,7 @@ use std::ops::ControlFlow::{self, Break, Continue};
 use std::sync::atomic::AtomicUsize;
 use std::sync::atomic::Ordering::Relaxed;
 
-use laceplus_eval::{Form, Hit, Lens, Match, Matcher, Purpose, Visitor, violations};
+use laceplus_eval::{Form, Hit, Match, Matcher, Purpose, Refinement, Visitor, violations};
 use laceplus_model::{Body, Budget, Halt, IdVec, Lists, Node, Operand, Place, Row, Term};
 use laceplus_store::{Content, Database, State};
 use rayon::prelude::*;
@@ -70,9 +70,9 @@ impl Split {
         if rejected().next().is_none() && violations(db, upper, exempt.as_ref(), 1, budget)?.is_empty() {
             return Ok(Some(Split { base: upper.clone(), standing, downstream: 0, contested: 0 }));
         }
-        let survey =
-            Survey { db, lower, upper, exempt: exempt.as_ref(), budget, denial_matches: AtomicUsize::new(0) };
-        let mut dependences = survey.all()?;
+        let tracer =
+            Tracer { db, lower, upper, exempt: exempt.as_ref(), budget, denial_matches: AtomicUsize::new(0) };
+        let mut dependences = tracer.all()?;
         dependences.extend(rejected().map(|(a, b)| Dependence {
             kind: Kind::Violated,
             classes: (!lower.same(a, b)).then(|| upper.root(a)).into_iter().collect(),
@@ -135,7 +135,7 @@ fn spread(dependences: &[Dependence], standing: &mut IdVec<Node, Standing>) {
 
 /// Collects dependences. It works on groups of rows and errs towards more of them, which keeps the
 /// conditions true and a large uncontested class cheap.
-struct Survey<'a> {
+struct Tracer<'a> {
     db: &'a Database,
     lower: &'a State,
     upper: &'a State,
@@ -144,7 +144,7 @@ struct Survey<'a> {
     denial_matches: AtomicUsize,
 }
 
-impl Survey<'_> {
+impl Tracer<'_> {
     fn all(&self) -> Result<Vec<Dependence>, Halt> {
         let spec = &self.db.spec;
         let denials = spec
@@ -185,8 +185,9 @@ impl Survey<'_> {
     ) -> Result<Vec<Vec<Dependence>>, Halt> {
         let db = self.db;
         let (open, growing) = (|node| self.is_open(node), |node| self.growing(node));
-        let lens = Lens { keep_heads: Some(&open), split_heads: None, split_body: Some(&growing) };
-        let mut matcher = Matcher::new(db, body, purpose, self.upper, lens);
+        let refinement =
+            Refinement { keep_heads: Some(&open), split_heads: None, split_body: Some(&growing) };
+        let mut matcher = Matcher::new(db, body, purpose, self.upper, refinement);
 
         // For each group, the one class of the lower bound that it has at a place, or none.
         let lower_classes = |place: Place| -> (Place, Vec<Node>) {
@@ -229,7 +230,7 @@ impl Survey<'_> {
                     .extend(object(u).or(object(v)).map(|place| (place, object(u).and(object(v)))));
             }
         }
-        let collector = || Collector { survey: self, name, body, hard, watched: &watched, found: Vec::new() };
+        let collector = || Collector { tracer: self, name, body, hard, watched: &watched, found: Vec::new() };
         let collectors = matcher.visit_all(self.upper, self.budget, collector)?;
         Ok(collectors.into_iter().map(|collector| laceplus_model::sets::sorted(collector.found)).collect())
     }
@@ -249,7 +250,7 @@ struct Watched {
 }
 
 struct Collector<'a> {
-    survey: &'a Survey<'a>,
+    tracer: &'a Tracer<'a>,
     name: &'a str,
     body: &'a Body,
     hard: bool,
@@ -273,14 +274,14 @@ impl Visitor for Collector<'_> {
     }
 
     fn visit(&mut self, hit: &Hit) -> Result<ControlFlow<()>, Halt> {
-        let (survey, watched) = (self.survey, self.watched);
-        let class = |place: Place| survey.upper.root(hit.node(place));
-        let exempt = |state| Match { db: survey.db, state, body: self.body, rows: &hit.first_rows() }.holds();
+        let (tracer, watched) = (self.tracer, self.watched);
+        let class = |place: Place| tracer.upper.root(hit.node(place));
+        let exempt = |state| Match { db: tracer.db, state, body: self.body, rows: &hit.first_rows() }.holds();
         let kind = match &watched.heads {
             Some(_) if self.skips(hit) => return Ok(Continue(())),
             Some(heads) if self.hard => Kind::Hard(class(heads[0].0)),
             Some(heads) => Kind::Soft(class(heads[0].0)),
-            None if survey.exempt.is_some_and(exempt) => return Ok(Continue(())),
+            None if tracer.exempt.is_some_and(exempt) => return Ok(Continue(())),
             None if hit.violates() => Kind::Violated,
             None => Kind::Potential,
         };
@@ -288,15 +289,15 @@ impl Visitor for Collector<'_> {
             watched.joins.iter().filter(|join| !already_joined(join, hit)).map(|join| class(join[0].0));
         let compared =
             watched.objects.iter().filter(|(place, other)| other.is_none_or(|o| class(o) == class(*place)));
-        let objects = compared.map(|(place, _)| class(*place)).filter(|&root| survey.is_open(root));
+        let objects = compared.map(|(place, _)| class(*place)).filter(|&root| tracer.is_open(root));
         let cells =
-            watched.cells.iter().map(|&place| survey.growing(hit.node(place))).filter(|&root| root.is_some());
+            watched.cells.iter().map(|&place| tracer.growing(hit.node(place))).filter(|&root| root.is_some());
         let mut classes: SmallVec<[Node; 3]> = joins.chain(objects).chain(cells).collect();
         if classes.is_empty() && kind != Kind::Violated {
             return Ok(Continue(()));
         }
-        if kind == Kind::Violated && survey.denial_matches.fetch_add(1, Relaxed) >= survey.budget.ground {
-            return Err(survey.budget.too_large(&format!("the matches of the denial `{}`", self.name)));
+        if kind == Kind::Violated && tracer.denial_matches.fetch_add(1, Relaxed) >= tracer.budget.ground {
+            return Err(tracer.budget.too_large(&format!("the matches of the denial `{}`", self.name)));
         }
         classes.sort_unstable();
         classes.dedup();

@@ -84,7 +84,7 @@ impl<'a> Reasoner<'a> {
         Ok((components, rest))
     }
 
-    /// The components of the classes whose standing is `from` or more in doubt.
+    /// The components of the classes whose standing is at least `from`.
     pub fn components(&self, split: &Split, from: Standing) -> Result<Vec<Component>, Halt> {
         if split.contested == 0 {
             return Ok(Vec::new());

@@ -4,16 +4,16 @@ use laceplus_model::{IdVec, MemberId};
 use laceplus_presolve::Component;
 use laceplus_presolve::component::{Instance, Member, Pair, Role};
 
-use crate::Trial;
+use crate::Candidate;
 
-impl Trial<'_> {
-    /// The independent pieces whose solutions, added to this state, are the solutions above it.
-    /// `hopeless` names pairs that none of those merges. Each class here is one member there,
+impl Candidate<'_> {
+    /// The independent parts whose solutions, added to this state, are the solutions above it.
+    /// `impossible` names pairs that none of those merges. Each class here is one member there,
     /// with its first member's origin. Goals and instances that can no longer fire are dropped, and what already holds is
     /// not asked.
-    pub fn remainder(&self, hopeless: impl Fn(Pair) -> bool) -> Vec<Component> {
+    pub fn remainder(&self, impossible: impl Fn(Pair) -> bool) -> Vec<Component> {
         let component = self.component;
-        let is_open = |instance: &Instance| instance.role != Role::Soft || !hopeless(instance.pair);
+        let is_open = |instance: &Instance| instance.role != Role::Soft || !impossible(instance.pair);
         let mut upper = self.clone();
         let mut next = 0;
         while let Some(&at) = upper.active.get(next) {

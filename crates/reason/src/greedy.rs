@@ -8,7 +8,7 @@ use laceplus_model::{Budget, Halt, InstanceId, MemberId};
 use laceplus_presolve::Component;
 use laceplus_presolve::component::{Condition, Instance, Pair, Role};
 
-use crate::{Mark, Trial};
+use crate::{Candidate, Mark};
 
 /// How strongly soft rules speak for a pair. The fields are compared in turn, and more is stronger.
 #[derive(Clone, Copy, Debug, Default, PartialEq, Eq, PartialOrd, Ord)]
@@ -53,43 +53,43 @@ fn scramble(seed: u64, item: u64) -> u64 {
 
 /// What a greedy search leaves.
 pub struct Grown {
-    /// Pairs of roots that no solution above the trial merges.
-    hopeless: HashSet<Pair>,
+    /// Pairs of roots that no solution above the candidate merges.
+    impossible: HashSet<Pair>,
     /// Whether some active pair failed only for a violation that further merges might repair.
-    in_doubt: bool,
-    /// Whether every active pair was merged, which makes the trial the only maximal solution.
+    repairable: bool,
+    /// Whether every active pair was merged, which makes the candidate the only maximal solution.
     pub complete: bool,
 }
 
-fn roots(trial: &Trial, (a, b): Pair) -> Pair {
-    let (a, b) = (trial.root(a), trial.root(b));
+fn roots(candidate: &Candidate, (a, b): Pair) -> Pair {
+    let (a, b) = (candidate.root(a), candidate.root(b));
     (a.min(b), a.max(b))
 }
 
 impl Grown {
-    /// The pieces in which a larger solution could still hide. A larger solution starts with some
-    /// active pair, so there are none when every such pair is hopeless.
-    pub fn doubts(&self, trial: &Trial) -> Vec<Component> {
-        if !self.in_doubt {
+    /// The parts in which a larger solution could still hide. A larger solution starts with some
+    /// active pair, so there are none when every such pair is impossible.
+    pub fn undecided(&self, candidate: &Candidate) -> Vec<Component> {
+        if !self.repairable {
             return Vec::new();
         }
-        let mut pieces = trial.remainder(|pair| self.hopeless.contains(&roots(trial, pair)));
-        pieces.retain(|piece| piece.instances.iter().any(Instance::is_rule));
-        pieces
+        let mut parts = candidate.remainder(|pair| self.impossible.contains(&roots(candidate, pair)));
+        parts.retain(|part| part.instances.iter().any(Instance::is_rule));
+        parts
     }
 }
 
-/// Adds active merges to a trial that is a solution, each kept if the trial is a solution again after
+/// Adds active merges to a candidate that is a solution, each kept if the candidate is a solution again after
 /// the hard rules and any direct repair.
-pub fn grow(trial: &mut Trial, order: Order, budget: &Budget) -> Result<Grown, Halt> {
-    let instances = &trial.component.instances;
-    let (mut hopeless, mut doubtful, mut refused) = (HashSet::new(), HashSet::new(), Vec::new());
+pub fn grow(candidate: &mut Candidate, order: Order, budget: &Budget) -> Result<Grown, Halt> {
+    let instances = &candidate.component.instances;
+    let (mut impossible, mut deferred, mut refused) = (HashSet::new(), HashSet::new(), Vec::new());
     let (mut queue, mut queued, mut progress, mut tries) = (BinaryHeap::new(), 0, false, 0u32);
     loop {
         let mut last = None;
-        for &at in &trial.active[queued..] {
+        for &at in &candidate.active[queued..] {
             let Instance { pair, role, .. } = instances[at];
-            if role != Role::Soft || last.replace(pair) == Some(pair) || trial.same(pair) {
+            if role != Role::Soft || last.replace(pair) == Some(pair) || candidate.same(pair) {
                 continue;
             }
             let rank = match order {
@@ -98,7 +98,7 @@ pub fn grow(trial: &mut Trial, order: Order, budget: &Budget) -> Result<Grown, H
                     let first = InstanceId::below(at.index()).rev().take_while(alike).last().unwrap_or(at);
                     let active = InstanceId::range(first..InstanceId::at(instances.len()))
                         .take_while(alike)
-                        .filter(|&i| trial.is_active(i));
+                        .filter(|&i| candidate.is_active(i));
                     evidence(active.map(|i| &instances[i]))
                 }
                 // Even seeds shuffle the pairs; odd ones the members, which grows one class at a time.
@@ -113,13 +113,13 @@ pub fn grow(trial: &mut Trial, order: Order, budget: &Budget) -> Result<Grown, H
             };
             queue.push((rank, Reverse(pair)));
         }
-        queued = trial.active.len();
+        queued = candidate.active.len();
         let Some(entry @ (_, Reverse(pair))) = queue.pop() else {
             // A later merge may have repaired what stopped an earlier one.
             if refused.is_empty() || !std::mem::take(&mut progress) {
                 break;
             }
-            doubtful.clear();
+            deferred.clear();
             queue.extend(refused.drain(..));
             continue;
         };
@@ -127,40 +127,40 @@ pub fn grow(trial: &mut Trial, order: Order, budget: &Budget) -> Result<Grown, H
         if tries % 256 == 0 {
             budget.check()?;
         }
-        let classes = roots(trial, pair);
-        if classes.0 == classes.1 || hopeless.contains(&classes) {
+        let classes = roots(candidate, pair);
+        if classes.0 == classes.1 || impossible.contains(&classes) {
             continue;
         }
-        let mark = trial.mark();
-        if doubtful.contains(&classes) {
+        let mark = candidate.mark();
+        if deferred.contains(&classes) {
             refused.push(entry);
-        } else if !trial.try_merge(pair) {
-            hopeless.insert(classes);
-        } else if repair(trial, mark) {
+        } else if !candidate.try_merge(pair) {
+            impossible.insert(classes);
+        } else if repair(candidate, mark) {
             progress = !refused.is_empty();
         } else {
-            trial.undo(mark);
-            doubtful.insert(classes);
+            candidate.undo(mark);
+            deferred.insert(classes);
             refused.push(entry);
         }
     }
-    let complete = hopeless.is_empty() && refused.is_empty();
-    let hopeless = hopeless.into_iter().map(|pair| roots(trial, pair)).collect();
-    Ok(Grown { hopeless, in_doubt: !refused.is_empty(), complete })
+    let complete = impossible.is_empty() && refused.is_empty();
+    let impossible = impossible.into_iter().map(|pair| roots(candidate, pair)).collect();
+    Ok(Grown { impossible, repairable: !refused.is_empty(), complete })
 }
 
 /// Repairs the violations that arose after `since` by active soft merges of the very classes that
-/// they compare. On failure the trial is left part way.
-pub fn repair(trial: &mut Trial, since: Mark) -> bool {
+/// they compare. On failure the candidate is left part way.
+pub fn repair(candidate: &mut Candidate, since: Mark) -> bool {
     loop {
-        let violated: Vec<&Instance> = trial.violations(since).collect();
+        let violated: Vec<&Instance> = candidate.violations(since).collect();
         if violated.is_empty() {
             return true;
         }
         let mut mended = false;
         for denial in violated {
-            if trial.is_violated(denial) {
-                mended |= mending(trial, denial).is_some_and(|pair| trial.try_merge(pair));
+            if candidate.is_violated(denial) {
+                mended |= mending(candidate, denial).is_some_and(|pair| candidate.try_merge(pair));
             }
         }
         if !mended {
@@ -169,14 +169,16 @@ pub fn repair(trial: &mut Trial, since: Mark) -> bool {
     }
 }
 
-fn mending(trial: &Trial, denial: &Instance) -> Option<Pair> {
-    let component = trial.component;
+fn mending(candidate: &Candidate, denial: &Instance) -> Option<Pair> {
+    let component = candidate.component;
     denial.unless.iter().find_map(|&condition| {
         let compared = Condition::members(&component.conditions[condition]);
-        let among = |member: MemberId| compared.iter().any(|&other| trial.same((member, other)));
-        let soft =
-            compared.iter().flat_map(|&member| trial.class(member)).flat_map(|m| trial.watches.soft.get(m));
-        let mut active = soft.filter(|&&at| trial.is_active(at)).map(|&at| component.instances[at].pair);
-        active.find(|&pair| !trial.same(pair) && among(pair.0) && among(pair.1))
+        let among = |member: MemberId| compared.iter().any(|&other| candidate.same((member, other)));
+        let soft = compared
+            .iter()
+            .flat_map(|&member| candidate.class(member))
+            .flat_map(|m| candidate.watches.soft.get(m));
+        let mut active = soft.filter(|&&at| candidate.is_active(at)).map(|&at| component.instances[at].pair);
+        active.find(|&pair| !candidate.same(pair) && among(pair.0) && among(pair.1))
     })
 }

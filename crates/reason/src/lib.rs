@@ -1,18 +1,18 @@
 //! Internal to `laceplus`, with no stable API: the reasoning tasks.
 //!
-//! Each task has two routes. With presolve, the evaluator settles what is forced, a greedy search
+//! Each task has two routes. With presolve, the evaluator makes the merges that are forced, a greedy search
 //! proposes solutions for each contested component, and clingo decides what those leave open.
 //! Without, the same searches run on clingo's grounding of the whole Π_Sol.
 
 mod batch;
 mod bounds;
+mod candidate;
 mod collapse;
 mod decide;
 pub mod greedy;
 pub mod maximal;
 mod plain;
 mod solutions;
-mod trial;
 mod verify;
 
 use std::sync::OnceLock;
@@ -21,10 +21,10 @@ use laceplus_model::Budget;
 use laceplus_presolve::{Bounds, Split};
 use laceplus_store::{Database, State};
 
+pub use candidate::{Candidate, Mark, Watches};
 pub use decide::{Mode, Verdicts};
 pub use solutions::{Count, Prefer, Solutions};
-pub use trial::{Mark, Trial, Watches};
-pub use verify::{Fault, beyond};
+pub use verify::{Counterexample, beyond};
 
 /// What the tasks on one database have in common, computed when first needed.
 #[derive(Default)]

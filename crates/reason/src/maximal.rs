@@ -10,7 +10,7 @@ use rayon::prelude::*;
 
 use crate::batch::batches;
 use crate::greedy::{self, Order};
-use crate::{Mark, Reasoner, Trial, Watches, batch};
+use crate::{Candidate, Mark, Reasoner, Watches, batch};
 
 /// A maximal solution of a component.
 pub struct First {
@@ -27,35 +27,35 @@ const BATCH: usize = 20_000;
 pub fn first(components: &[Component], budget: &Budget) -> Result<Option<Vec<First>>, Halt> {
     let start = |component: &Component| -> Result<(First, Vec<Component>), Halt> {
         let watches = Watches::new(component);
-        let mut trial = Trial::new(component, &watches);
-        let base = trial.mark();
-        if !greedy::repair(&mut trial, Mark::default()) {
-            trial.undo(base);
-            return Ok((First { labels: trial.labels(), only: false }, trial.remainder(|_| false)));
+        let mut candidate = Candidate::new(component, &watches);
+        let base = candidate.mark();
+        if !greedy::repair(&mut candidate, Mark::default()) {
+            candidate.undo(base);
+            return Ok((First { labels: candidate.labels(), only: false }, candidate.remainder(|_| false)));
         }
-        let grown = greedy::grow(&mut trial, Order::Evidence, budget)?;
-        Ok((First { labels: trial.labels(), only: grown.complete }, grown.doubts(&trial)))
+        let grown = greedy::grow(&mut candidate, Order::Evidence, budget)?;
+        Ok((First { labels: candidate.labels(), only: grown.complete }, grown.undecided(&candidate)))
     };
     let started =
         budget.stage("greedy", || components.par_iter().map(start).collect::<Result<Vec<_>, Halt>>())?;
-    let (mut firsts, doubts): (Vec<First>, Vec<Vec<Component>>) = started.into_iter().unzip();
+    let (mut firsts, undecided): (Vec<First>, Vec<Vec<Component>>) = started.into_iter().unzip();
 
-    let pieces: Vec<(usize, &Component)> = doubts
+    let parts: Vec<(usize, &Component)> = undecided
         .iter()
         .enumerate()
-        .flat_map(|(owner, pieces)| pieces.iter().map(move |piece| (owner, piece)))
+        .flat_map(|(owner, parts)| parts.iter().map(move |part| (owner, part)))
         .collect();
-    budget.count("greedy", "pieces left for clingo", pieces.len());
-    if pieces.iter().any(|(_, piece)| piece.members.is_empty()) {
+    budget.count("greedy", "pieces left for clingo", parts.len());
+    if parts.iter().any(|(_, part)| part.members.is_empty()) {
         return Ok(None);
     }
     let mut additions = vec![Vec::new(); firsts.len()];
-    for batch in batches(pieces, BATCH, |(_, piece)| ground_size(piece)) {
-        let pieces: Vec<&Component> = batch.iter().map(|entry| entry.1).collect();
-        let Some(labels) = strongest(&pieces, budget)? else { return Ok(None) };
-        for ((owner, piece), offset) in batch.into_iter().zip(offsets(&pieces)) {
-            let origin = |member: MemberId| piece.members[MemberId::new(member.get() - offset)].origin;
-            let members = piece.members.ids().map(|member| member.plus(offset));
+    for batch in batches(parts, BATCH, |(_, part)| ground_size(part)) {
+        let parts: Vec<&Component> = batch.iter().map(|entry| entry.1).collect();
+        let Some(labels) = strongest(&parts, budget)? else { return Ok(None) };
+        for ((owner, part), offset) in batch.into_iter().zip(offsets(&parts)) {
+            let origin = |member: MemberId| part.members[MemberId::new(member.get() - offset)].origin;
+            let members = part.members.ids().map(|member| member.plus(offset));
             additions[owner]
                 .extend(members.filter(|&m| labels[m] != m).map(|m| (origin(m), origin(labels[m]))));
         }
@@ -73,11 +73,11 @@ pub fn first(components: &[Component], budget: &Budget) -> Result<Option<Vec<Fir
 
 /// The solution that takes each pair, in order of evidence, whenever some solution allows it beside
 /// those taken before. That is one maximal solution, whatever else shares the call.
-fn strongest(pieces: &[&Component], budget: &Budget) -> Result<Option<Labels<MemberId>>, Halt> {
-    let mut space = batch::ground(pieces, Remainder::default(), budget)?;
+fn strongest(parts: &[&Component], budget: &Budget) -> Result<Option<Labels<MemberId>>, Halt> {
+    let mut space = batch::ground(parts, Remainder::default(), budget)?;
     let mut levels = Vec::new();
-    for (piece, offset) in pieces.iter().zip(offsets(pieces)) {
-        let runs = piece.instances.chunk_by(|a, b| a.pair == b.pair).filter(|run| run[0].is_rule());
+    for (part, offset) in parts.iter().zip(offsets(parts)) {
+        let runs = part.instances.chunk_by(|a, b| a.pair == b.pair).filter(|run| run[0].is_rule());
         let mut ranked: Vec<_> =
             runs.map(|run| (std::cmp::Reverse(greedy::evidence(run.iter())), run[0].pair)).collect();
         ranked.sort_unstable();

@@ -9,7 +9,7 @@ use laceplus_translate::Whole;
 use crate::{Reasoner, maximal, plain};
 
 /// Why a state is not a solution, or not a maximal one.
-pub enum Fault {
+pub enum Counterexample {
     /// No sequence of rule applications within the state merges this pair of it.
     Underived(Node, Node),
     /// A hard rule matches, and its pair is not merged.
@@ -24,13 +24,16 @@ pub enum Fault {
 
 impl Reasoner<'_> {
     /// The first violation in a state that is not tolerated, or else the first rejected pair that it merges.
-    pub fn violation(&self, state: &State) -> Result<Option<Fault>, Halt> {
+    pub fn violation(&self, state: &State) -> Result<Option<Counterexample>, Halt> {
         let exempt = self.db.exempt();
         let violated = violations(self.db, state, exempt.as_ref(), 1, &self.budget)?.into_iter().next();
         let rejected = || {
-            self.db.rejected().find(|&(_, (a, b))| state.same(a, b)).map(|found| Fault::Overruled(found.0))
+            self.db
+                .rejected()
+                .find(|&(_, (a, b))| state.same(a, b))
+                .map(|found| Counterexample::Overruled(found.0))
         };
-        Ok(violated.map(Fault::Violated).or_else(rejected))
+        Ok(violated.map(Counterexample::Violated).or_else(rejected))
     }
 
     /// Existence. Without `!=` and `not` a violation is never repaired, so the lower bound decides.
@@ -50,27 +53,27 @@ impl Reasoner<'_> {
 
     /// Rec, in polynomial time on either route: a state is a candidate when the rules, applied only
     /// where it agrees, rebuild it.
-    pub fn verify(&self, state: &State) -> Result<Option<Fault>, Halt> {
+    pub fn verify(&self, state: &State) -> Result<Option<Counterexample>, Halt> {
         let (db, budget) = (self.db, &self.budget);
         budget.stage("verify", || {
             if let Some(at) = db.decisions.iter().position(|d| d.accept && !state.same(d.pair.0, d.pair.1)) {
-                return Ok(Some(Fault::Overruled(at)));
+                return Ok(Some(Counterexample::Overruled(at)));
             }
             let mut closure = Closure::from_decisions(db, budget).within(state);
             closure.apply(|_, _| true)?;
             if let Some((a, b)) = beyond(state, closure.state()) {
-                return Ok(Some(Fault::Underived(a, b)));
+                return Ok(Some(Counterexample::Underived(a, b)));
             }
             match unmet_rule(db, state, budget)? {
-                Some(unmet) => Ok(Some(Fault::Unmet(unmet))),
+                Some(unmet) => Ok(Some(Counterexample::Unmet(unmet))),
                 None => self.violation(state),
             }
         })
     }
 
-    /// MaxRec. Without `!=` and `not`, the greedy search proves each pair hopeless or finds a larger
+    /// MaxRec. Without `!=` and `not`, the greedy search proves each pair impossible or finds a larger
     /// solution, so clingo is never called.
-    pub fn verify_maximal(&self, state: &State) -> Result<Option<Fault>, Halt> {
+    pub fn verify_maximal(&self, state: &State) -> Result<Option<Counterexample>, Halt> {
         if let Some(fault) = self.verify(state)? {
             return Ok(Some(fault));
         }
@@ -89,7 +92,7 @@ impl Reasoner<'_> {
         };
         Ok(larger
             .filter(|larger| larger.merges() > state.merges())
-            .map(|larger| Fault::Larger(larger.into())))
+            .map(|larger| Counterexample::Larger(larger.into())))
     }
 }
 

@@ -86,7 +86,7 @@ impl Remainder<'_> {
     }
 
     fn members(&self, component: &Component, at: &Offsets, program: &mut Program) {
-        let influence = self.saturated.then(|| component.influence());
+        let dependencies = self.saturated.then(|| component.dependencies());
         for (member, index) in component.members.numbered() {
             let number = at.member + index.get();
             if let Some((db, base)) = self.legend.filter(|_| member.origin.is_some()) {
@@ -99,9 +99,9 @@ impl Remainder<'_> {
             if self.criterion == Criterion::Merges {
                 program.numbers("weight", [number, member.weight]);
             }
-            match &influence {
-                Some(influence) if influence.harmless[index] => program.numbers("harmless", [number]),
-                Some(influence) if influence.plain[index] => program.numbers("plain", [number]),
+            match &dependencies {
+                Some(dependencies) if dependencies.harmless[index] => program.numbers("harmless", [number]),
+                Some(dependencies) if dependencies.pairwise[index] => program.numbers("pairwise", [number]),
                 _ => {}
             }
         }
@@ -145,7 +145,7 @@ impl Remainder<'_> {
                 });
             }
             for instance in run {
-                if let Some(pair) = component.conflict(instance) {
+                if let Some(pair) = component.cannot_link(instance) {
                     program.numbers("apart", shifted(pair));
                     continue;
                 }
@@ -233,8 +233,8 @@ fn conditions(component: &Component, at: &mut Offsets, program: &mut Program) {
             })
         })
     };
-    // A conflict is written as `apart`, and needs no condition of its own.
-    let asking = component.instances.iter().filter(|instance| component.conflict(instance).is_none());
+    // A cannot-link is written as `apart`, and needs no condition of its own.
+    let asking = component.instances.iter().filter(|instance| component.cannot_link(instance).is_none());
     for index in
         sets::sorted(asking.flat_map(|instance| instance.needs.iter().chain(&instance.unless)).copied())
     {

@@ -7,7 +7,7 @@ use laceplus_model::{Diagnostic, IdVec, Term, Value, quote_text};
 use crate::{Database, TableColumn};
 
 /// Fewer rows than this that share a value are never worth a warning.
-const CROWD: u32 = 1000;
+const FREQUENT: u32 = 1000;
 
 pub(crate) fn warnings(db: &Database) -> Vec<Diagnostic> {
     let mut warnings = absent_ids(db);
@@ -27,7 +27,7 @@ pub(crate) fn warnings(db: &Database) -> Vec<Diagnostic> {
     }
     let mut counts = IdVec::<Value, u32>::default();
     for (TableColumn { table: t, column: c }, (rule, alone)) in
-        compared.into_iter().filter(|(at, _)| db.tables[at.table].rows >= CROWD)
+        compared.into_iter().filter(|(at, _)| db.tables[at.table].rows >= FREQUENT)
     {
         let data = &db.tables[t].columns[c].data;
         counts.resize(db.values.len(), 0u32);
@@ -43,12 +43,13 @@ pub(crate) fn warnings(db: &Database) -> Vec<Diagnostic> {
         let selective = rare >= 100 && rare * 4 >= distinct.len() * 3;
         let stands_out = |rows: u32| {
             let share = rows as f64 / data.len() as f64;
-            rows >= CROWD && (alone || (selective && share >= 0.05) || (rows >= 10 * CROWD && share >= 0.95))
+            rows >= FREQUENT
+                && (alone || (selective && share >= 0.05) || (rows >= 10 * FREQUENT && share >= 0.95))
         };
-        let mut crowded: Vec<_> =
+        let mut frequent: Vec<_> =
             distinct.iter().map(|&v| (counts[v], v)).filter(|c| stands_out(c.0)).collect();
-        crowded.sort_by_key(|&(rows, value)| (std::cmp::Reverse(rows), db.values.get(value)));
-        for (rows, value) in crowded.into_iter().take(3) {
+        frequent.sort_by_key(|&(rows, value)| (std::cmp::Reverse(rows), db.values.get(value)));
+        for (rows, value) in frequent.into_iter().take(3) {
             let (table, text) = (&db.spec.tables[t], quote_text(db.values.get(value)));
             let column = &table.columns[c];
             let message = format!("{rows} rows of {} share the {} {text}", table.name, column.name);

@@ -67,7 +67,7 @@ pub struct Column {
     pub content: Content,
     /// Its place in the sheet, unless it numbers the rows.
     pub source: Option<usize>,
-    /// Its type, with what the data settled.
+    /// Its type, with the conventions that its cells show.
     pub kind: ValueType,
     /// Columns whose cells can meet in one class have the same family.
     pub(crate) family: usize,

@@ -101,8 +101,8 @@ impl Database {
                 if a != b {
                     pairs = sets::sorted(pairs.into_iter().map(|(v, w)| (v.min(w), v.max(w))));
                 }
-                let mirrored = pairs.iter().filter(|(v, w)| v != w).map(|&(v, w)| (w, v));
-                Arc::new(Lists::new(self.values.len(), pairs.iter().copied().chain(mirrored)))
+                let swapped = pairs.iter().filter(|(v, w)| v != w).map(|&(v, w)| (w, v));
+                Arc::new(Lists::new(self.values.len(), pairs.iter().copied().chain(swapped)))
             });
         cache().insert(key, neighbours.clone());
         Ok(neighbours)

@@ -22,7 +22,7 @@ pub struct State {
     sets: Lists<u32, Value>,
     set_numbers: HashTable<u32>,
     hasher: DefaultHashBuilder,
-    /// The nodes relabelled since the last [`State::settle`].
+    /// The nodes relabelled since the last [`State::rebuild`].
     moved: Vec<Node>,
     merges: usize,
 }
@@ -49,7 +49,7 @@ impl State {
         for (a, b) in pairs {
             state.merge(a, b);
         }
-        state.settle();
+        state.rebuild();
         state
     }
 
@@ -118,7 +118,7 @@ impl State {
         }
     }
 
-    /// Joins two classes. Cells' sets lag behind until [`State::settle`].
+    /// Joins two classes. Cells' sets lag behind until [`State::rebuild`].
     pub fn merge(&mut self, a: Node, b: Node) -> bool {
         let Some(union) = self.classes.union_of(a, b) else { return false };
         self.classes.unite(union, |node| self.moved.push(node));
@@ -127,7 +127,7 @@ impl State {
     }
 
     /// Brings cells' sets up to date. Returns the objects with a new root and the cells with a new set.
-    pub fn settle(&mut self) -> Vec<Node> {
+    pub fn rebuild(&mut self) -> Vec<Node> {
         let (mut changed, cells): (Vec<Node>, Vec<Node>) =
             std::mem::take(&mut self.moved).into_iter().partition(|&node| node.get() < self.objects);
         // Walking the classes is the slow part, so threads do that, and only the numbering is left here.

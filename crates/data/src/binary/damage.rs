@@ -11,25 +11,25 @@ use crate::read::{Request, name_of};
 use crate::sheet::Sheet;
 
 /// Why a reader stopped.
-pub(super) enum Failure {
+pub(super) enum ReaderError {
     Data(Vec<DataError>),
     Library(String),
 }
 
-impl From<DataError> for Failure {
+impl From<DataError> for ReaderError {
     fn from(error: DataError) -> Self {
-        Failure::Data(vec![error])
+        ReaderError::Data(vec![error])
     }
 }
 
-impl From<Vec<DataError>> for Failure {
+impl From<Vec<DataError>> for ReaderError {
     fn from(errors: Vec<DataError>) -> Self {
-        Failure::Data(errors)
+        ReaderError::Data(errors)
     }
 }
 
-pub(super) fn library(error: impl ToString) -> Failure {
-    Failure::Library(error.to_string())
+pub(super) fn library(error: impl ToString) -> ReaderError {
+    ReaderError::Library(error.to_string())
 }
 
 thread_local! {
@@ -41,7 +41,7 @@ thread_local! {
 pub(super) fn contained(
     request: &Request<'_>,
     format: Format,
-    read: impl FnOnce() -> Result<Sheet, Failure>,
+    read: impl FnOnce() -> Result<Sheet, ReaderError>,
 ) -> Result<Sheet, Vec<DataError>> {
     static HOOK: Once = Once::new();
     HOOK.call_once(|| {
@@ -57,8 +57,8 @@ pub(super) fn contained(
     CONTAINED.set(false);
     let cause = match outcome {
         Ok(Ok(sheet)) => return Ok(sheet),
-        Ok(Err(Failure::Data(errors))) => return Err(errors),
-        Ok(Err(Failure::Library(cause))) => cause.chars().take(150).collect(),
+        Ok(Err(ReaderError::Data(errors))) => return Err(errors),
+        Ok(Err(ReaderError::Library(cause))) => cause.chars().take(150).collect(),
         Err(_) => "it is damaged, or uses a type that is not supported".to_owned(),
     };
     Err(vec![

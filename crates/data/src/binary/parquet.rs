@@ -6,7 +6,7 @@ use std::path::Path;
 use parquet::file::reader::{FileReader, SerializedFileReader};
 use parquet::schema::types::Type;
 
-use super::damage::{Failure, library};
+use super::damage::{ReaderError, library};
 use super::parquet_cell::cell;
 use crate::builder::{Builder, Cell, Unit};
 use crate::clean::is_blank;
@@ -14,7 +14,7 @@ use crate::error::{DataError, excerpt};
 use crate::read::Request;
 use crate::sheet::Sheet;
 
-pub(super) fn read(path: &Path, request: &Request<'_>) -> Result<Sheet, Failure> {
+pub(super) fn read(path: &Path, request: &Request<'_>) -> Result<Sheet, ReaderError> {
     let file = SerializedFileReader::new(File::open(path).map_err(library)?).map_err(library)?;
     let fields = file.metadata().file_metadata().schema().get_fields();
     let headers: Vec<&str> = fields.iter().map(|field| field.name()).collect();
@@ -35,7 +35,7 @@ pub(super) fn read(path: &Path, request: &Request<'_>) -> Result<Sheet, Failure>
 }
 
 /// Reads only the columns at `places`. Gives up at a row that only the other columns can show to be empty.
-fn collect(file: &dyn FileReader, places: &[usize], builder: &mut Builder) -> Result<bool, Failure> {
+fn collect(file: &dyn FileReader, places: &[usize], builder: &mut Builder) -> Result<bool, ReaderError> {
     let schema = file.metadata().file_metadata().schema();
     let fields = schema.get_fields();
     let chosen = places.iter().map(|&place| fields[place].clone()).collect();

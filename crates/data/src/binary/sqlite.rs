@@ -5,7 +5,7 @@ use std::path::Path;
 use rusqlite::types::ValueRef;
 use rusqlite::{Connection, OpenFlags, Statement};
 
-use super::damage::{Failure, library};
+use super::damage::{ReaderError, library};
 use super::{choice, scalar};
 use crate::builder::{Builder, Cell, Unit};
 use crate::error::{DataError, excerpt};
@@ -13,7 +13,7 @@ use crate::headers::places;
 use crate::read::Request;
 use crate::sheet::Sheet;
 
-pub(super) fn read(path: &Path, request: &Request<'_>) -> Result<Sheet, Failure> {
+pub(super) fn read(path: &Path, request: &Request<'_>) -> Result<Sheet, ReaderError> {
     // A relative path that starts with `file:` would be taken for a URI.
     let path = std::path::absolute(path).map_err(library)?;
     let database = Connection::open_with_flags(path, OpenFlags::SQLITE_OPEN_READ_ONLY).map_err(library)?;
@@ -49,7 +49,7 @@ pub(super) fn read(path: &Path, request: &Request<'_>) -> Result<Sheet, Failure>
     Ok(builder.finish())
 }
 
-fn not_utf8(origin: &str, row: usize, header: &str) -> Failure {
+fn not_utf8(origin: &str, row: usize, header: &str) -> ReaderError {
     DataError::new(format!("{origin}, row {row}: the text in column {} is not valid UTF-8", excerpt(header)))
         .help("convert the data to UTF-8 before importing it into the database")
         .into()
@@ -60,7 +60,7 @@ fn select<'a>(database: &'a Connection, name: &str) -> rusqlite::Result<Statemen
     database.prepare(&format!("SELECT * FROM \"{}\" NOT INDEXED", name.replace('"', "\"\"")))
 }
 
-fn choose(database: &Connection, request: &Request<'_>) -> Result<String, Failure> {
+fn choose(database: &Connection, request: &Request<'_>) -> Result<String, ReaderError> {
     let names = names(database).map_err(library)?;
     if let Some(asked) = &request.options.table {
         return Ok(choice::named(request.origin, "table", &names, asked)?);

@@ -7,7 +7,7 @@ use std::path::Path;
 
 use calamine::{DataRef, ExcelDateTime, Reader, SheetType, SheetVisible, Xlsx};
 
-use super::damage::{Failure, library};
+use super::damage::{ReaderError, library};
 use super::{calendar, choice};
 use crate::builder::{Builder, Cell, MAX_COLUMNS, Tally, Unit, too_wide};
 use crate::clean::is_blank;
@@ -28,7 +28,7 @@ struct Grid {
     uncomputed: Tally,
 }
 
-pub(super) fn read(path: &Path, request: &Request<'_>) -> Result<Sheet, Failure> {
+pub(super) fn read(path: &Path, request: &Request<'_>) -> Result<Sheet, ReaderError> {
     let mut workbook: Workbook = calamine::open_workbook(path).map_err(library)?;
     let wanted: Vec<String> = request.wanted.iter().map(|name| loose(name)).collect();
     let name = choose(&mut workbook, request, &wanted)?;
@@ -70,7 +70,7 @@ pub(super) fn read(path: &Path, request: &Request<'_>) -> Result<Sheet, Failure>
     Ok(sheet)
 }
 
-fn choose(workbook: &mut Workbook, request: &Request<'_>, wanted: &[String]) -> Result<String, Failure> {
+fn choose(workbook: &mut Workbook, request: &Request<'_>, wanted: &[String]) -> Result<String, ReaderError> {
     if let Some(asked) = &request.options.sheet {
         return Ok(choice::named(request.origin, "sheet", &workbook.sheet_names(), asked)?);
     }
@@ -92,7 +92,7 @@ impl Grid {
         name: &str,
         request: &Request<'_>,
         max_rows: usize,
-    ) -> Result<Self, Failure> {
+    ) -> Result<Self, ReaderError> {
         let mut reader = workbook.worksheet_cells_reader(name).map_err(library)?;
         let mut grid = Grid::default();
         let mut columns = BTreeSet::new();

@@ -5,7 +5,7 @@ mod sniff;
 
 use std::borrow::Cow;
 
-use self::records::{Dialect, Fault, Records};
+use self::records::{BadQuote, Dialect, Records};
 use self::sniff::{DELIMITERS, Layout};
 use crate::builder::{Builder, Tally, Unit};
 use crate::clean::is_blank;
@@ -22,8 +22,8 @@ pub(crate) fn read(text: &str, request: &Request<'_>) -> Result<Sheet, Vec<DataE
     let layout = sniff::sniff(origin, text, request.options, request.wanted).map_err(|error| vec![error])?;
     let mut sheet = match collect(&layout, layout.dialect, request) {
         Ok(sheet) => sheet,
-        Err(Failure::Data(errors)) => return Err(errors),
-        Err(Failure::Quote(fault)) => {
+        Err(RecordError::Data(errors)) => return Err(errors),
+        Err(RecordError::Quote(fault)) => {
             with_backslashes(&layout, request).ok_or_else(|| vec![explain(origin, fault)])?
         }
     };
@@ -37,8 +37,8 @@ pub(crate) fn read(text: &str, request: &Request<'_>) -> Result<Sheet, Vec<DataE
     Ok(sheet)
 }
 
-enum Failure {
-    Quote(Fault),
+enum RecordError {
+    Quote(BadQuote),
     Data(Vec<DataError>),
 }
 
@@ -58,11 +58,11 @@ fn with_backslashes(layout: &Layout<'_>, request: &Request<'_>) -> Option<Sheet>
     Some(sheet)
 }
 
-fn collect(layout: &Layout<'_>, dialect: Dialect, request: &Request<'_>) -> Result<Sheet, Failure> {
+fn collect(layout: &Layout<'_>, dialect: Dialect, request: &Request<'_>) -> Result<Sheet, RecordError> {
     let origin = request.origin;
     let mut records = Records::new(layout.table, layout.header_line, dialect);
     let mut cells = Vec::new();
-    records.next(&mut cells).map_err(Failure::Quote)?;
+    records.next(&mut cells).map_err(RecordError::Quote)?;
     // Trailing separators name no column, but an empty name in quotes does.
     let header = layout.table[..layout.table.len() - records.rest().len()].trim_end();
     let is_named = |cell: &Cow<'_, str>| !is_blank(cell) || header.ends_with("\"\"");
@@ -75,13 +75,13 @@ fn collect(layout: &Layout<'_>, dialect: Dialect, request: &Request<'_>) -> Resu
         request.wanted,
         request.keep,
     )
-    .map_err(Failure::Data)?;
+    .map_err(RecordError::Data)?;
     let (mut stray, mut swallowed, mut unsplit) = <(Tally, Tally, Tally)>::default();
     builder.store_batches(|builder, batch| {
         while batch.len() < BATCH_CELLS {
             let first = batch.len();
             let rest = records.rest();
-            let Some(line) = records.next(batch).map_err(Failure::Quote)? else { return Ok(false) };
+            let Some(line) = records.next(batch).map_err(RecordError::Quote)? else { return Ok(false) };
             let cells = &batch[first..];
             if records.stray_quote {
                 stray.add(line);
@@ -95,7 +95,7 @@ fn collect(layout: &Layout<'_>, dialect: Dialect, request: &Request<'_>) -> Resu
             {
                 unsplit.add(line);
             }
-            let admitted = builder.admit(line, cells).map_err(|error| Failure::Data(vec![error]))?;
+            let admitted = builder.admit(line, cells).map_err(|error| RecordError::Data(vec![error]))?;
             batch.resize(if admitted { first + width } else { first }, Cow::Borrowed(""));
         }
         Ok(true)
@@ -125,13 +125,15 @@ fn holds_rows(cell: &str, dialect: Dialect, width: usize) -> bool {
     width > 1 && breaks > 0 && delimiters == breaks * (width - 1)
 }
 
-fn explain(origin: &str, fault: Fault) -> DataError {
+fn explain(origin: &str, fault: BadQuote) -> DataError {
     let message = match fault {
-        Fault::Unclosed { opened } => format!("{origin}, line {opened}: a quote is opened and never closed"),
-        Fault::TextAfterQuote { opened, closed } if opened == closed => {
+        BadQuote::Unclosed { opened } => {
+            format!("{origin}, line {opened}: a quote is opened and never closed")
+        }
+        BadQuote::TextAfterQuote { opened, closed } if opened == closed => {
             format!("{origin}, line {opened}: a cell goes on after its closing quote")
         }
-        Fault::TextAfterQuote { opened, closed } => {
+        BadQuote::TextAfterQuote { opened, closed } => {
             format!("{origin}, line {opened}: a quote is not closed before the next one, on line {closed}")
         }
     };

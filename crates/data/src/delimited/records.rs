@@ -16,7 +16,7 @@ pub(super) struct Dialect {
 
 /// A quoted cell that cannot be read.
 #[derive(Clone, Copy, Debug)]
-pub(super) enum Fault {
+pub(super) enum BadQuote {
     Unclosed { opened: usize },
     TextAfterQuote { opened: usize, closed: usize },
 }
@@ -48,7 +48,7 @@ impl<'a> Records<'a> {
     }
 
     /// Appends the next record's cells and returns its first line.
-    pub(super) fn next(&mut self, cells: &mut Vec<Cow<'a, str>>) -> Result<Option<usize>, Fault> {
+    pub(super) fn next(&mut self, cells: &mut Vec<Cow<'a, str>>) -> Result<Option<usize>, BadQuote> {
         let bytes = self.text.as_bytes();
         if self.at == bytes.len() {
             return Ok(None);
@@ -128,14 +128,14 @@ impl<'a> Records<'a> {
     }
 
     /// Reads a cell whose text starts at `start`, just after its opening quote.
-    fn quoted(&mut self, start: usize, quote: u8) -> Result<Cow<'a, str>, Fault> {
+    fn quoted(&mut self, start: usize, quote: u8) -> Result<Cow<'a, str>, BadQuote> {
         let bytes = self.text.as_bytes();
         let escape = if self.dialect.backslash { b'\\' } else { quote };
         let mut unescaped = String::new();
         let (mut copied, mut at) = (start, start);
         let close = loop {
-            at +=
-                memchr::memchr2(quote, escape, &bytes[at..]).ok_or(Fault::Unclosed { opened: self.line })?;
+            at += memchr::memchr2(quote, escape, &bytes[at..])
+                .ok_or(BadQuote::Unclosed { opened: self.line })?;
             if bytes[at] == escape && bytes.get(at + 1).is_some_and(|&next| next == quote || next == escape) {
                 unescaped.push_str(&self.text[copied..at]);
                 copied = at + 1;
@@ -152,7 +152,7 @@ impl<'a> Records<'a> {
         if bytes.get(after).is_some_and(|&byte| !self.ends(byte)) {
             // Taking the quotes as text is safe only if they hide no cell's end and escape nothing.
             if inside.iter().any(|&byte| self.ends(byte)) || inside.ends_with(b"\\") {
-                return Err(Fault::TextAfterQuote { opened: self.line, closed });
+                return Err(BadQuote::TextAfterQuote { opened: self.line, closed });
             }
             self.stray_quote = true;
             return Ok(self.plain());

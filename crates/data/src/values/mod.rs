@@ -18,7 +18,7 @@ use crate::texts::Texts;
 pub struct Values {
     /// For each spelling, its value, or the empty text when it is missing.
     pub canonical: Texts,
-    /// The column's type, with the decimal mark or date order if its cells settled one.
+    /// The column's type, with the decimal mark or date order if its cells show one.
     pub kind: ValueType,
     /// Warnings about the column.
     pub notices: Vec<Notice>,
@@ -125,7 +125,7 @@ impl Cells<'_> {
 
     /// The conventions under which every cell parses that parses at all. If there is none, the column
     /// mixes them, and each cell must speak for itself.
-    fn settle(&self, kind: ValueType) -> [bool; 3] {
+    fn conventions(&self, kind: ValueType) -> [bool; 3] {
         let mut allowed = [true; 3];
         if matches!(kind, ValueType::Number { decimal: None } | ValueType::Date { order: None }) {
             for (code, text) in self.texts().enumerate() {
@@ -140,7 +140,7 @@ impl Cells<'_> {
 
     fn parse(&self, values: &mut Values) -> Result<(), DataError> {
         let kind = values.kind;
-        let allowed = self.settle(kind);
+        let allowed = self.conventions(kind);
         let is_date = matches!(kind, ValueType::Date { .. });
         let mut unparsed = vec![false; self.column.spellings.len()];
         let (mut any_parsed, mut short_year) = (false, None);

@@ -1,16 +1,16 @@
 //! All the soft merges that a solution could make next, each with what blocks it.
 //!
-//! A component's trial gives the hard consequences of a merge and the denial that they violate, but
+//! A component's candidate gives the hard consequences of a merge and the denial that they violate, but
 //! knows no rows. Those come from one list of the denials' matches under the upper bound.
 
 use std::collections::BTreeMap;
 use std::ops::ControlFlow::Continue;
 
 use hashbrown::HashMap;
-use laceplus_eval::{Hit, Lens, Matcher, Purpose, Violation, asked_nodes};
+use laceplus_eval::{Hit, Matcher, Purpose, Refinement, Violation, asked_nodes};
 use laceplus_model::{Halt, MemberId, Node, SourceId, sets};
 use laceplus_presolve::Component;
-use laceplus_reason::{Trial, Watches};
+use laceplus_reason::{Candidate, Watches};
 use laceplus_store::State;
 
 use super::{Cause, Goal, Link, violated};
@@ -92,12 +92,12 @@ impl Explainer<'_> {
     /// The first match of a soft rule across each two classes.
     fn active(&self, solution: &State, open: &(dyn Fn(Node) -> bool + Sync)) -> Result<Vec<Link>, Halt> {
         let (db, root) = (self.db, |node| solution.root(node));
-        let lens = Lens { keep_heads: Some(open), split_heads: Some(&root), split_body: None };
+        let refinement = Refinement { keep_heads: Some(open), split_heads: Some(&root), split_body: None };
         let mut links = BTreeMap::new();
         for (rule, definition) in db.spec.rules.iter().enumerate().filter(|(_, rule)| !rule.hard) {
             for (clause, written) in definition.clauses.iter().enumerate() {
                 let mut matcher =
-                    Matcher::new(db, &written.body, Purpose::Merge(written.head), solution, lens);
+                    Matcher::new(db, &written.body, Purpose::Merge(written.head), solution, refinement);
                 let Some([a, b]) = matcher.heads() else { continue };
                 matcher.visit(solution, &self.budget, &mut |hit: &Hit| {
                     let pair = (hit.node(a), hit.node(b));
@@ -134,19 +134,20 @@ impl Explainer<'_> {
         let mut rounds: Vec<Vec<Outcome>> = Vec::new();
         for (component, asked) in components.iter().zip(asked) {
             let watches = Watches::new(component);
-            let mut trial = Trial::new(component, &watches);
+            let mut candidate = Candidate::new(component, &watches);
             let class = |member: MemberId| solution.root(component.members[member].origin);
             rounds.resize_with(rounds.len().max(asked.len()), Vec::new);
             for (round, (at, pair)) in rounds.iter_mut().zip(asked) {
                 self.budget.check()?;
-                let mark = trial.mark();
-                trial.merge(pair);
-                if let Some(denial) = trial.violations(mark).min_by_key(|d| (!d.unless.is_empty(), d.source))
+                let mark = candidate.mark();
+                candidate.merge(pair);
+                if let Some(denial) =
+                    candidate.violations(mark).min_by_key(|d| (!d.unless.is_empty(), d.source))
                 {
-                    let merges = trial.roots().links().map(|(a, b)| (class(a), class(b))).collect();
+                    let merges = candidate.roots().links().map(|(a, b)| (class(a), class(b))).collect();
                     round.push(Outcome { at, merges, denial: denial.source });
                 }
-                trial.undo(mark);
+                candidate.undo(mark);
             }
         }
         Ok(rounds)
@@ -174,10 +175,11 @@ impl Explainer<'_> {
         let (db, upper, mut found) = (self.db, &self.bounds()?.upper, Vec::new());
         let open = |node| state.size(node) < upper.size(node);
         let class = |node| if open(node) { state.root(node) } else { Node::NONE };
-        let (lens, exempt) = (Lens { split_body: Some(&class), ..Lens::default() }, db.exempt());
+        let (refinement, exempt) =
+            (Refinement { split_body: Some(&class), ..Refinement::default() }, db.exempt());
         for (denial, definition) in db.spec.denials.iter().enumerate() {
             for (number, body) in definition.bodies.iter().enumerate() {
-                let mut matcher = Matcher::new(db, body, Purpose::Potential, upper, lens);
+                let mut matcher = Matcher::new(db, body, Purpose::Potential, upper, refinement);
                 matcher.visit(upper, &self.budget, &mut |hit: &Hit| {
                     let rows = hit.first_rows();
                     if asked_nodes(db, body, &rows).any(open) {

@@ -7,7 +7,7 @@ use laceplus_eval::{Closure, Derivation};
 use laceplus_model::{Budget, Halt, Node, Row, UnionFind};
 use laceplus_store::{Database, State};
 
-use super::{Goal, Need, Support, violated};
+use super::{Goal, Justification, Need, violated};
 use crate::Explainer;
 
 /// One merge with its cause.
@@ -135,29 +135,30 @@ impl<'a> Forest<'a> {
     }
 
     /// How a link's cause holds by the links before `before`.
-    pub fn support_of(&self, link: &Link, before: usize) -> Option<Support> {
+    pub fn justify_link(&self, link: &Link, before: usize) -> Option<Justification> {
         match &link.cause {
-            Cause::Accepted(_) => Some(Support::default()),
+            Cause::Accepted(_) => Some(Justification::default()),
             Cause::Rule { rule, clause, rows } => {
-                self.support(&self.db.spec.rules[*rule].clauses[*clause].body, rows, before)
+                self.justify(&self.db.spec.rules[*rule].clauses[*clause].body, rows, before)
             }
         }
     }
 
     /// How the links bring about a goal.
-    pub fn support_for(&self, goal: &Goal) -> Option<Support> {
+    pub fn justify_goal(&self, goal: &Goal) -> Option<Justification> {
         let pair = match goal {
             Goal::Merge(a, b) => (*a, *b),
             Goal::Rejected(at) => self.db.decisions[*at].pair,
-            Goal::Violation(found) => return self.support(violated(self.db, found), &found.rows, usize::MAX),
+            Goal::Violation(found) => return self.justify(violated(self.db, found), &found.rows, usize::MAX),
         };
-        self.path(pair).map(|_| Support { needs: vec![Need { pair, value: None }], ..Support::default() })
+        self.path(pair)
+            .map(|_| Justification { needs: vec![Need { pair, value: None }], ..Justification::default() })
     }
 
     /// The pairs that some goals need merged.
     pub(super) fn needs(&self, goals: &[Goal]) -> Option<Vec<(Node, Node)>> {
-        let supports = goals.iter().map(|goal| self.support_for(goal)).collect::<Option<Vec<_>>>()?;
-        Some(supports.iter().flat_map(Support::pairs).collect())
+        let justifications = goals.iter().map(|goal| self.justify_goal(goal)).collect::<Option<Vec<_>>>()?;
+        Some(justifications.iter().flat_map(Justification::pairs).collect())
     }
 
     /// The links that merge some pairs, and those that the `opened` ones among them rest on.
@@ -172,7 +173,8 @@ impl<'a> Forest<'a> {
             budget.check()?;
             for at in self.path(pair).unwrap_or_default() {
                 if used.insert(at) && opened(&self.links[at]) {
-                    pairs.extend(self.support_of(&self.links[at], at).iter().flat_map(Support::pairs));
+                    pairs
+                        .extend(self.justify_link(&self.links[at], at).iter().flat_map(Justification::pairs));
                 }
             }
         }

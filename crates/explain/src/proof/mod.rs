@@ -6,10 +6,10 @@
 mod blocked;
 mod conflict;
 mod forest;
+mod justification;
 mod nearest;
 mod obstacle;
 mod shorten;
-mod support;
 
 use laceplus_eval::Violation;
 use laceplus_model::{Body, Node};
@@ -20,7 +20,7 @@ pub use conflict::Part;
 pub use forest::{Cause, Forest, Link};
 pub use nearest::{Nearest, closest, nearest};
 
-pub use support::{Need, Support};
+pub use justification::{Justification, Need};
 
 /// Something that merges can bring about.
 #[derive(Clone, Debug, PartialEq, Eq, PartialOrd, Ord)]

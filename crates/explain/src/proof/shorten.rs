@@ -8,7 +8,7 @@ use std::collections::{BTreeSet, BinaryHeap};
 use std::ops::ControlFlow::{Break, Continue};
 
 use hashbrown::{HashMap, HashSet};
-use laceplus_eval::{Hit, Lens, Matcher, Purpose};
+use laceplus_eval::{Hit, Matcher, Purpose, Refinement};
 use laceplus_model::{Halt, Node, sets};
 use laceplus_store::State;
 
@@ -41,10 +41,10 @@ struct Offer {
     link: Link,
     needs: Vec<Pair>,
     /// Its cost with all that it rests on, and the offers that meet its needs; none until those are met.
-    settled: Option<(u64, Vec<usize>)>,
+    priced: Option<(u64, Vec<usize>)>,
 }
 
-/// The settled offers, as a graph.
+/// The priced offers, as a graph.
 #[derive(Default)]
 struct Network {
     edges: HashMap<Node, Vec<Hop>>,
@@ -123,8 +123,8 @@ impl<'a> Explainer<'a> {
             links.extend(self.matches_among(&nodes, state)?);
         }
         let offer = |link: Link, before| {
-            let needs = forest.support_of(&link, before)?.pairs().collect();
-            Some(Offer { link, needs, settled: None })
+            let needs = forest.justify_link(&link, before)?.pairs().collect();
+            Some(Offer { link, needs, priced: None })
         };
         let mut offers = Vec::new();
         let made = forest.links().partition_point(|link| state.same(link.pair.0, link.pair.1));
@@ -142,11 +142,13 @@ impl<'a> Explainer<'a> {
     fn matches_among(&self, nodes: &[Node], state: &State) -> Result<Vec<Link>, Halt> {
         let (db, nodes) = (self.db, nodes.iter().copied().collect::<HashSet<Node>>());
         let (keep, itself) = (|node| nodes.contains(&node), |node: Node| node);
-        let lens = Lens { keep_heads: Some(&keep), split_heads: Some(&itself), split_body: Some(&itself) };
+        let refinement =
+            Refinement { keep_heads: Some(&keep), split_heads: Some(&itself), split_body: Some(&itself) };
         let mut links = Vec::new();
         for (rule, definition) in db.spec.rules.iter().enumerate() {
             for (clause, written) in definition.clauses.iter().enumerate() {
-                let mut matcher = Matcher::new(db, &written.body, Purpose::Merge(written.head), state, lens);
+                let mut matcher =
+                    Matcher::new(db, &written.body, Purpose::Merge(written.head), state, refinement);
                 let (Some([a, b]), mut seen) = (matcher.heads(), 0) else { continue };
                 matcher.visit(state, &self.budget, &mut |hit: &Hit| {
                     let pair = (hit.node(a), hit.node(b));
@@ -162,7 +164,7 @@ impl<'a> Explainer<'a> {
         Ok(links)
     }
 
-    /// Settles offers level by level, each on those of lower levels only, which rules out a circle.
+    /// Prices offers level by level, each on those of lower levels only, which rules out a circle.
     fn cheapest(
         &self,
         mut offers: Vec<Offer>,
@@ -172,16 +174,16 @@ impl<'a> Explainer<'a> {
         let (mut network, mut order, mut best) = (Network::default(), Vec::new(), None::<(u64, Vec<usize>)>);
         for _ in 0..LEVELS {
             let start = order.len();
-            for (at, offer) in offers.iter_mut().enumerate().filter(|(_, offer)| offer.settled.is_none()) {
+            for (at, offer) in offers.iter_mut().enumerate().filter(|(_, offer)| offer.priced.is_none()) {
                 self.budget.check()?;
                 let met = network.meet(&offer.needs);
-                offer.settled = met.map(|(cost, used)| (cost.saturating_add(price(&offer.link)), used));
-                order.extend(offer.settled.is_some().then_some(at));
+                offer.priced = met.map(|(cost, used)| (cost.saturating_add(price(&offer.link)), used));
+                order.extend(offer.priced.is_some().then_some(at));
             }
             network.routes.clear();
             let mut least = u64::MAX;
             for &at in &order[start..] {
-                let ((a, b), cost) = (offers[at].link.pair, offers[at].settled.as_ref().map_or(0, |s| s.0));
+                let ((a, b), cost) = (offers[at].link.pair, offers[at].priced.as_ref().map_or(0, |s| s.0));
                 network.edges.entry(a).or_default().push(Hop { node: b, cost, offer: at });
                 network.edges.entry(b).or_default().push(Hop { node: a, cost, offer: at });
                 least = least.min(cost);
@@ -195,7 +197,7 @@ impl<'a> Explainer<'a> {
         let (Some((_, mut pending)), mut used) = (best, BTreeSet::new()) else { return Ok(None) };
         while let Some(at) = pending.pop() {
             if used.insert(at) {
-                pending.extend(offers[at].settled.iter().flat_map(|settled| &settled.1));
+                pending.extend(offers[at].priced.iter().flat_map(|priced| &priced.1));
             }
         }
         let links = order.into_iter().filter(|at| used.contains(at)).map(|at| offers[at].link.clone());
@@ -214,7 +216,7 @@ impl<'a> Explainer<'a> {
                 |at: usize| Forest::new(self.db, links[..at].iter().chain(&links[at + 1..]).cloned());
             let stands = |rest: &Forest| {
                 rest.needs(goals).is_some()
-                    && rest.links().iter().enumerate().all(|(at, link)| rest.support_of(link, at).is_some())
+                    && rest.links().iter().enumerate().all(|(at, link)| rest.justify_link(link, at).is_some())
             };
             match cells.rev().map(without).find(stands) {
                 Some(rest) => proof = rest.part(goals, &self.budget)?,

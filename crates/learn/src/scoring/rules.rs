@@ -3,7 +3,7 @@
 use std::collections::HashSet;
 use std::ops::ControlFlow;
 
-use laceplus_eval::{Closure, Hit, Lens, Matcher, Purpose, Visitor};
+use laceplus_eval::{Closure, Hit, Matcher, Purpose, Refinement, Visitor};
 use laceplus_model::{Budget, Halt, IdVec, Node, Place, Rule, sets};
 use laceplus_store::{Database, State};
 use rayon::prelude::*;
@@ -120,7 +120,8 @@ fn merged_pairs(db: &Database, state: &State, key: &Key) -> Merged {
 fn matches(db: &Database, rule: &Rule, state: &State, budget: &Budget) -> Result<Bicliques, Halt> {
     let mut graph = Bicliques::default();
     for clause in &rule.clauses {
-        let mut matcher = Matcher::new(db, &clause.body, Purpose::Merge(clause.head), state, Lens::default());
+        let mut matcher =
+            Matcher::new(db, &clause.body, Purpose::Merge(clause.head), state, Refinement::default());
         let Some(heads) = matcher.heads() else { continue };
         let mut firsts = [graph.groups.len() as u32; 2];
         // The two sides of a symmetric body have the same groups.

@@ -1,4 +1,4 @@
-//! Cuts a component into its independent pieces, each in normal form.
+//! Cuts a component into its independent parts, each in normal form.
 
 use hashbrown::HashMap;
 use laceplus_model::{ConditionId, IdVec, InstanceId, Lists, LocalValue, MemberId, connect, sets};
@@ -7,7 +7,7 @@ use rayon::prelude::*;
 use super::{Component, Condition, Few, Instance, Member, Related, tidy};
 
 impl Component {
-    /// The pieces that no instance connects. Their solutions multiply, as no merge in one can change
+    /// The parts that no instance connects. Their solutions multiply, as no merge in one can change
     /// a condition in another. Members that no instance mentions are left out.
     pub fn divide(&self) -> Vec<Component> {
         let fixed = |member: &MemberId| self.members[*member].origin.is_none();
@@ -37,16 +37,16 @@ impl Component {
                 }
             }
         }
-        let piece = connect(self.members.len(), links);
-        // A denial that needs nothing has no member, and goes first in a piece of its own.
-        let home = |member: &Option<MemberId>| member.map_or(0, |member| piece[member].get() + 1);
-        let pieces = Lists::new(piece.len() + 1, homes.iter().map(home).zip(self.instances.ids()));
-        let pieces: Vec<&[InstanceId]> = pieces.iter().filter(|instances| !instances.is_empty()).collect();
-        pieces.into_par_iter().map(|instances| self.piece(instances)).collect()
+        let part = connect(self.members.len(), links);
+        // A denial that needs nothing has no member, and goes first in a part of its own.
+        let home = |member: &Option<MemberId>| member.map_or(0, |member| part[member].get() + 1);
+        let parts = Lists::new(part.len() + 1, homes.iter().map(home).zip(self.instances.ids()));
+        let parts: Vec<&[InstanceId]> = parts.iter().filter(|instances| !instances.is_empty()).collect();
+        parts.into_par_iter().map(|instances| self.part(instances)).collect()
     }
 
     /// The component of some instances. Members and values keep their order.
-    fn piece(&self, instances: &[InstanceId]) -> Component {
+    fn part(&self, instances: &[InstanceId]) -> Component {
         let instances = || instances.iter().map(|&at| &self.instances[at]);
         let used = sets::sorted(
             instances().flat_map(|instance| instance.needs.iter().chain(&instance.unless)).copied(),

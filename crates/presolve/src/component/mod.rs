@@ -1,8 +1,8 @@
 //! A part of the problem that can be solved alone, ground and free of any reference to the data.
 
+mod dependencies;
 mod divide;
-mod influence;
-mod mirror;
+mod ownership;
 
 use laceplus_eval::Predicate;
 use laceplus_model::{
@@ -11,8 +11,8 @@ use laceplus_model::{
 use serde::{Deserialize, Serialize};
 use smallvec::SmallVec;
 
-pub use influence::Influence;
-pub use mirror::Mirror;
+pub use dependencies::Dependencies;
+pub use ownership::Ownership;
 
 /// Some members, or some conditions.
 pub type Few<I> = SmallVec<[I; 2]>;
@@ -187,7 +187,7 @@ impl Component {
     }
 
     /// The two members of a denial instance that only says "never merge these".
-    pub fn conflict(&self, instance: &Instance) -> Option<Pair> {
+    pub fn cannot_link(&self, instance: &Instance) -> Option<Pair> {
         match (instance.role, &instance.needs[..], &instance.unless[..]) {
             (Role::Denial, [only], []) => match self.conditions[*only] {
                 Condition::Same(a, b) => Some((a, b)),

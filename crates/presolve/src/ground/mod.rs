@@ -9,7 +9,7 @@ use std::ops::ControlFlow::{self, Continue};
 use std::sync::atomic::AtomicUsize;
 use std::sync::atomic::Ordering::Relaxed;
 
-use laceplus_eval::{Hit, Lens, Match, Matcher, Purpose, Visitor, asked_nodes};
+use laceplus_eval::{Hit, Match, Matcher, Purpose, Refinement, Visitor, asked_nodes};
 use laceplus_model::{Body, Budget, Halt, MemberId, Node, Place, SourceId};
 use laceplus_store::{Database, State};
 use rayon::prelude::*;
@@ -125,9 +125,12 @@ impl Scope<'_> {
         let member = |node: Node| self.base.root(node);
         let changing =
             |node: Node| if node.is_some() && self.changes(node) { member(node) } else { Node::NONE };
-        let lens =
-            Lens { keep_heads: Some(self.wanted), split_heads: Some(&member), split_body: Some(&changing) };
-        Matcher::new(self.db, body, purpose, self.upper, lens)
+        let refinement = Refinement {
+            keep_heads: Some(self.wanted),
+            split_heads: Some(&member),
+            split_body: Some(&changing),
+        };
+        Matcher::new(self.db, body, purpose, self.upper, refinement)
     }
 
     /// The member that a node's class in the base becomes.

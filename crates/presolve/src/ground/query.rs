@@ -15,7 +15,7 @@ use crate::component::Role;
 #[derive(Default)]
 pub struct Answers {
     /// Those that hold in the base, sorted.
-    pub settled: Vec<Answer>,
+    pub holding: Vec<Answer>,
     /// The others, sorted; a goal instance's source is an index into these.
     pub open: IdVec<SourceId, Answer>,
 }
@@ -33,14 +33,14 @@ impl Scope<'_> {
                 tally: &tally,
                 batch: Batch::default(),
                 open: Vec::new(),
-                settled: hashbrown::HashSet::new(),
+                holding: hashbrown::HashSet::new(),
             };
             let mut matcher = self.matcher(&selection.body, Purpose::Answers(&selection.outputs));
             askers.extend(matcher.visit_all(self.upper, self.budget, asker)?);
         }
-        let settled = sets::sorted(askers.iter_mut().flat_map(|asker| asker.settled.drain()));
-        let unsettled = |answer: &&Answer| settled.binary_search(answer).is_err();
-        let open = sets::sorted(askers.iter().flat_map(|asker| &asker.open).filter(unsettled).cloned());
+        let holding = sets::sorted(askers.iter_mut().flat_map(|asker| asker.holding.drain()));
+        let is_open = |answer: &&Answer| holding.binary_search(answer).is_err();
+        let open = sets::sorted(askers.iter().flat_map(|asker| &asker.open).filter(is_open).cloned());
         let batches = askers.into_iter().map(|Asker { mut batch, open: answers, .. }| {
             let mut numbers = answers.iter().map(|answer| open.binary_search(answer));
             batch.instances.retain_mut(|goal| {
@@ -48,7 +48,7 @@ impl Scope<'_> {
             });
             batch
         });
-        Ok((batches.collect(), Answers { settled, open: open.into() }))
+        Ok((batches.collect(), Answers { holding, open: open.into() }))
     }
 }
 
@@ -60,7 +60,7 @@ struct Asker<'a> {
     batch: Batch,
     /// The answer of each of the batch's instances.
     open: Vec<Answer>,
-    settled: hashbrown::HashSet<Answer>,
+    holding: hashbrown::HashSet<Answer>,
 }
 
 impl Asker<'_> {
@@ -108,12 +108,12 @@ impl Asker<'_> {
             }
         };
         let answer: Answer = self.selection.outputs.iter().filter_map(field).collect();
-        if self.settled.contains(&answer) {
+        if self.holding.contains(&answer) {
             return Ok(());
         }
         match self.batch.reduce(self.scope, found, bindings, Role::Goal) {
             None => return Ok(()),
-            Some(goal) if goal.needs.is_empty() => _ = self.settled.insert(answer),
+            Some(goal) if goal.needs.is_empty() => _ = self.holding.insert(answer),
             Some(goal) => {
                 self.batch.instances.push(goal);
                 self.open.push(answer);
@@ -131,7 +131,7 @@ impl Visitor for Asker<'_> {
             Match { db: scope.db, state: scope.base, body: &self.selection.body, rows: &rows },
             &mut Vec::new(),
         )?;
-        let is_yes = self.selection.outputs.is_empty() && !self.settled.is_empty();
+        let is_yes = self.selection.outputs.is_empty() && !self.holding.is_empty();
         Ok(if is_yes { ControlFlow::Break(()) } else { Continue(()) })
     }
 }

@@ -7,7 +7,7 @@ use laceplus_model::{Budget, Halt, MemberId, SourceId};
 use laceplus_presolve::Component;
 use laceplus_remainder::{Remainder, offsets};
 
-use super::inquiry::{Goal, Inquiry};
+use super::goals::{Goal, Goals};
 use super::{Mode, Verdicts};
 use crate::batch;
 
@@ -68,8 +68,8 @@ pub fn whole<T>(
 }
 
 /// Decides the open goals of some components in one program.
-pub fn components(mut inquiries: Vec<&mut Inquiry>, mode: Mode, budget: &Budget) -> Result<(), Halt> {
-    let components: Vec<&Component> = inquiries.iter().map(|inquiry| inquiry.component).collect();
+pub fn components(mut all_goals: Vec<&mut Goals>, mode: Mode, budget: &Budget) -> Result<(), Halt> {
+    let components: Vec<&Component> = all_goals.iter().map(|goals| goals.component).collect();
     let offsets = offsets(&components);
     let remainder = Remainder { saturated: mode == Mode::Certain, ..Remainder::default() };
     let mut space = batch::ground(&components, remainder, budget)?;
@@ -82,7 +82,7 @@ pub fn components(mut inquiries: Vec<&mut Inquiry>, mode: Mode, budget: &Budget)
     let mut core_of = Vec::new();
     for (component, offset) in components.iter().zip(&offsets).filter(|_| mode == Mode::Certain) {
         core_of.extend(
-            component.influence().core.into_iter().map(|core| core.some().map(|core| core.plus(*offset))),
+            component.dependencies().core.into_iter().map(|core| core.some().map(|core| core.plus(*offset))),
         );
     }
     let mut cores = BTreeMap::<MemberId, Vec<Literal>>::new();
@@ -94,8 +94,8 @@ pub fn components(mut inquiries: Vec<&mut Inquiry>, mode: Mode, budget: &Budget)
 
     // A goal without an atom holds in no model.
     let (mut open, mut holding) = (Vec::new(), Vec::new());
-    for (at, (inquiry, offset)) in inquiries.iter_mut().zip(offsets).enumerate() {
-        open.extend(inquiry.open.drain(..).filter_map(|goal| {
+    for (at, (goals, offset)) in all_goals.iter_mut().zip(offsets).enumerate() {
+        open.extend(goals.open.drain(..).filter_map(|goal| {
             let literal = match goal {
                 Goal::Pair(a, b) => space.literal((a.plus(offset), b.plus(offset))),
                 Goal::Answer(source) => answers.get(&(at as u32, source)).copied(),
@@ -104,7 +104,7 @@ pub fn components(mut inquiries: Vec<&mut Inquiry>, mode: Mode, budget: &Budget)
         }));
     }
     let result = search(&mut space, &cores.into_values().collect::<Vec<_>>(), mode, &mut open, &mut holding);
-    holding.into_iter().for_each(|(at, goal)| inquiries[at].holding.push(goal));
-    open.into_iter().for_each(|((at, goal), _)| inquiries[at].open.push(goal));
-    result.map(|()| inquiries.into_iter().for_each(Inquiry::close))
+    holding.into_iter().for_each(|(at, goal)| all_goals[at].holding.push(goal));
+    open.into_iter().for_each(|((at, goal), _)| all_goals[at].open.push(goal));
+    result.map(|()| all_goals.into_iter().for_each(Goals::close))
 }

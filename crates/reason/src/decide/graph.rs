@@ -1,6 +1,6 @@
-//! One class of a component as a graph of edges and conflicts.
+//! One class of a component as a graph of edges and cannot-links.
 //!
-//! Whatever else the rules say, a class of a solution is connected by edges and holds no conflict.
+//! Whatever else the rules say, a class of a solution is connected by edges and holds no cannot-link.
 //! So where no such paths exist, no solution does; where they do, they suggest one.
 
 use fixedbitset::FixedBitSet;
@@ -15,13 +15,13 @@ pub struct Graph {
     /// Those that a rule merges as things stand.
     pub active: Vec<FixedBitSet>,
     /// The pairs that no solution merges.
-    pub conflicts: Vec<FixedBitSet>,
+    pub cannot_links: Vec<FixedBitSet>,
     /// Whether each class of a solution can be derived from its own vertices alone.
     pub local: bool,
 }
 
-/// The result of a search for supports: sets of vertices that each join two ends.
-pub enum Supports {
+/// The result of a search for connectors: sets of vertices that each join two ends.
+pub enum Connectors {
     Found(Vec<Vec<usize>>),
     Impossible,
     GaveUp,
@@ -34,7 +34,7 @@ pub struct Request {
     pub allowed: FixedBitSet,
 }
 
-/// Gives a support that meets a request, conflicts aside. It must give one if a solution's class does.
+/// Gives a connector that meets a request, cannot-links aside. It must give one if a solution's class does.
 pub type Joiner<'a> = dyn FnMut(&Request) -> Option<Vec<usize>> + 'a;
 
 /// How many branches one search may take.
@@ -48,7 +48,7 @@ pub fn relate(relation: &mut [FixedBitSet], (a, b): (usize, usize)) {
 impl Graph {
     pub fn new(members: Vec<MemberId>, local: bool) -> Graph {
         let empty = vec![FixedBitSet::with_capacity(members.len()); members.len()];
-        Graph { members, edges: empty.clone(), active: empty.clone(), conflicts: empty, local }
+        Graph { members, edges: empty.clone(), active: empty.clone(), cannot_links: empty, local }
     }
 
     /// The vertices of two members.
@@ -56,10 +56,10 @@ impl Graph {
         self.members.binary_search(&a).ok().zip(self.members.binary_search(&b).ok())
     }
 
-    /// A support for each pair of ends, so that no two share a vertex and none holds a conflict.
-    pub fn supports(&self, ends: &[(usize, usize)], join: &mut Joiner) -> Supports {
+    /// A connector for each pair of ends, so that no two share a vertex and none holds a cannot-link.
+    pub fn connectors(&self, ends: &[(usize, usize)], join: &mut Joiner) -> Connectors {
         let request = |(at, &(from, to)): (usize, &(usize, usize))| {
-            let mut allowed = &self.conflicts[from] | &self.conflicts[to];
+            let mut allowed = &self.cannot_links[from] | &self.cannot_links[to];
             ends.iter()
                 .enumerate()
                 .filter(|other| other.0 != at)
@@ -70,42 +70,42 @@ impl Graph {
         self.branch(ends.iter().enumerate().map(request).collect(), join, &mut PATIENCE.clone())
     }
 
-    /// Takes any supports. If two uses of vertices clash, one of the two must go, so it tries each.
-    fn branch(&self, requests: Vec<Request>, join: &mut Joiner, patience: &mut u32) -> Supports {
+    /// Takes any connectors. If two uses of vertices clash, one of the two must go, so it tries each.
+    fn branch(&self, requests: Vec<Request>, join: &mut Joiner, patience: &mut u32) -> Connectors {
         let has_path = |request| shortest(&self.edges, request).is_some();
         let found = requests
             .iter()
             .all(has_path)
             .then(|| requests.iter().map(&mut *join).collect::<Option<Vec<_>>>());
-        let Some(supports) = found.flatten() else { return Supports::Impossible };
+        let Some(connectors) = found.flatten() else { return Connectors::Impossible };
         let uses = || {
-            supports
+            connectors
                 .iter()
                 .enumerate()
-                .flat_map(|(at, support)| support.iter().map(move |&vertex| (at, vertex)))
+                .flat_map(|(at, connector)| connector.iter().map(move |&vertex| (at, vertex)))
         };
         let clash = |(a, b): &((usize, usize), (usize, usize))| {
-            if a.0 == b.0 { self.conflicts[a.1][b.1] } else { a.1 == b.1 }
+            if a.0 == b.0 { self.cannot_links[a.1][b.1] } else { a.1 == b.1 }
         };
         let Some((first, second)) = uses().flat_map(|a| uses().map(move |b| (a, b))).find(clash) else {
-            return Supports::Found(supports);
+            return Connectors::Found(connectors);
         };
-        let Some(left) = patience.checked_sub(1) else { return Supports::GaveUp };
+        let Some(left) = patience.checked_sub(1) else { return Connectors::GaveUp };
         *patience = left;
         let (mut without, mut with) = (requests.clone(), requests);
         without[first.0].allowed.remove(first.1);
-        // If the first use stays, then nothing that conflicts with it does.
-        with[first.0].allowed.difference_with(&self.conflicts[first.1]);
+        // If the first use stays, then nothing that has a cannot-link with it does.
+        with[first.0].allowed.difference_with(&self.cannot_links[first.1]);
         with[second.0].allowed.remove(second.1);
         match self.branch(without, join, patience) {
-            Supports::Impossible => self.branch(with, join, patience),
+            Connectors::Impossible => self.branch(with, join, patience),
             other => other,
         }
     }
 
-    /// The vertices that a path from `from` can reach without `avoided` or a conflict with `from`.
+    /// The vertices that a path from `from` can reach without `avoided` or a cannot-link with `from`.
     pub fn reach(&self, from: usize, avoided: usize) -> FixedBitSet {
-        let mut allowed = self.conflicts[from].clone();
+        let mut allowed = self.cannot_links[from].clone();
         allowed.insert(avoided);
         allowed.toggle_range(..);
         layers(&self.edges, from, allowed, None)

@@ -1,10 +1,10 @@
 //! What is possible and what is certain: PossMerge, CertMerge, PossAns and CertAns.
 
-mod conflicts;
+mod cannot_link;
+mod connector;
 mod exhaust;
+mod goals;
 mod graph;
-mod inquiry;
-mod support;
 
 use laceplus_driver::Literal;
 use laceplus_model::{Halt, MemberId, Node, SourceId, sets};
@@ -17,7 +17,7 @@ use rayon::prelude::*;
 
 use crate::batch::batches;
 use crate::{Reasoner, maximal, plain};
-use inquiry::{Goal, Inquiry};
+use goals::{Goal, Goals};
 
 /// Which maximal solutions must agree.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
@@ -117,7 +117,7 @@ impl Reasoner<'_> {
         let (mut components, answers) = self.ground(&split.base, &wanted, |scope| {
             Scope { upper, ..scope }.components_for(query, split.contested > 0)
         })?;
-        let goals = |component: &Component| Ok(inquiry::answers(component));
+        let goals = |component: &Component| Ok(goals::answers(component));
         let number =
             |_: &Component, goal: Goal| if let Goal::Answer(number) = goal { Some(number) } else { None };
         let Some(Verdicts { holding, open, cut }) = self.decide(&mut components, mode, goals, number)? else {
@@ -127,7 +127,7 @@ impl Reasoner<'_> {
         let open = sets::sorted(open.into_iter().filter(|number| holding.binary_search(number).is_err()));
         let named = |numbers: Vec<SourceId>| numbers.into_iter().map(|number| answers.open[number].clone());
         let (cut, open) = (cut.filter(|_| !open.is_empty()), named(open).collect());
-        Ok(Some(Verdicts { holding: named(holding).chain(answers.settled).collect(), open, cut }))
+        Ok(Some(Verdicts { holding: named(holding).chain(answers.holding).collect(), open, cut }))
     }
 
     /// Decides each component's goals: by witnesses and quick proofs first, and the rest by clingo.
@@ -135,22 +135,22 @@ impl Reasoner<'_> {
         &self,
         components: &mut [Component],
         mode: Mode,
-        goals: impl Fn(&Component) -> Result<Vec<Goal>, Halt> + Sync,
+        ask: impl Fn(&Component) -> Result<Vec<Goal>, Halt> + Sync,
         name: impl Fn(&Component, Goal) -> Option<T>,
     ) -> Result<Option<Verdicts<T>>, Halt> {
         components.par_iter_mut().for_each(Component::drop_repaired_denials);
         let (budget, components) = (&self.budget, &*components);
         let Some(firsts) = maximal::first(components, budget)? else { return Ok(None) };
-        let start = |(component, first)| Ok(Inquiry::new(component, mode, goals(component)?, first));
-        let mut inquiries =
-            components.par_iter().zip(&firsts).map(start).collect::<Result<Vec<Inquiry>, Halt>>()?;
-        let open = inquiries.par_iter_mut().with_max_len(1).filter(|inquiry| !inquiry.open.is_empty());
-        let mut cut = budget.stage("witnesses", || open.try_for_each(|inquiry| inquiry.narrow(budget))).err();
+        let start = |(component, first)| Ok(Goals::new(component, mode, ask(component)?, first));
+        let mut all_goals =
+            components.par_iter().zip(&firsts).map(start).collect::<Result<Vec<Goals>, Halt>>()?;
+        let open = all_goals.par_iter_mut().with_max_len(1).filter(|goals| !goals.open.is_empty());
+        let mut cut = budget.stage("witnesses", || open.try_for_each(|goals| goals.narrow(budget))).err();
 
-        let mut left: Vec<(usize, &mut Inquiry)> = inquiries
+        let mut left: Vec<(usize, &mut Goals)> = all_goals
             .iter_mut()
-            .filter(|inquiry| !inquiry.open.is_empty())
-            .map(|inquiry| (ground_size(inquiry.component), inquiry))
+            .filter(|goals| !goals.open.is_empty())
+            .map(|goals| (ground_size(goals.component), goals))
             .collect();
         budget.count("witnesses", "goals left for clingo", left.iter().map(|entry| entry.1.open.len()).sum());
         left.sort_by_key(|entry| entry.0);
@@ -162,7 +162,7 @@ impl Reasoner<'_> {
             }
         }
         let mut verdicts = Verdicts::default();
-        for Inquiry { component, holding, open, .. } in inquiries {
+        for Goals { component, holding, open, .. } in all_goals {
             verdicts.holding.extend(holding.into_iter().filter_map(|goal| name(component, goal)));
             verdicts.open.extend(open.into_iter().filter_map(|goal| name(component, goal)));
         }

@@ -10,7 +10,7 @@ use super::stream::Stream;
 use super::{Prefer, matching};
 use crate::greedy::{self, Order};
 use crate::maximal::First;
-use crate::{Mark, Reasoner, Trial, Watches, batch};
+use crate::{Candidate, Mark, Reasoner, Watches, batch};
 
 pub struct Choices {
     /// `None` stands for the whole Π_Sol.
@@ -162,17 +162,17 @@ impl Choices {
             return Ok(false);
         };
         let watches = Watches::new(component);
-        let base = Trial::new(component, &watches);
+        let base = Candidate::new(component, &watches);
         for _ in 0..16 {
             self.shuffles += 1;
-            let mut trial = base.clone();
-            if greedy::repair(&mut trial, Mark::default())
-                && greedy::grow(&mut trial, Order::Shuffled(self.shuffles), &reasoner.budget)?
-                    .doubts(&trial)
+            let mut candidate = base.clone();
+            if greedy::repair(&mut candidate, Mark::default())
+                && greedy::grow(&mut candidate, Order::Shuffled(self.shuffles), &reasoner.budget)?
+                    .undecided(&candidate)
                     .is_empty()
-                && !self.seen.contains(&trial.labels())
+                && !self.seen.contains(&candidate.labels())
             {
-                let labels = trial.labels();
+                let labels = candidate.labels();
                 return Ok(self.add(labels));
             }
         }

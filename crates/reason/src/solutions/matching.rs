@@ -8,22 +8,23 @@ use petgraph::algo::maximum_matching;
 use petgraph::graph::UnGraph;
 
 /// An optimal solution, if the component's solutions are just the matchings of a graph: its rules are
-/// soft and unconditional, its denials are conflicts, and any two edges that meet close one.
+/// soft and unconditional, its denials are cannot-links, and any two edges that meet close one.
 /// `start` is kept when it is optimal too.
 pub fn most_merges(component: &Component, start: &Labels<MemberId>) -> Option<Labels<MemberId>> {
-    let (mut conflicts, mut edges) = (HashSet::new(), Vec::new());
+    let (mut cannot_links, mut edges) = (HashSet::new(), Vec::new());
     for instance in &component.instances {
-        match component.conflict(instance) {
-            Some(pair) => _ = conflicts.insert(pair),
+        match component.cannot_link(instance) {
+            Some(pair) => _ = cannot_links.insert(pair),
             None if instance.role == Role::Soft && instance.needs.is_empty() => edges.push(instance.pair),
             None => return None,
         }
     }
-    let edges = sets::sorted(edges.into_iter().filter(|edge| !conflicts.contains(edge)));
+    let edges = sets::sorted(edges.into_iter().filter(|edge| !cannot_links.contains(edge)));
     let count = component.members.len();
     let neighbours = Lists::new(count, edges.iter().flat_map(|&(a, b)| [(a, b), (b, a)]));
-    let exclusive =
-        |near: &[MemberId]| near.iter().all(|&a| near.iter().all(|&b| a >= b || conflicts.contains(&(a, b))));
+    let exclusive = |near: &[MemberId]| {
+        near.iter().all(|&a| near.iter().all(|&b| a >= b || cannot_links.contains(&(a, b))))
+    };
     if component.members.iter().any(|member| member.weight != 1) || !neighbours.iter().all(exclusive) {
         return None;
     }

@@ -12,12 +12,12 @@ pub(super) const STATEMENT_WORDS: [&str; 8] =
     ["entity", "table", "similarity", "hard", "soft", "deny", "query", "decisions"];
 
 /// The furthest place that pest reached, and the rules that it tried there.
-pub(super) struct Failure {
+pub(super) struct Stuck {
     pub offset: usize,
     tried: Vec<Rule>,
 }
 
-impl Failure {
+impl Stuck {
     pub fn new(error: Error<Rule>, start: usize) -> Self {
         let (InputLocation::Pos(offset) | InputLocation::Span((offset, _))) = error.location;
         let tried = match error.variant {

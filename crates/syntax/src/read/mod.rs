@@ -11,7 +11,7 @@ use crate::findings::{Findings, error};
 use crate::tree::File;
 use crate::{MAX_NESTING, MAX_STATEMENT_BYTES};
 use build::Builder;
-use expected::{Failure, STATEMENT_WORDS};
+use expected::{STATEMENT_WORDS, Stuck};
 use scan::{Kind, lexemes};
 
 #[derive(pest_derive::Parser)]
@@ -42,7 +42,7 @@ impl Reader<'_> {
         if let Some(excess) = excess {
             // An earlier fault says more: the text may be no statement at all.
             let failure = Grammar::parse(Rule::statement, &self.text[span.clone()]).err();
-            if failure.is_none_or(|error| Failure::new(error, start).offset >= span.end) {
+            if failure.is_none_or(|error| Stuck::new(error, start).offset >= span.end) {
                 self.findings.add(excess);
                 return self.skip(start, span.end);
             }
@@ -91,9 +91,9 @@ impl Reader<'_> {
         (start..end, None)
     }
 
-    fn parse(&mut self, span: Span) -> Result<(), Failure> {
+    fn parse(&mut self, span: Span) -> Result<(), Stuck> {
         let pairs = Grammar::parse(Rule::statement, &self.text[span.clone()]);
-        let mut pairs = pairs.map_err(|error| Failure::new(error, span.start))?;
+        let mut pairs = pairs.map_err(|error| Stuck::new(error, span.start))?;
         let mut builder = Builder { offset: span.start, findings: self.findings };
         if pairs.next().and_then(|pair| builder.statement(pair, span.clone(), &mut self.file)).is_none() {
             let message = "this statement could not be read";

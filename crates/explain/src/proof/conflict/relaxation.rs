@@ -6,7 +6,7 @@ use laceplus_model::{Body, Halt, Head, Node, Row};
 use laceplus_presolve::Component;
 use laceplus_presolve::component::Role;
 use laceplus_presolve::ground::Enforced;
-use laceplus_reason::{Mark, Trial, Watches, greedy, maximal};
+use laceplus_reason::{Candidate, Mark, Watches, greedy, maximal};
 use laceplus_store::State;
 
 use super::{Demand, Part};
@@ -28,7 +28,7 @@ pub struct Relaxation<'r, 'a> {
 
 /// Whether direct repairs are enough to give a component a solution.
 pub fn mends(component: &Component) -> bool {
-    greedy::repair(&mut Trial::new(component, &Watches::new(component)), Mark::default())
+    greedy::repair(&mut Candidate::new(component, &Watches::new(component)), Mark::default())
 }
 
 impl<'r, 'a> Relaxation<'r, 'a> {
@@ -101,7 +101,7 @@ impl<'r, 'a> Relaxation<'r, 'a> {
         loop {
             let ready: Vec<&Link>;
             (ready, waiting) =
-                waiting.into_iter().partition(|link| forest.support_of(link, usize::MAX).is_some());
+                waiting.into_iter().partition(|link| forest.justify_link(link, usize::MAX).is_some());
             if ready.is_empty() {
                 return forest;
             }
@@ -121,7 +121,7 @@ impl<'r, 'a> Relaxation<'r, 'a> {
         let budget = &self.explainer.budget;
         budget.check()?;
         let forced = self.forced(demands);
-        let threats = self.breaches(demands).filter(|(goal, _)| forced.support_for(goal).is_some());
+        let threats = self.breaches(demands).filter(|(goal, _)| forced.justify_goal(goal).is_some());
         match threats.map(|(_, repairable)| repairable).min() {
             None => return Ok(false),
             Some(false) => return Ok(true),
@@ -140,8 +140,8 @@ impl<'r, 'a> Relaxation<'r, 'a> {
                 .retain(|i| i.role == Role::Soft || demands.binary_search(&(i.source.index())).is_ok());
             component
         });
-        let doubtful: Vec<Component> = restricted.filter(|component| !mends(component)).collect();
-        Ok(maximal::first(&doubtful, budget)?.is_none())
+        let unrepaired: Vec<Component> = restricted.filter(|component| !mends(component)).collect();
+        Ok(maximal::first(&unrepaired, budget)?.is_none())
     }
 
     fn ground(&self) -> Result<Vec<Component>, Halt> {

@@ -4,7 +4,7 @@ use std::borrow::Cow;
 use std::ops::ControlFlow::{Break, Continue};
 
 use hashbrown::HashSet;
-use laceplus_eval::{Closure, Hit, Lens, Matcher, Purpose, Violation, asked_nodes, is_repairable};
+use laceplus_eval::{Closure, Hit, Matcher, Purpose, Refinement, Violation, asked_nodes, is_repairable};
 use laceplus_model::{Halt, Node, sets};
 use laceplus_presolve::{Bounds, Component, Standing};
 use laceplus_reason::maximal;
@@ -73,10 +73,10 @@ impl<'a> Explainer<'a> {
         });
         let classes: HashSet<Node> = nodes.map(|node| lower.root(node)).collect();
         let near = derive(&|node| classes.contains(&lower.root(node)))?;
-        if breaches.iter().all(|breach| near.support_for(breach).is_none()) {
+        if breaches.iter().all(|breach| near.justify_goal(breach).is_none()) {
             return derive(&|node| lower.size(node) > 1);
         }
-        breaches.retain(|breach| near.support_for(breach).is_some());
+        breaches.retain(|breach| near.justify_goal(breach).is_some());
         Ok(near)
     }
 
@@ -89,9 +89,11 @@ impl<'a> Explainer<'a> {
         let class = |node| upper.root(node);
         for (denial, definition) in db.spec.denials.iter().enumerate() {
             for (number, body) in definition.bodies.iter().enumerate() {
-                let (lens, most) =
-                    (Lens { split_body: Some(&class), ..Lens::default() }, found.len() + COMPARED);
-                Matcher::new(db, body, Purpose::Violation, state, lens).visit(
+                let (refinement, most) = (
+                    Refinement { split_body: Some(&class), ..Refinement::default() },
+                    found.len() + COMPARED,
+                );
+                Matcher::new(db, body, Purpose::Violation, state, refinement).visit(
                     state,
                     &self.budget,
                     &mut |hit: &Hit| {
@@ -153,10 +155,12 @@ impl<'a> Explainer<'a> {
                 demands.push(demand);
             }
         }
-        let lens = Lens { keep_heads: Some(&inside), split_heads: Some(&member), split_body: Some(&member) };
+        let refinement =
+            Refinement { keep_heads: Some(&inside), split_heads: Some(&member), split_body: Some(&member) };
         for (rule, definition) in db.spec.rules.iter().enumerate().filter(|(_, rule)| rule.hard) {
             for (clause, written) in definition.clauses.iter().enumerate() {
-                let mut matcher = Matcher::new(db, &written.body, Purpose::Merge(written.head), upper, lens);
+                let mut matcher =
+                    Matcher::new(db, &written.body, Purpose::Merge(written.head), upper, refinement);
                 let Some([a, b]) = matcher.heads() else { continue };
                 matcher.visit(upper, &self.budget, &mut |hit: &Hit| {
                     let (pair, rows) = ((hit.node(a), hit.node(b)), hit.first_rows().to_vec());

@@ -19,7 +19,7 @@ pub struct Need {
 
 /// One way in which a body matches, leaving aside its `!=` and `not`.
 #[derive(Clone, Debug, Default)]
-pub struct Support {
+pub struct Justification {
     /// The merges that it takes.
     pub needs: Vec<Need>,
     /// A member of each variable's h.
@@ -28,7 +28,7 @@ pub struct Support {
     pub related: Vec<Option<(Value, Value)>>,
 }
 
-impl Support {
+impl Justification {
     /// The pairs that must be merged.
     pub fn pairs(&self) -> impl Iterator<Item = (Node, Node)> + '_ {
         self.needs.iter().map(|need| need.pair)
@@ -99,15 +99,15 @@ impl Nearby<'_> {
 
 impl Forest<'_> {
     /// How some rows match by the links before `before`, taking each value from as near as it can.
-    pub fn support(&self, body: &Body, rows: &[Row], before: usize) -> Option<Support> {
+    pub fn justify(&self, body: &Body, rows: &[Row], before: usize) -> Option<Justification> {
         let (db, mut reach) = (self.db, 1);
         loop {
             let mut nearby = Nearby { forest: self, before, cells: Vec::new(), cut: false };
             asked_nodes(db, body, rows)
                 .filter(|&node| !db.is_object(node))
                 .for_each(|cell| nearby.draw(cell, reach));
-            match support(Match { db, state: &nearby, body, rows }) {
-                Ok(support) => return Some(support),
+            match gather(Match { db, state: &nearby, body, rows }) {
+                Ok(justification) => return Some(justification),
                 Err(Unmet::Values) if nearby.cut => reach *= 8,
                 Err(_) => return None,
             }
@@ -124,25 +124,26 @@ enum Unmet {
 /// Observes one match, and gathers the merges that it takes.
 struct Gatherer<'s> {
     found: Match<'s, Nearby<'s>>,
-    support: Support,
+    justification: Justification,
 }
 
-fn support<'s>(found: Match<'s, Nearby<'s>>) -> Result<Support, Unmet> {
+fn gather<'s>(found: Match<'s, Nearby<'s>>) -> Result<Justification, Unmet> {
     let (members, related) =
         (vec![Key::NONE; found.body.variables.len()], vec![None; found.body.literals.len()]);
-    let mut gatherer = Gatherer { found, support: Support { needs: Vec::new(), members, related } };
+    let mut gatherer =
+        Gatherer { found, justification: Justification { needs: Vec::new(), members, related } };
     if let Break(unmet) = found.walk(&[], |requirement| gatherer.observe(&requirement)) {
         return Err(unmet);
     }
     // A variable that a literal compares needs no other member to show that its h is not empty.
     for variable in 0..found.body.variables.len() {
-        if gatherer.support.members[variable].is_none() {
+        if gatherer.justification.members[variable].is_none() {
             let h = found.h(variable).unwrap_or_default();
             let nearest = h.iter().min_by_key(|&&value| gatherer.links(variable, value));
             gatherer.take(variable, *nearest.ok_or(Unmet::Values)?);
         }
     }
-    Ok(Support { needs: sets::sorted(gatherer.support.needs), ..gatherer.support })
+    Ok(Justification { needs: sets::sorted(gatherer.justification.needs), ..gatherer.justification })
 }
 
 impl Gatherer<'_> {
@@ -161,7 +162,7 @@ impl Gatherer<'_> {
                 return Break(Unmet::Values);
             }
             Requirement::OneClass { variable, first } => {
-                self.support.members[variable] = first.into();
+                self.justification.members[variable] = first.into();
                 found.places(variable).for_each(|place| self.need((first, found.node(place)), None));
             }
             Requirement::Object { place, constant } => self.need((found.node(place), constant), None),
@@ -196,7 +197,7 @@ impl Gatherer<'_> {
                 self.take(*z, value);
             }
         }
-        self.support.related[compared.literal] = Some((a, b));
+        self.justification.related[compared.literal] = Some((a, b));
         Some(())
     }
 
@@ -217,8 +218,8 @@ impl Gatherer<'_> {
 
     /// Uses a member of a variable's h.
     fn take(&mut self, variable: usize, value: Value) {
-        if self.support.members[variable].is_none() {
-            self.support.members[variable] = value.into();
+        if self.justification.members[variable].is_none() {
+            self.justification.members[variable] = value.into();
         }
         self.found.places(variable).for_each(|place| self.draw(place, value));
     }
@@ -230,6 +231,6 @@ impl Gatherer<'_> {
     }
 
     fn need(&mut self, pair: (Node, Node), value: Option<Value>) {
-        self.support.needs.extend((pair.0 != pair.1).then_some(Need { pair, value }));
+        self.justification.needs.extend((pair.0 != pair.1).then_some(Need { pair, value }));
     }
 }

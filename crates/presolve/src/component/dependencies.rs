@@ -5,15 +5,15 @@ use laceplus_model::{ConditionId, IdVec, Labels, Lists, MemberId, connect};
 use super::{Component, Instance, Role};
 
 /// For each member, facts about the class that rule instances connect it to.
-pub struct Influence {
+pub struct Dependencies {
     /// The first member of the class.
     pub class: Labels<MemberId>,
     /// No merge in it can start a violation, directly or through hard rules. A maximal solution makes
     /// every such merge that it can derive.
     pub harmless: IdVec<MemberId, bool>,
     /// A merge in it can start a violation only by joining the two members of a
-    /// [conflict](Component::conflict). A maximal solution makes every other merge that it can derive.
-    pub plain: IdVec<MemberId, bool>,
+    /// [cannot-link](Component::cannot_link). A maximal solution makes every other merge that it can derive.
+    pub pairwise: IdVec<MemberId, bool>,
     /// Classes that denials depend on, directly or through rules, fall into independent cores. This is
     /// the first member of the core, or [`MemberId::NONE`]. The maximal solutions are the combinations of each
     /// core's own, closed under all rules.
@@ -22,7 +22,7 @@ pub struct Influence {
 
 impl Component {
     /// Traces the denials back through the rules.
-    pub fn influence(&self) -> Influence {
+    pub fn dependencies(&self) -> Dependencies {
         let (count, class) = (self.members.len(), self.classes());
         let classes = |conditions: &[ConditionId]| -> Vec<MemberId> {
             let members = conditions.iter().flat_map(|&c| self.conditions[c].members());
@@ -46,10 +46,10 @@ impl Component {
 
         let is_hard = |rule: &Instance| rule.role == Role::Hard;
         let harmful = upstream(denials().flat_map(|denial| classes(&denial.needs)).collect(), &is_hard);
-        let mut plain = IdVec::filled(true, count);
+        let mut pairwise = IdVec::filled(true, count);
         let forcing = self.instances.iter().filter(|i| is_hard(i) && harmful[class[i.pair.0]]);
-        for instance in denials().filter(|denial| self.conflict(denial).is_none()).chain(forcing) {
-            classes(&instance.needs).into_iter().for_each(|class| plain[class] = false);
+        for instance in denials().filter(|denial| self.cannot_link(denial).is_none()).chain(forcing) {
+            classes(&instance.needs).into_iter().for_each(|class| pairwise[class] = false);
         }
 
         let touched = |instance: &Instance| [classes(&instance.needs), classes(&instance.unless)].concat();
@@ -63,9 +63,9 @@ impl Component {
             }
         }
         let cores = connect(count, links);
-        Influence {
+        Dependencies {
             harmless: class.iter().map(|&class| !harmful[class]).collect(),
-            plain: class.iter().map(|&class| plain[class]).collect(),
+            pairwise: class.iter().map(|&class| pairwise[class]).collect(),
             core: class.iter().map(|&c| if relevant[c] { cores[c] } else { MemberId::NONE }).collect(),
             class,
         }

@@ -4,46 +4,46 @@ use std::collections::BTreeMap;
 
 use hashbrown::HashSet;
 use laceplus_model::{Budget, Halt, MemberId, sets};
-use laceplus_presolve::component::{Influence, Mirror, Pair};
+use laceplus_presolve::component::{Dependencies, Ownership, Pair};
 
-use super::graph::{Graph, Supports, relate};
-use super::inquiry::{Goal, Inquiry};
-use super::{Mode, support};
-use crate::Trial;
+use super::goals::{Goal, Goals};
+use super::graph::{Connectors, Graph, relate};
+use super::{Mode, connector};
+use crate::Candidate;
 
 /// Classes with more members than this get no graph, as its size is quadratic.
 const LARGEST: usize = 8192;
 
-pub fn narrow(inquiry: &mut Inquiry, mut base: Trial, budget: &Budget) -> Result<(), Halt> {
-    if inquiry.open.is_empty() {
+pub fn narrow(goals: &mut Goals, mut base: Candidate, budget: &Budget) -> Result<(), Halt> {
+    if goals.open.is_empty() {
         return Ok(());
     }
-    let influence = inquiry.component.influence();
-    match inquiry.mode {
-        Mode::Possible => possible(inquiry, &mut base, &influence, budget),
-        Mode::Certain => certain(inquiry, &mut base, &influence, budget),
+    let dependencies = goals.component.dependencies();
+    match goals.mode {
+        Mode::Possible => possible(goals, &mut base, &dependencies, budget),
+        Mode::Certain => certain(goals, &mut base, &dependencies, budget),
     }
 }
 
 /// The graph of each class, over the roots of a state, by the first member of the class.
-fn graphs(state: &Trial, influence: &Influence) -> BTreeMap<MemberId, Graph> {
+fn graphs(state: &Candidate, dependencies: &Dependencies) -> BTreeMap<MemberId, Graph> {
     let component = state.component;
-    let local = component.local_classes(&influence.class);
-    let roots = sets::sorted(state.roots().iter().map(|&root| (influence.class[root], root)));
+    let local = component.local_classes(&dependencies.class);
+    let roots = sets::sorted(state.roots().iter().map(|&root| (dependencies.class[root], root)));
     let classes = roots.chunk_by(|a, b| a.0 == b.0).filter(|class| (2..=LARGEST).contains(&class.len()));
     let mut graphs: BTreeMap<_, _> = classes
         .map(|class| (class[0].0, Graph::new(class.iter().map(|m| m.1).collect(), local[class[0].0])))
         .collect();
     for (instance, at) in component.instances.numbered() {
-        let Some((a, b)) = component.conflict(instance).or(instance.is_rule().then_some(instance.pair))
+        let Some((a, b)) = component.cannot_link(instance).or(instance.is_rule().then_some(instance.pair))
         else {
             continue;
         };
-        let Some(graph) = graphs.get_mut(&influence.class[a]).filter(|_| !state.same((a, b))) else {
+        let Some(graph) = graphs.get_mut(&dependencies.class[a]).filter(|_| !state.same((a, b))) else {
             continue;
         };
         let Some(pair) = graph.vertices((state.root(a), state.root(b))) else { continue };
-        relate(if instance.is_rule() { &mut graph.edges } else { &mut graph.conflicts }, pair);
+        relate(if instance.is_rule() { &mut graph.edges } else { &mut graph.cannot_links }, pair);
         if instance.is_rule() && state.is_active(at) {
             relate(&mut graph.active, pair);
         }
@@ -55,48 +55,50 @@ fn pairs(goals: &[Goal]) -> Vec<Pair> {
     goals.iter().filter_map(|goal| if let Goal::Pair(a, b) = *goal { Some((a, b)) } else { None }).collect()
 }
 
-/// A pair is impossible if merging it dooms the base, or if no path without a conflict joins it.
+/// A pair is impossible if merging it dooms the base, or if no path without a cannot-link joins it.
 fn possible(
-    inquiry: &mut Inquiry,
-    base: &mut Trial,
-    influence: &Influence,
+    goals: &mut Goals,
+    base: &mut Candidate,
+    dependencies: &Dependencies,
     budget: &Budget,
 ) -> Result<(), Halt> {
-    let (mut graphs, start) = (graphs(base, influence), base.mark());
-    let mirrors: Vec<Mirror> = inquiry.component.mirrors();
-    let owners: BTreeMap<MemberId, MemberId> = mirrors.into_iter().flat_map(|mirror| mirror.owners).collect();
+    let (mut graphs, start) = (graphs(base, dependencies), base.mark());
+    let ownerships: Vec<Ownership> = goals.component.ownerships();
+    let owners: BTreeMap<MemberId, MemberId> =
+        ownerships.into_iter().flat_map(|ownership| ownership.owners).collect();
     let (mut shown, mut refuted) = (HashSet::new(), HashSet::new());
     let mut decide = || -> Result<(), Halt> {
-        for pair in pairs(&inquiry.open) {
+        for pair in pairs(&goals.open) {
             budget.check()?;
             let located = |(a, b): Pair, graph: &Graph| graph.vertices((base.root(a), base.root(b)));
-            let graph = graphs.get_mut(&influence.class[pair.0]);
+            let graph = graphs.get_mut(&dependencies.class[pair.0]);
             let graph = graph.and_then(|graph| Some((located(pair, graph)?, graph)));
-            if graph.as_ref().is_some_and(|((a, b), graph)| graph.conflicts[*a][*b]) || !base.try_merge(pair)
+            if graph.as_ref().is_some_and(|((a, b), graph)| graph.cannot_links[*a][*b])
+                || !base.try_merge(pair)
             {
                 refuted.insert(pair);
-                graph.into_iter().for_each(|(vertices, graph)| relate(&mut graph.conflicts, vertices));
+                graph.into_iter().for_each(|(vertices, graph)| relate(&mut graph.cannot_links, vertices));
             }
             base.undo(start);
         }
-        for pair in pairs(&inquiry.open) {
+        for pair in pairs(&goals.open) {
             budget.check()?;
             // Cells that merge only when their objects do are asked about through those.
             let (a, b) = owners.get(&pair.0).copied().zip(owners.get(&pair.1).copied()).unwrap_or(pair);
             let graph = graphs
-                .get_mut(&influence.class[a])
+                .get_mut(&dependencies.class[a])
                 .filter(|_| !shown.contains(&pair) && !refuted.contains(&pair));
             let Some((ends, graph)) =
                 graph.and_then(|g| Some((g.vertices((base.root(a), base.root(b)))?, g)))
             else {
                 continue;
             };
-            match support::search(base, graph, &[ends], budget) {
-                Supports::Impossible => {
+            match connector::search(base, graph, &[ends], budget) {
+                Connectors::Impossible => {
                     refuted.insert(pair);
-                    relate(&mut graph.conflicts, ends);
+                    relate(&mut graph.cannot_links, ends);
                 }
-                Supports::Found(supports) if support::realise(base, graph, &supports) => {
+                Connectors::Found(connectors) if connector::realise(base, graph, &connectors) => {
                     let class = sets::sorted(base.class(pair.0));
                     shown.extend(
                         class
@@ -114,78 +116,79 @@ fn possible(
     let result = decide();
     let among =
         |pairs: &HashSet<Pair>, goal: &Goal| matches!(*goal, Goal::Pair(a, b) if pairs.contains(&(a, b)));
-    inquiry.holding.extend(inquiry.open.extract_if(.., |goal| among(&shown, goal)));
-    inquiry.open.retain(|goal| !among(&refuted, goal));
+    goals.holding.extend(goals.open.extract_if(.., |goal| among(&shown, goal)));
+    goals.open.retain(|goal| !among(&refuted, goal));
     result
 }
 
-/// In a plain class, a maximal solution leaves an active pair apart only when a conflict lies between
+/// In a pairwise class, a maximal solution leaves an active pair apart only when a cannot-link lies between
 /// their classes. If no two paths lead to one, the pair is certain, and joins the base.
 fn certain(
-    inquiry: &mut Inquiry,
-    base: &mut Trial,
-    influence: &Influence,
+    goals: &mut Goals,
+    base: &mut Candidate,
+    dependencies: &Dependencies,
     budget: &Budget,
 ) -> Result<(), Halt> {
     // The pairs that some maximal solution is known to keep apart, or that resisted this search.
     let mut tried = HashSet::new();
     loop {
         let mut proved = Vec::new();
-        for (class, graph) in graphs(base, influence) {
+        for (class, graph) in graphs(base, dependencies) {
             for (a, b) in (0..graph.members.len()).flat_map(|a| (0..a).map(move |b| (b, a))) {
                 let pair = (graph.members[a], graph.members[b]);
-                let provable = graph.active[a][b] && influence.plain[class];
-                if inquiry.is_refuted(pair)
-                    || !(provable || inquiry.is_open(pair))
+                let provable = graph.active[a][b] && dependencies.pairwise[class];
+                if goals.is_refuted(pair)
+                    || !(provable || goals.is_open(pair))
                     || !tried.insert((pair, provable))
                 {
                     continue;
                 }
                 budget.check()?;
-                if influence.harmless[class] && !provable {
+                if dependencies.harmless[class] && !provable {
                     continue;
                 }
-                if !separate(inquiry, base, &graph, (a, b), budget)? && provable {
+                if !separate(goals, base, &graph, (a, b), budget)? && provable {
                     proved.push(pair);
                 }
             }
         }
         proved.iter().for_each(|&pair| base.merge(pair));
-        inquiry.hold(base);
-        if proved.is_empty() || inquiry.open.is_empty() {
+        goals.hold(base);
+        if proved.is_empty() || goals.open.is_empty() {
             return Ok(());
         }
     }
 }
 
-/// Looks for a maximal solution with a conflict between the classes of two vertices, and takes it as a
+/// Looks for a maximal solution with a cannot-link between the classes of two vertices, and takes it as a
 /// witness. Returns false only if there is surely none.
 fn separate(
-    inquiry: &mut Inquiry,
-    base: &mut Trial,
+    goals: &mut Goals,
+    base: &mut Candidate,
     graph: &Graph,
     (a, b): (usize, usize),
     budget: &Budget,
 ) -> Result<bool, Halt> {
-    /// How many promising supports are tried as solutions.
+    /// How many promising connectors are tried as solutions.
     const TRIES: u64 = 12;
     let (near_a, near_b, start) =
-        (support::reach(base, graph, a, b), support::reach(base, graph, b, a), base.mark());
+        (connector::reach(base, graph, a, b), connector::reach(base, graph, b, a), base.mark());
     let (mut perhaps, mut tries) = (false, 0);
-    for (c, d) in near_a.ones().flat_map(|c| graph.conflicts[c].intersection(&near_b).map(move |d| (c, d))) {
+    for (c, d) in near_a.ones().flat_map(|c| graph.cannot_links[c].intersection(&near_b).map(move |d| (c, d)))
+    {
         budget.check()?;
-        match support::search(base, graph, &[(a, c), (b, d)], budget) {
-            Supports::Impossible => continue,
-            Supports::GaveUp => {}
-            Supports::Found(supports) => {
-                let realised = support::realise(base, graph, &supports);
-                let outcome = if realised { inquiry.complete(base, tries, budget) } else { Ok(()) };
+        match connector::search(base, graph, &[(a, c), (b, d)], budget) {
+            Connectors::Impossible => continue,
+            Connectors::GaveUp => {}
+            Connectors::Found(connectors) => {
+                let realised = connector::realise(base, graph, &connectors);
+                let outcome = if realised { goals.complete(base, tries, budget) } else { Ok(()) };
                 base.undo(start);
                 outcome?;
             }
         }
         (perhaps, tries) = (true, tries + 1);
-        if tries >= TRIES || inquiry.is_refuted((graph.members[a], graph.members[b])) {
+        if tries >= TRIES || goals.is_refuted((graph.members[a], graph.members[b])) {
             break;
         }
     }

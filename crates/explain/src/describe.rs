@@ -9,10 +9,10 @@ use laceplus_store::{Database, State};
 use laceplus_syntax::print_literal;
 use rayon::prelude::*;
 
-use crate::proof::{Cause, Forest, Goal, Link, Nearest, Support, closest, violated};
+use crate::proof::{Cause, Forest, Goal, Justification, Link, Nearest, closest, violated};
 use crate::{Breach, Evidence, Field, Finding, Premise, Reading, Row, Side, Step, StepKind, Test};
 
-pub(crate) struct Teller<'a> {
+pub(crate) struct Describer<'a> {
     db: &'a Database,
     spellings: BTreeMap<Value, &'a str>,
 }
@@ -33,9 +33,9 @@ impl Scene<'_> {
     }
 }
 
-impl<'a> Teller<'a> {
-    pub fn new(db: &'a Database) -> Teller<'a> {
-        Teller { db, spellings: db.spellings().into_iter().collect() }
+impl<'a> Describer<'a> {
+    pub fn new(db: &'a Database) -> Describer<'a> {
+        Describer { db, spellings: db.spellings().into_iter().collect() }
     }
 
     pub fn names(&self, (a, b): (Node, Node)) -> [String; 2] {
@@ -67,7 +67,7 @@ impl<'a> Teller<'a> {
                 let rule = &self.db.spec.rules[*rule];
                 let clause = &rule.clauses[*clause];
                 let scene = Scene { body: &clause.body, rows, head: Some(clause.head) };
-                let evidence = self.evidence(&rule.name, scene, forest, forest.support_of(link, at));
+                let evidence = self.evidence(&rule.name, scene, forest, forest.justify_link(link, at));
                 (if rule.hard { StepKind::Hard } else { StepKind::Soft }, evidence)
             }
         };
@@ -76,17 +76,21 @@ impl<'a> Teller<'a> {
 
     /// A breach. It has findings and premises if the forest brings it about.
     pub fn breach(&self, forest: &Forest, goal: &Goal) -> Breach {
-        let support = forest.support_for(goal);
+        let justification = forest.justify_goal(goal);
         let (source, pair) = match goal {
             Goal::Violation(found) => {
                 let scene = Scene { body: violated(self.db, found), rows: &found.rows, head: None };
                 let name = &self.db.spec.denials[found.denial].name;
-                return Breach { rejected: None, evidence: self.evidence(name, scene, forest, support) };
+                return Breach {
+                    rejected: None,
+                    evidence: self.evidence(name, scene, forest, justification),
+                };
             }
             Goal::Rejected(at) => (self.db.decisions[*at].origin.clone(), self.db.decisions[*at].pair),
             Goal::Merge(a, b) => (String::new(), (*a, *b)),
         };
-        let premises = support.map(|support| self.premises(forest, &support)).unwrap_or_default();
+        let premises =
+            justification.map(|justification| self.premises(forest, &justification)).unwrap_or_default();
         Breach {
             rejected: Some(self.names(pair)),
             evidence: Evidence { source, premises, ..Evidence::default() },
@@ -100,8 +104,8 @@ impl<'a> Teller<'a> {
         breach
     }
 
-    fn premises(&self, forest: &Forest, support: &Support) -> Vec<Premise> {
-        let premises = support.needs.iter().map(|need| Premise {
+    fn premises(&self, forest: &Forest, justification: &Justification) -> Vec<Premise> {
+        let premises = justification.needs.iter().map(|need| Premise {
             pair: self.names(need.pair),
             value: need.value.map(|value| self.value(value)),
             steps: forest.path(need.pair).into_iter().flatten().map(|at| at + 1).collect(),
@@ -109,21 +113,28 @@ impl<'a> Teller<'a> {
         premises.collect()
     }
 
-    fn evidence(&self, source: &str, scene: Scene, forest: &Forest, support: Option<Support>) -> Evidence {
+    fn evidence(
+        &self,
+        source: &str,
+        scene: Scene,
+        forest: &Forest,
+        justification: Option<Justification>,
+    ) -> Evidence {
         let mut evidence =
             Evidence { source: source.to_owned(), rows: self.rows(scene), ..Evidence::default() };
-        let Some(support) = support else { return evidence };
+        let Some(justification) = justification else { return evidence };
         for (z, variable) in scene.body.variables.iter().enumerate().filter(|(z, _)| scene.tells(*z)) {
-            let sides = variable.places.iter().map(|&place| self.side(scene, place, &[support.members[z]]));
+            let sides =
+                variable.places.iter().map(|&place| self.side(scene, place, &[justification.members[z]]));
             let sides: Vec<Side> = sides.collect();
             // Where different objects meet, a premise says so.
             if sides.iter().all(|side| side.values == sides[0].values) {
                 evidence.findings.push(finding(Test::Same, true, &variable.name, sides));
             }
         }
-        for (literal, related) in scene.body.literals.iter().zip(&support.related) {
+        for (literal, related) in scene.body.literals.iter().zip(&justification.related) {
             let member = |operand: &Operand, other| match operand {
-                Operand::Variable(z) => support.members[*z],
+                Operand::Variable(z) => justification.members[*z],
                 Operand::Constant(text) => self.db.constant_beside(scene.body, other, text),
             };
             if let Some([u, v]) = literal.comparison.operands() {
@@ -132,7 +143,7 @@ impl<'a> Teller<'a> {
                 evidence.findings.extend(self.comparison(scene, literal, values, true));
             }
         }
-        Evidence { premises: self.premises(forest, &support), ..evidence }
+        Evidence { premises: self.premises(forest, &justification), ..evidence }
     }
 
     /// A rule that does not match, with what holds and what fails.

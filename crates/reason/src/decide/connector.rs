@@ -4,13 +4,13 @@ use fixedbitset::FixedBitSet;
 use laceplus_model::{Budget, InstanceId, MemberId};
 use laceplus_presolve::component::Pair;
 
-use super::graph::{Graph, Request, Supports, shortest};
-use crate::{Mark, Trial, greedy};
+use super::graph::{Connectors, Graph, Request, shortest};
+use crate::{Candidate, Mark, greedy};
 
 /// Searches a graph that was built over the roots of `base`, which is left as it was.
-pub fn search(base: &mut Trial, graph: &Graph, ends: &[(usize, usize)], budget: &Budget) -> Supports {
-    graph.supports(ends, &mut |request| {
-        // A path of active edges is a support. A path of any edges is all that can be asked for
+pub fn search(base: &mut Candidate, graph: &Graph, ends: &[(usize, usize)], budget: &Budget) -> Connectors {
+    graph.connectors(ends, &mut |request| {
+        // A path of active edges is a connector. A path of any edges is all that can be asked for
         // where merges outside a class can help it, or when there is no time for more.
         shortest(&graph.active, request).or_else(|| match graph.local && budget.check().is_ok() {
             true => derived(base, graph, request),
@@ -20,7 +20,7 @@ pub fn search(base: &mut Trial, graph: &Graph, ends: &[(usize, usize)], budget: 
 }
 
 /// The vertices that can share a solution's class with `from` while `avoided` does not, and perhaps more.
-pub fn reach(base: &mut Trial, graph: &Graph, from: usize, avoided: usize) -> FixedBitSet {
+pub fn reach(base: &mut Candidate, graph: &Graph, from: usize, avoided: usize) -> FixedBitSet {
     let mut near = graph.reach(from, avoided);
     if graph.local {
         let (start, vertices): (_, Vec<usize>) = (base.mark(), near.ones().collect());
@@ -33,43 +33,43 @@ pub fn reach(base: &mut Trial, graph: &Graph, from: usize, avoided: usize) -> Fi
     near
 }
 
-/// Merges each support as far as the rules allow. Returns whether that gave a solution.
-pub fn realise(trial: &mut Trial, graph: &Graph, supports: &[Vec<usize>]) -> bool {
-    supports.iter().for_each(|support| close(trial, graph, support, None));
-    greedy::repair(trial, Mark::default())
+/// Merges each connector as far as the rules allow. Returns whether that gave a solution.
+pub fn realise(candidate: &mut Candidate, graph: &Graph, connectors: &[Vec<usize>]) -> bool {
+    connectors.iter().for_each(|connector| close(candidate, graph, connector, None));
+    greedy::repair(candidate, Mark::default())
 }
 
 /// Makes the active soft merges among some vertices, ignoring denials, until `goal` is merged.
-fn close(trial: &mut Trial, graph: &Graph, vertices: &[usize], goal: Option<Pair>) {
+fn close(candidate: &mut Candidate, graph: &Graph, vertices: &[usize], goal: Option<Pair>) {
     let members: Vec<MemberId> =
-        vertices.iter().flat_map(|&vertex| trial.class(graph.members[vertex])).collect();
-    let mut inside = FixedBitSet::with_capacity(trial.roots().len());
+        vertices.iter().flat_map(|&vertex| candidate.class(graph.members[vertex])).collect();
+    let mut inside = FixedBitSet::with_capacity(candidate.roots().len());
     inside.extend(members.iter().map(|&member| member.index()));
-    let (watches, instances) = (trial.watches, &trial.component.instances);
+    let (watches, instances) = (candidate.watches, &candidate.component.instances);
     let mut pending: Vec<InstanceId> =
         members.iter().flat_map(|&member| watches.soft.get(member)).copied().collect();
     while !pending.is_empty() {
-        let seen = trial.active.len();
+        let seen = candidate.active.len();
         for at in pending {
             let instance = &instances[at];
             let (a, b) = instance.pair;
-            if trial.is_active(at)
+            if candidate.is_active(at)
                 && inside.contains(a.index())
                 && inside.contains(b.index())
-                && !trial.same((a, b))
+                && !candidate.same((a, b))
             {
-                trial.merge((a, b));
-                if goal.is_some_and(|goal| trial.same(goal)) {
+                candidate.merge((a, b));
+                if goal.is_some_and(|goal| candidate.same(goal)) {
                     return;
                 }
             }
         }
-        pending = trial.active[seen..].to_vec();
+        pending = candidate.active[seen..].to_vec();
     }
 }
 
 /// A minimal set of allowed vertices among which the rules join the ends.
-fn derived(base: &mut Trial, graph: &Graph, request: &Request) -> Option<Vec<usize>> {
+fn derived(base: &mut Candidate, graph: &Graph, request: &Request) -> Option<Vec<usize>> {
     let (start, (from, to)) = (base.mark(), request.ends);
     let goal = (graph.members[from], graph.members[to]);
     let mut joins = |vertices: &[usize]| {
@@ -79,13 +79,13 @@ fn derived(base: &mut Trial, graph: &Graph, request: &Request) -> Option<Vec<usi
         joined
     };
     // The shortest prefix that joins the ends must end in a vertex that is needed.
-    let mut support = vec![from, to];
-    let mut rest: Vec<usize> = request.allowed.ones().filter(|vertex| !support.contains(vertex)).collect();
-    joins(&[&support[..], &rest].concat()).then_some(())?;
-    while !joins(&support) {
+    let mut connector = vec![from, to];
+    let mut rest: Vec<usize> = request.allowed.ones().filter(|vertex| !connector.contains(vertex)).collect();
+    joins(&[&connector[..], &rest].concat()).then_some(())?;
+    while !joins(&connector) {
         let lengths: Vec<usize> = (1..rest.len()).collect();
-        rest.truncate(1 + lengths.partition_point(|&length| !joins(&[&support, &rest[..length]].concat())));
-        support.push(rest.pop()?);
+        rest.truncate(1 + lengths.partition_point(|&length| !joins(&[&connector, &rest[..length]].concat())));
+        connector.push(rest.pop()?);
     }
-    Some(support)
+    Some(connector)
 }

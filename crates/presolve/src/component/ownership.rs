@@ -10,7 +10,7 @@ use laceplus_model::{ConditionId, IdVec, Labels, MemberId, sets};
 use super::{Component, Condition, Instance, Pair, Related, Role};
 
 /// A class of cells of which two are merged only when their owners are.
-pub struct Mirror {
+pub struct Ownership {
     /// The owner of each cell of the class, which is an object member.
     pub owners: BTreeMap<MemberId, MemberId>,
 }
@@ -34,13 +34,13 @@ impl Component {
     }
 
     /// The classes of cells in which every instance needs the two cells' owners merged.
-    pub fn mirrors(&self) -> Vec<Mirror> {
+    pub fn ownerships(&self) -> Vec<Ownership> {
         let merging = self.merging(&self.classes());
         let of_cells = merging.into_iter().filter(|(first, _)| !self.members[*first].object);
-        of_cells.filter_map(|(_, instances)| self.mirror(&instances)).collect()
+        of_cells.filter_map(|(_, instances)| self.ownership(&instances)).collect()
     }
 
-    fn mirror(&self, instances: &[&Instance]) -> Option<Mirror> {
+    fn ownership(&self, instances: &[&Instance]) -> Option<Ownership> {
         // A cell's owner is an object that all of its instances need. This only guesses, and the end checks.
         let mut guesses = BTreeMap::<MemberId, Vec<MemberId>>::new();
         for instance in instances {
@@ -63,14 +63,14 @@ impl Component {
             let (x, y) = (owners[&instance.pair.0], owners[&instance.pair.1]);
             self.needed_objects(instance).any(|pair| pair == (x.min(y), x.max(y)))
         };
-        instances.iter().all(follows).then(|| Mirror { owners })
+        instances.iter().all(follows).then_some(Ownership { owners })
     }
 
     /// By the first member of each class: whether its instances ask only about their own two members and
     /// the cells that hard rules merge along with those. Merges elsewhere then never help a merge in it.
     pub fn local_classes(&self, class: &Labels<MemberId>) -> IdVec<MemberId, bool> {
         let owners: HashMap<MemberId, MemberId> =
-            self.mirrors().into_iter().flat_map(|mirror| mirror.owners).collect();
+            self.ownerships().into_iter().flat_map(|ownership| ownership.owners).collect();
         let owner = |member: MemberId| owners.get(&member).copied().unwrap_or(member);
         let mut local = class.map(|_| true);
         for instance in self.instances.iter().filter(|instance| instance.is_rule()) {
@@ -79,9 +79,9 @@ impl Component {
                 self.members[member].origin.is_none() || [owner(a), owner(b)].contains(&owner(member))
             };
             let mut asked = instance.needs.iter().flat_map(|&condition| self.conditions[condition].members());
-            let is_mirror = owners.contains_key(&a);
-            local[class[owner(a)]] &= asked.all(is_own) && !(is_mirror && instance.role == Role::Soft);
-            local[class[a]] &= !is_mirror;
+            let is_owned = owners.contains_key(&a);
+            local[class[owner(a)]] &= asked.all(is_own) && !(is_owned && instance.role == Role::Soft);
+            local[class[a]] &= !is_owned;
         }
         local
     }
@@ -95,7 +95,7 @@ impl Component {
         let merging = self.merging(&class);
         let mut repaired = vec![false; self.instances.len()];
         let mut cells_of = HashMap::<MemberId, Vec<HashMap<MemberId, MemberId>>>::new();
-        for Mirror { owners } in self.mirrors() {
+        for Ownership { owners } in self.ownerships() {
             let cells: HashMap<MemberId, MemberId> =
                 owners.iter().map(|(&cell, &owner)| (owner, cell)).collect();
             let Some((&cell, &owner)) = owners.first_key_value() else { continue };

@@ -59,14 +59,14 @@ enum Change {
 #[derive(Clone, Copy, Default)]
 pub struct Mark {
     trail: usize,
-    /// The length of [`Trial::active`] then.
+    /// The length of [`Candidate::active`] then.
     pub active: usize,
     denials: usize,
 }
 
 /// A candidate of a component.
 #[derive(Clone)]
-pub struct Trial<'a> {
+pub struct Candidate<'a> {
     /// Its component.
     pub component: &'a Component,
     /// The component's indexes.
@@ -87,15 +87,15 @@ pub struct Trial<'a> {
     doomed: bool,
 }
 
-impl<'a> Trial<'a> {
+impl<'a> Candidate<'a> {
     /// The closure of no merges under the hard rules.
-    pub fn new(component: &'a Component, watches: &'a Watches) -> Trial<'a> {
+    pub fn new(component: &'a Component, watches: &'a Watches) -> Candidate<'a> {
         let none: Arc<[LocalValue]> = Arc::new([]);
         let values = component
             .members
             .iter()
             .map(|m| if m.values.is_empty() { none.clone() } else { m.values[..].into() });
-        let mut trial = Trial {
+        let mut candidate = Candidate {
             component,
             watches,
             classes: Rings::new(component.members.len()),
@@ -110,11 +110,11 @@ impl<'a> Trial<'a> {
         };
         for (instance, at) in component.instances.numbered() {
             if instance.needs.is_empty() {
-                trial.fire(at);
+                candidate.fire(at);
             }
         }
-        trial.close(false);
-        trial
+        candidate.close(false);
+        candidate
     }
 
     /// The member that stands for a member's class.
