@@ -27,6 +27,16 @@ impl Shared {
     /// Starts the watchdog, loads the problem, prints its warnings, and runs a command on it.
     /// `form` is what standard output gets if a limit stops it.
     pub fn run(&self, form: impl Into<Unfinished>, command: impl FnOnce(&Session) -> Outcome) -> Outcome {
+        self.run_on(Data::new().undeclared(false), form, command)
+    }
+
+    /// The same, for a command that has its own say in how the data is read.
+    pub fn run_on(
+        &self,
+        data: Data,
+        form: impl Into<Unfinished>,
+        command: impl FnOnce(&Session) -> Outcome,
+    ) -> Outcome {
         *output::hold() = form.into();
         watchdog::start(self.time_limit, self.memory_limit);
         let mut run = Run::new()
@@ -37,7 +47,7 @@ impl Shared {
         run = self.memory_limit.into_iter().fold(run, Run::memory_limit);
         run = self.ground_limit.into_iter().fold(run, |run, limit| run.ground_limit(limit as usize));
 
-        let session = std::mem::ManuallyDrop::new(self.load(run)?);
+        let session = std::mem::ManuallyDrop::new(self.load(data, run)?);
         let outcome = command(&session);
         if self.stats {
             for stage in session.run.stages() {
@@ -63,9 +73,9 @@ impl Shared {
         Ok(specification)
     }
 
-    fn load(&self, run: Run) -> Result<Session, Failure> {
+    fn load(&self, data: Data, run: Run) -> Result<Session, Failure> {
         let specification = self.specification()?;
-        let mut data = self.decisions.iter().fold(Data::new().tolerate(self.tolerate), Data::decisions);
+        let mut data = self.decisions.iter().fold(data.tolerate(self.tolerate), Data::decisions);
         data = self.data.iter().fold(data, Data::directory);
         let problem = Problem::new(&specification, &data, &run)?;
         output::diagnose(problem.warnings());

@@ -1,14 +1,17 @@
 //! Collects rows into a sheet, with the checks that every format shares.
 
 use rayon::prelude::*;
+use xxhash_rust::xxh3::xxh3_64_with_seed;
 
+use crate::cell::{Cell, Kind};
 use crate::clean::{is_blank, trim};
 use crate::error::{DataError, Notice, counted, excerpt};
-use crate::headers::locate;
-use crate::sheet::{Column, Keep, Sheet};
+use crate::headers::{locate, places};
+use crate::request::Request;
+use crate::sheet::{Column, Keep, Part, Sheet};
 use crate::texts::Interner;
 
-/// The longest cell, in bytes of UTF-8, of a column that is stored.
+/// The longest cell, in bytes of UTF-8, of a column that is wanted.
 pub const MAX_CELL_BYTES: usize = 1 << 20;
 
 /// The most rows of a table, so that a row's number fits 32 bits.
@@ -51,6 +54,14 @@ impl Tally {
         self.count += 1;
     }
 
+    pub(crate) fn first(&self) -> Option<usize> {
+        (self.count > 0).then_some(self.first)
+    }
+
+    pub(crate) fn count(&self) -> usize {
+        self.count
+    }
+
     pub(crate) fn notice(&self, unit: Unit, origin: &str, oddity: &str, help: &str) -> Option<Notice> {
         let others = match self.count.checked_sub(1)? {
             0 => String::new(),
@@ -65,15 +76,38 @@ struct Growing {
     place: usize,
     spellings: Interner,
     codes: Vec<u32>,
-    numeric: Vec<bool>,
+    kinds: Vec<Kind>,
+}
+
+impl Growing {
+    fn new(place: usize) -> Growing {
+        Growing { place, spellings: Interner::new(), codes: Vec::new(), kinds: Vec::new() }
+    }
+}
+
+/// When rows are hashed. A column with no header counts only if some cell fills it.
+#[derive(Clone, Copy, PartialEq, Eq)]
+enum Hashing {
+    Never,
+    /// The first row will tell, and until then every column is stored.
+    Undecided,
+    AsRead,
+    /// The first row left such a column empty, so every column is stored until the end.
+    AtEnd,
 }
 
 pub(crate) struct Builder {
     sheet: Sheet,
+    unit: Unit,
+    keep: Keep,
     headers: Vec<String>,
     columns: Vec<Growing>,
-    /// The places of those columns in the file.
-    stored: Vec<usize>,
+    /// Columns that follow the file's own, each with its one cell.
+    constants: Vec<(String, String)>,
+    /// The places of the columns whose cells become values, and so must be fit for that.
+    checked: Vec<usize>,
+    missing: Vec<String>,
+    hashing: Hashing,
     next_line: usize,
     short: Tally,
     repeated: Tally,
@@ -83,45 +117,42 @@ pub(crate) struct Builder {
 
 impl Builder {
     pub(crate) fn new<S: AsRef<str>>(
-        origin: &str,
+        request: &Request<'_>,
         unit: Unit,
         header_line: Option<usize>,
         headers: &[S],
-        wanted: &[&str],
-        keep: Keep,
     ) -> Result<Self, Vec<DataError>> {
+        let Request { origin, keep, .. } = *request;
         let at = header_line.map_or_else(|| origin.to_owned(), |line| unit.place(origin, line));
-        if headers.len() > MAX_COLUMNS {
+        let width = headers.len();
+        if width > MAX_COLUMNS {
             return Err(vec![too_wide(&at)]);
         }
-        let headers: Vec<String> = headers.iter().map(|header| trim(header.as_ref()).to_owned()).collect();
-        let wanted = locate(&at, &headers, wanted)?;
-        let stored: Vec<usize> =
-            (0..headers.len()).filter(|place| keep == Keep::All || wanted.contains(place)).collect();
-        let columns = stored
-            .iter()
-            .map(|&place| Growing {
-                place,
-                spellings: Interner::new(),
-                codes: Vec::new(),
-                numeric: Vec::new(),
-            })
-            .collect();
-        let sheet = Sheet {
-            origin: origin.to_owned(),
-            rows: 0,
-            columns: Vec::new(),
-            wanted,
-            notices: Vec::new(),
-            unit,
-            jumps: Vec::new(),
-            numeric: Vec::new(),
-        };
+        let mut headers: Vec<String> =
+            headers.iter().map(|header| trim(header.as_ref()).to_owned()).collect();
+        let mut constants = request.constants.to_vec();
+        constants.retain(|(name, _)| places(&headers, name).is_empty());
+        headers.extend(constants.iter().map(|(name, _)| name.clone()));
+        let wanted = locate(&at, &headers, request.wanted)?;
+        headers.truncate(width);
+        // A file of pairs is read by its first two columns.
+        let mut checked =
+            if wanted.is_empty() && !request.may_lack_header { vec![0, 1] } else { wanted.clone() };
+        checked.retain(|&place| place < width);
+        let stored =
+            (0..width).filter(|place| keep == Keep::All || request.hash_rows || wanted.contains(place));
+        let columns = stored.map(Growing::new).collect();
+        let parts = vec![Part { first: 0, path: origin.into(), origin: origin.to_owned(), unit }];
         Ok(Self {
-            sheet,
+            sheet: Sheet { wanted, parts, ..Sheet::empty(origin) },
+            unit,
+            keep,
             headers,
             columns,
-            stored,
+            constants,
+            checked,
+            missing: request.options.missing.clone(),
+            hashing: if request.hash_rows { Hashing::Undecided } else { Hashing::Never },
             next_line: 1,
             short: Tally::default(),
             repeated: Tally::default(),
@@ -129,10 +160,20 @@ impl Builder {
         })
     }
 
-    /// The places in the file of the columns that are stored.
-    #[cfg(any(feature = "parquet", feature = "sqlite", feature = "xlsx"))]
-    pub(crate) fn stored(&self) -> Vec<usize> {
-        self.stored.clone()
+    /// Whether the cells of the column at a place in the file are stored or hashed. Of the others it matters
+    /// only whether they fill a row that would otherwise be empty.
+    pub(crate) fn needs(&self, place: usize) -> bool {
+        self.keep == Keep::All || self.hashing != Hashing::Never || self.sheet.wanted.contains(&place)
+    }
+
+    /// Whether the column at a place in the file is one that its user should hear about.
+    pub(crate) fn keeps(&self, place: usize) -> bool {
+        self.keep == Keep::All || self.sheet.wanted.contains(&place)
+    }
+
+    /// Whether the cells at a place in the file become values.
+    pub(crate) fn checks(&self, place: usize) -> bool {
+        self.checked.contains(&place)
     }
 
     /// Adds a row unless it is empty, and says whether it did.
@@ -144,6 +185,10 @@ impl Builder {
             let cell = cells.get(column.place).map_or("", AsRef::as_ref);
             column.codes.push(column.spellings.intern(cell));
         }
+        if self.hashing == Hashing::AsRead {
+            let row = (0..self.headers.len()).map(|place| cells.get(place).map_or("", AsRef::as_ref));
+            self.sheet.hashes.push(hash(0, row));
+        }
         Ok(true)
     }
 
@@ -153,7 +198,12 @@ impl Builder {
         &mut self,
         mut fill: impl FnMut(&mut Builder, &mut Vec<S>) -> Result<bool, E> + Send,
     ) -> Result<(), E> {
-        let (mut columns, width) = (std::mem::take(&mut self.columns), self.headers.len().max(1));
+        let (mut ready, mut next) = (Vec::new(), Vec::new());
+        // The first row settles which columns are stored.
+        let mut more = fill(self, &mut ready)?;
+        let (mut columns, mut hashes) =
+            (std::mem::take(&mut self.columns), std::mem::take(&mut self.sheet.hashes));
+        let (width, hashing) = (self.headers.len().max(1), self.hashing);
         let mut store = |batch: &[S]| {
             columns.par_iter_mut().with_max_len(1).for_each(|column| {
                 for rows in batch.chunks(PROBED_ROWS * width) {
@@ -161,27 +211,36 @@ impl Builder {
                     column.spellings.intern_all(cells, &mut column.codes);
                 }
             });
+            if hashing == Hashing::AsRead {
+                hashes.par_extend(
+                    batch.par_chunks_exact(width).map(|row| hash(0, row.iter().map(AsRef::as_ref))),
+                );
+            }
         };
-        let (mut ready, mut next, mut more) = (Vec::new(), Vec::new(), true);
         while more {
             more = rayon::join(|| fill(self, &mut next), || store(&ready)).0?;
             ready.clear();
             std::mem::swap(&mut ready, &mut next);
         }
         store(&ready);
-        self.columns = columns;
+        (self.columns, self.sheet.hashes) = (columns, hashes);
         Ok(())
     }
 
-    /// Adds a row from a format that tells numbers from text.
+    /// Adds a row from a format with types.
     pub(crate) fn push_typed(&mut self, line: usize, cells: &[Cell]) -> Result<(), DataError> {
+        let is_invalid = |place: &&usize| cells.get(**place).is_some_and(|cell| cell.kind == Kind::Invalid);
+        if let Some(&place) = self.checked.iter().find(is_invalid) {
+            let (at, header) = (self.unit.place(&self.sheet.origin, line), excerpt(&self.headers[place]));
+            return Err(DataError::new(format!("{at}: the text in column {header} is not valid UTF-8"))
+                .help("convert the data to UTF-8, and export it again"));
+        }
         if !self.push(line, cells)? {
             return Ok(());
         }
         for column in &mut self.columns {
-            if let (Some(Cell::Number(_)), Some(&code)) = (cells.get(column.place), column.codes.last()) {
-                column.numeric.resize(column.spellings.len(), false);
-                column.numeric[code as usize] = true;
+            if let (Some(cell), Some(&code)) = (cells.get(column.place), column.codes.last()) {
+                cell.kind.note(&mut column.kinds, code);
             }
         }
         Ok(())
@@ -190,7 +249,7 @@ impl Builder {
     /// Checks and counts a row, and says whether it is to be stored.
     pub(crate) fn admit<S: AsRef<str>>(&mut self, line: usize, cells: &[S]) -> Result<bool, DataError> {
         let Some(last) = cells.iter().rposition(|cell| !is_blank(cell.as_ref())) else { return Ok(false) };
-        let at = || self.sheet.unit.place(&self.sheet.origin, line);
+        let at = || self.unit.place(&self.sheet.origin, line);
         let width = self.headers.len();
         if last >= width {
             let (number, cell, columns) = (last + 1, excerpt(cells[last].as_ref()), counted(width, "column"));
@@ -201,7 +260,7 @@ impl Builder {
             .help("put quotes around a cell that holds the delimiter, or give the column a header"));
         }
         let long = |place: &usize| cells.get(*place).is_some_and(|cell| cell.as_ref().len() > MAX_CELL_BYTES);
-        if let Some(place) = self.stored.iter().copied().find(long) {
+        if let Some(place) = self.checked.iter().copied().find(long) {
             let header = excerpt(&self.headers[place]);
             return Err(DataError::new(format!("{}: the cell in column {header} is longer than 1 MB", at()))
                 .help("shorten the cell, or look for a quote that is closed too late"));
@@ -220,46 +279,95 @@ impl Builder {
         }
         self.next_line = line + 1;
         self.sheet.rows += 1;
+        if self.hashing == Hashing::Undecided {
+            self.settle_hashing(cells);
+        }
         Ok(true)
     }
 
+    fn settle_hashing<S: AsRef<str>>(&mut self, first: &[S]) {
+        let is_filled = |place: usize| first.get(place).is_some_and(|cell| !is_blank(cell.as_ref()));
+        if self.headers.iter().enumerate().all(|(place, header)| !header.is_empty() || is_filled(place)) {
+            self.hashing = Hashing::AsRead;
+            self.drop_unkept();
+        } else {
+            self.hashing = Hashing::AtEnd;
+        }
+    }
+
+    fn drop_unkept(&mut self) {
+        let mut columns = std::mem::take(&mut self.columns);
+        columns.retain(|column| self.keeps(column.place));
+        self.columns = columns;
+    }
+
     pub(crate) fn finish(mut self) -> Sheet {
+        self.warn();
+        self.columns.retain(|column| {
+            !self.headers[column.place].is_empty()
+                || self.sheet.wanted.contains(&column.place)
+                || !column.spellings.texts().iter().all(is_blank)
+        });
+        if self.hashing == Hashing::AtEnd {
+            let row = |row: usize| {
+                hash(0, self.columns.iter().map(|column| column.spellings.get(column.codes[row])))
+            };
+            self.sheet.hashes = (0..self.sheet.rows).map(row).collect();
+        }
+        self.sheet.headers = self.headers.clone();
+        for (name, cell) in std::mem::take(&mut self.constants) {
+            let mut column = Growing::new(self.headers.len());
+            column.codes.resize_with(self.sheet.rows, || column.spellings.intern(&cell));
+            self.columns.push(column);
+            self.headers.push(name);
+            self.sheet.hashes.iter_mut().for_each(|row| *row = hash(*row, [cell.as_str()]));
+        }
+        self.drop_unkept();
         let mut sheet = self.sheet;
+        for wanted in &mut sheet.wanted {
+            *wanted = self.columns.partition_point(|column| column.place < *wanted);
+        }
+        let mut checked = Vec::new();
+        for Growing { place, spellings, mut codes, kinds } in self.columns {
+            checked.extend(self.checked.contains(&place).then_some(sheet.columns.len()));
+            codes.shrink_to_fit();
+            let header = std::mem::take(&mut self.headers[place]);
+            sheet.columns.push(Column { header, spellings: spellings.into_texts(), codes });
+            sheet.kinds.push(kinds);
+        }
+        let errors: Vec<_> =
+            checked.iter().filter_map(|&column| sheet.error_cells(column, &self.missing)).collect();
+        sheet.notices.extend(errors);
+        sheet
+    }
+
+    fn warn(&mut self) {
+        let sheet = &mut self.sheet;
         sheet.notices.extend(self.short.notice(
-            sheet.unit,
+            self.unit,
             &sheet.origin,
             "the row has fewer cells than the header, so its last cells are read as missing",
             "check that the row is not cut off, broken over two lines, or a footer",
         ));
         sheet.notices.extend(self.repeated.notice(
-            sheet.unit,
+            self.unit,
             &sheet.origin,
             "the row repeats the header, and is read as data",
             "delete the row if it came from joining files",
         ));
         sheet.notices.extend(self.total.map(|line| {
-            let at = sheet.unit.place(&sheet.origin, line);
+            let at = self.unit.place(&sheet.origin, line);
             Notice::new(
                 format!("{at}: the last row looks like a total, and is read as data"),
                 "delete the row if it is not a record",
             )
         }));
-        self.columns.retain(|column| {
-            !self.headers[column.place].is_empty()
-                || sheet.wanted.contains(&column.place)
-                || !column.spellings.texts().iter().all(is_blank)
-        });
-        for wanted in &mut sheet.wanted {
-            *wanted = self.columns.partition_point(|column| column.place < *wanted);
-        }
-        for Growing { place, spellings, mut codes, numeric } in self.columns {
-            codes.shrink_to_fit();
-            let header = std::mem::take(&mut self.headers[place]);
-            sheet.columns.push(Column { header, spellings: spellings.into_texts(), codes });
-            sheet.numeric.push(numeric);
-        }
-        sheet
     }
+}
+
+/// Ties between rows are broken by this, so a change to it changes default solutions.
+fn hash<'a>(seed: u64, cells: impl IntoIterator<Item = &'a str>) -> u64 {
+    cells.into_iter().fold(seed, |seed, cell| xxh3_64_with_seed(cell.as_bytes(), seed))
 }
 
 fn is_total(cell: &str) -> bool {
@@ -272,24 +380,4 @@ fn is_total(cell: &str) -> bool {
 pub(crate) fn too_wide(at: &str) -> DataError {
     DataError::new(format!("{at}: there are more than {MAX_COLUMNS} columns"))
         .help("check that the file is a table with one record a row")
-}
-
-/// A cell of a format that has types.
-#[derive(Clone, Debug)]
-pub(crate) enum Cell {
-    Text(String),
-    /// Written with a decimal point and no grouping.
-    Number(String),
-}
-
-impl Cell {
-    pub(crate) const EMPTY: Cell = Cell::Text(String::new());
-}
-
-impl AsRef<str> for Cell {
-    fn as_ref(&self) -> &str {
-        match self {
-            Cell::Text(text) | Cell::Number(text) => text,
-        }
-    }
 }

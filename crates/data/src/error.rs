@@ -6,6 +6,8 @@ use std::{fmt, io};
 
 use laceplus_model::{Diagnostic, Failure};
 
+use crate::files::is_standard_input;
+
 /// Why a file could not be read or written.
 #[derive(Clone, Debug, PartialEq, Eq)]
 pub struct DataError {
@@ -32,10 +34,17 @@ impl DataError {
 
     /// A failure of the system, where `verb` is what was tried.
     pub(crate) fn io(verb: &str, path: &Path, error: &io::Error) -> Self {
-        let text = error.to_string().to_lowercase();
-        let cause = text.split(" (os error").next().unwrap_or_default();
-        Self::new(format!("cannot {verb} {}: {}", origin_of(path), visible(cause)))
+        Self::new(format!("cannot {verb} {}: {}", origin_of(path), cause_of(error)))
     }
+
+    pub(crate) fn unreadable(origin: &str, error: &io::Error) -> Self {
+        Self::new(format!("cannot read {origin}: {}", cause_of(error)))
+    }
+}
+
+fn cause_of(error: &io::Error) -> String {
+    let text = error.to_string().to_lowercase();
+    visible(text.split(" (os error").next().unwrap_or_default()).into_owned()
 }
 
 impl fmt::Display for DataError {
@@ -65,11 +74,18 @@ pub struct Notice {
     pub message: String,
     /// A remedy.
     pub help: Option<String>,
+    /// The option that would confirm a guess, as a specification writes it.
+    pub(crate) guess: Option<String>,
 }
 
 impl Notice {
     pub(crate) fn new(message: String, help: impl Into<String>) -> Self {
-        Self { message, help: Some(help.into()) }
+        Self { message, help: Some(help.into()), guess: None }
+    }
+
+    pub(crate) fn guess(message: String, option: String) -> Self {
+        let help = format!("confirm or correct the guess: `with ({option})`");
+        Self { guess: Some(option), ..Self::new(message, help) }
     }
 }
 
@@ -115,5 +131,9 @@ pub(crate) fn counted(count: usize, noun: &str) -> String {
 
 /// A path for a message.
 pub(crate) fn origin_of(path: &Path) -> String {
-    visible(&path.to_string_lossy()).into_owned()
+    if is_standard_input(path) {
+        "standard input".to_owned()
+    } else {
+        visible(&path.to_string_lossy()).into_owned()
+    }
 }

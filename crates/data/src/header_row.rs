@@ -8,6 +8,12 @@ use crate::headers::loose;
 /// How many filled rows from the top are looked at.
 pub(crate) const SAMPLE_ROWS: usize = 100;
 
+/// The option for a file with no header.
+pub(crate) const NO_HEADER: &str = "header = 0";
+
+/// A longer cell is not worth comparing with the wanted names.
+const LONGEST_NAME: usize = 1 << 14;
+
 /// A row near the top of a file, with at least one filled cell.
 pub(crate) struct Row {
     pub(crate) line: usize,
@@ -29,7 +35,7 @@ impl Row {
         if wanted.is_empty() {
             return 0;
         }
-        let names: Vec<String> = self.filled().map(loose).collect();
+        let names: Vec<String> = self.filled().filter(|cell| cell.len() <= LONGEST_NAME).map(loose).collect();
         wanted.iter().filter(|name| names.contains(name)).count()
     }
 
@@ -79,14 +85,27 @@ fn by_shape(rows: &[Row]) -> usize {
     if table && (header.looks_like_header() || (lone && set_apart) || sentence) { wide } else { 0 }
 }
 
+/// The headers of a file that has none.
+pub(crate) fn numbered(width: usize) -> Vec<String> {
+    (1..=width).map(|number| format!("column{number}")).collect()
+}
+
+/// Says that a file is taken to have no header.
+pub(crate) fn absent(at: &str) -> Notice {
+    Notice::guess(
+        format!("{at}: this looks like a record, so the file is read as having no header"),
+        NO_HEADER.to_owned(),
+    )
+}
+
 /// Says that rows above the header were left out, in case they were data.
 pub(crate) fn skipped(unit: Unit, origin: &str, first: &str, header: usize) -> Notice {
-    Notice::new(
+    Notice::guess(
         format!(
             "{}: this is taken as the header, skipping the text above it from {}",
             unit.place(origin, header),
             excerpt(trim(first))
         ),
-        format!("confirm or correct the guess: `with (header = {header})`"),
+        format!("header = {header}"),
     )
 }

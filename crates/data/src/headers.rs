@@ -28,8 +28,16 @@ pub(crate) fn locate(at: &str, headers: &[String], wanted: &[&str]) -> Result<Ve
                 found.push(place);
                 continue;
             }
-            [] => DataError::new(format!("{at}: there is no column {}", excerpt(name)))
-                .help(suggestion(headers, name, "columns")),
+            [] => {
+                let is_numbered =
+                    name.strip_prefix("column").is_some_and(|number| number.parse::<u16>().is_ok());
+                let help = if is_numbered && places(headers, "column1").is_empty() {
+                    "if the file has no header, say so: `with (header = 0)`".to_owned()
+                } else {
+                    suggestion(headers, name, "columns")
+                };
+                DataError::new(format!("{at}: there is no column {}", excerpt(name))).help(help)
+            }
             [first, second, ..] => {
                 let (first, second) = (first + 1, second + 1);
                 DataError::new(format!("{at}: columns {first} and {second} are both named {}", excerpt(name)))

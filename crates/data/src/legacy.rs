@@ -36,9 +36,9 @@ pub(crate) fn decode(origin: &str, bytes: &[u8]) -> Result<(String, Notice), Dat
             "if that is misspelled, correct it and save the file again as UTF-8",
         )
     } else {
-        Notice::new(
+        Notice::guess(
             format!("{at}: the file is not UTF-8; it is read as {name}, as in {word}"),
-            format!("confirm or correct the guess: `with (encoding = \"{name}\")`"),
+            format!("encoding = \"{name}\""),
         )
     };
     Ok((text, notice))

@@ -1,15 +1,22 @@
 //! A table as it was read, stored by column.
 
-use crate::builder::{Builder, Unit};
+use std::path::{Path, PathBuf};
+
+use laceplus_model::ReadOptions;
+
+use crate::builder::{Builder, MAX_CELL_BYTES, Unit};
+use crate::cell::Kind;
 use crate::error::{DataError, Notice};
+use crate::request::Request;
 use crate::texts::Texts;
 
 /// Which columns of a file to store.
-#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+#[derive(Clone, Copy, Debug, Default, PartialEq, Eq)]
 pub enum Keep {
     /// Only the wanted ones.
     Wanted,
     /// Every one that has a header or a filled cell.
+    #[default]
     All,
 }
 
@@ -18,7 +25,8 @@ pub enum Keep {
 pub struct Column {
     /// The header, trimmed.
     pub header: String,
-    /// The distinct cells exactly as written, in the order of their first rows.
+    /// The distinct cells exactly as written, in the order of their first rows. They are for output and for
+    /// fingerprints; values are made from [`Sheet::content`].
     pub spellings: Texts,
     /// For each row, the number of its spelling.
     pub codes: Vec<u32>,
@@ -33,7 +41,7 @@ impl Column {
 }
 
 /// A table without its empty rows.
-#[derive(Clone, Debug)]
+#[derive(Clone, Debug, Default)]
 pub struct Sheet {
     /// Where the table came from, for messages.
     pub origin: String,
@@ -45,15 +53,37 @@ pub struct Sheet {
     pub wanted: Vec<usize>,
     /// Warnings about the file.
     pub notices: Vec<Notice>,
-    pub(crate) unit: Unit,
+    pub(crate) parts: Vec<Part>,
     /// A row and its line, for each row that is not on the line after the row before.
     pub(crate) jumps: Vec<(usize, usize)>,
-    /// For each column, the spellings that the file stores as numbers, whose decimal mark is not in doubt.
-    /// It ends at the last such spelling.
-    pub(crate) numeric: Vec<Vec<bool>>,
+    /// For each column, the kinds of its spellings, up to the last that is not plain text.
+    pub(crate) kinds: Vec<Vec<Kind>>,
+    /// One for each row, if they were asked for.
+    pub(crate) hashes: Vec<u64>,
+    /// The columns that some of the table's files lack.
+    pub(crate) partial: Vec<usize>,
+    /// For one file, its own headers, stored or not.
+    pub(crate) headers: Vec<String>,
+    /// Whether that file names a column only in the rows that fill it, as JSON may.
+    pub(crate) sparse: bool,
+    /// The wanted names that such a file lacks, and leaves to the table's other files.
+    pub(crate) absent: Vec<String>,
+}
+
+/// The rows that came from one file.
+#[derive(Clone, Debug)]
+pub(crate) struct Part {
+    pub(crate) first: usize,
+    pub(crate) path: PathBuf,
+    pub(crate) origin: String,
+    pub(crate) unit: Unit,
 }
 
 impl Sheet {
+    pub(crate) fn empty(origin: &str) -> Sheet {
+        Sheet { origin: origin.to_owned(), ..Sheet::default() }
+    }
+
     /// A table from memory, with all its columns.
     pub fn from_rows(
         origin: &str,
@@ -61,21 +91,66 @@ impl Sheet {
         rows: &[Vec<String>],
         wanted: &[&str],
     ) -> Result<Sheet, Vec<DataError>> {
-        let mut builder = Builder::new(origin, Unit::Row, None, headers, wanted, Keep::All)?;
+        let options = ReadOptions::default();
+        Sheet::from_memory(headers, rows, &Request { origin, ..Request::new(&options, wanted, Keep::All) })
+    }
+
+    pub(crate) fn from_memory(
+        headers: &[String],
+        rows: &[Vec<String>],
+        request: &Request<'_>,
+    ) -> Result<Sheet, Vec<DataError>> {
+        let mut builder = Builder::new(request, Unit::Row, None, headers)?;
         for (index, row) in rows.iter().enumerate() {
             builder.push(index + 1, row).map_err(|error| vec![error])?;
         }
         Ok(builder.finish())
     }
 
-    /// The line, from 1, on which a row, from 0, starts. For a file without lines, its row there.
+    /// The line, from 1, on which a row, from 0, starts in its file. For a file without lines, its row there.
     pub fn line(&self, row: usize) -> usize {
         let after = self.jumps.partition_point(|&(first, _)| first <= row);
         self.jumps[..after].last().map_or(row + 1, |&(first, line)| line + (row - first))
     }
 
+    /// The file that a row came from: `a.zip/b.csv` in an archive, and the table's name for rows from memory.
+    pub fn file(&self, row: usize) -> &Path {
+        &self.part(row).path
+    }
+
+    /// The file of a row, with its sheet or table, for a message.
+    pub fn origin_of(&self, row: usize) -> &str {
+        &self.part(row).origin
+    }
+
     /// The file and the line of a row, from 0, for a message.
     pub fn place(&self, row: usize) -> String {
-        self.unit.place(&self.origin, self.line(row))
+        self.part(row).unit.place(self.origin_of(row), self.line(row))
+    }
+
+    /// Each cell of a row, stored or not, hashed with the hash of those before it as the seed.
+    pub fn row_hash(&self, row: usize) -> Option<u64> {
+        self.hashes.get(row).copied()
+    }
+
+    /// The options that would confirm what was guessed about the file, as in `header = 3`.
+    pub fn guesses(&self) -> impl Iterator<Item = &str> {
+        self.notices.iter().filter_map(|notice| notice.guess.as_deref())
+    }
+
+    /// Why a specification that declared this column would be refused.
+    pub fn flaw(&self, column: usize) -> Option<&'static str> {
+        if self.partial.contains(&column) {
+            Some("some of the files lack it")
+        } else if self.kinds[column].contains(&Kind::Invalid) {
+            Some("its text is not valid Unicode")
+        } else {
+            let is_long = self.columns[column].spellings.iter().any(|text| text.len() > MAX_CELL_BYTES);
+            is_long.then_some("it has a cell of more than 1 MB")
+        }
+    }
+
+    fn part(&self, row: usize) -> &Part {
+        &self.parts[self.parts.partition_point(|part| part.first <= row) - 1]
     }
 }

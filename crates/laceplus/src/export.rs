@@ -148,6 +148,13 @@ impl Export {
     }
 
     fn folder<'p>(&self, problem: &'p Problem, directory: &Path) -> Result<Folder<'p>, Error> {
+        if problem.keep != laceplus_data::Keep::All {
+            return Err(Error::input(
+                "data",
+                "the tables cannot be written, as their undeclared columns were not kept",
+            )
+            .help("read the data without `Data::undeclared(false)`"));
+        }
         let options = Options {
             format: self.table_format(),
             default: self.default.map(Pick::inner),

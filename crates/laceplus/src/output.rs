@@ -3,7 +3,7 @@
 use std::borrow::Cow;
 use std::path::{Path, PathBuf};
 
-use laceplus_data::Staged;
+use laceplus_data::{Staged, files_at};
 
 use crate::Error;
 
@@ -23,12 +23,12 @@ pub struct OutputFile(Staged);
 
 impl OutputFile {
     /// Refuses a place that cannot be written, or that is one of the `inputs`, before any work is spent
-    /// on the content.
+    /// on the content. An input may be a folder or a pattern.
     pub fn new(
         path: impl AsRef<Path>,
         inputs: impl IntoIterator<Item = impl AsRef<Path>>,
     ) -> Result<OutputFile, Error> {
-        let inputs: Vec<PathBuf> = inputs.into_iter().map(|input| input.as_ref().to_owned()).collect();
+        let inputs: Vec<PathBuf> = inputs.into_iter().flat_map(|input| files_at(input.as_ref())).collect();
         Staged::file(path.as_ref(), &inputs).map(OutputFile).map_err(Error::from_failure)
     }
 

@@ -3,7 +3,7 @@
 use std::collections::BTreeMap;
 use std::path::{Path, PathBuf};
 
-use laceplus_data::{Inputs, load};
+use laceplus_data::{Inputs, Keep, load};
 use laceplus_export::merges_of;
 use laceplus_model::Relation;
 use laceplus_reason::{Cache, Reasoner};
@@ -19,6 +19,7 @@ pub struct Data {
     tables: BTreeMap<String, (Vec<String>, Vec<Vec<String>>)>,
     decisions: Vec<PathBuf>,
     tolerate: bool,
+    keep: Keep,
 }
 
 impl Data {
@@ -58,11 +59,20 @@ impl Data {
     pub fn tolerate(self, tolerate: bool) -> Data {
         Data { tolerate, ..self }
     }
+
+    /// Whether to keep the columns that the specification does not declare, as is the default. Without them a
+    /// problem takes less memory and has the same solutions, but [`Solution::write`](crate::Solution::write)
+    /// is refused.
+    #[must_use]
+    pub fn undeclared(self, keep: bool) -> Data {
+        Data { keep: if keep { Keep::All } else { Keep::Wanted }, ..self }
+    }
 }
 
 /// A specification with its data, ready for any task. What one task learns, the next reuses.
 pub struct Problem {
     pub(crate) db: Database,
+    pub(crate) keep: Keep,
     files: Vec<PathBuf>,
     cache: Cache,
     warnings: Vec<Diagnostic>,
@@ -95,13 +105,20 @@ impl Problem {
                 .map(|(name, (header, rows))| (&name[..], (&header[..], &rows[..])))
                 .collect(),
             decisions: &data.decisions,
+            keep: data.keep,
         };
         let loaded =
             run.install(|| Database::new(spec.clone(), load(spec, &inputs, &run.budget)?, &run.budget));
         let (mut db, warnings) = loaded.map_err(|faults| Error::refusal(Diagnostic::about(spec, faults)))?;
         db.tolerate = data.tolerate;
         let files = inputs.files(spec).into_iter().chain(specification.path.clone()).collect();
-        Ok(Problem { db, files, cache: Cache::default(), warnings: Diagnostic::about(spec, warnings) })
+        Ok(Problem {
+            db,
+            keep: data.keep,
+            files,
+            cache: Cache::default(),
+            warnings: Diagnostic::about(spec, warnings),
+        })
     }
 
     /// What is odd about the data, such as a guessed encoding or a placeholder that many rows share.

@@ -43,7 +43,7 @@ impl Specification {
         &self.warnings
     }
 
-    /// The data files that it names, as written.
+    /// The data files, folders and patterns that it names, as written.
     pub fn files(&self) -> Vec<&Path> {
         let listed = self.spec.similarities.iter().filter_map(|similarity| match &similarity.relation {
             Relation::Listed(source) => Some(source),
@@ -51,7 +51,7 @@ impl Specification {
         });
         let sources =
             self.spec.tables.iter().map(|table| &table.source).chain(listed).chain(&self.spec.decisions);
-        sources.map(|source| Path::new(&source.path)).collect()
+        sources.flat_map(|source| &source.paths).map(Path::new).collect()
     }
 
     /// The names of the entities.

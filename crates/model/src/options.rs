@@ -11,11 +11,11 @@ pub struct ReadOptions {
     pub delimiter: Option<u8>,
     /// `quote`: an ASCII character, or `Some(None)` when nothing quotes.
     pub quote: Option<Option<u8>>,
-    /// `header`: the line of the header, from 1.
+    /// `header`: the line of the header, from 1, or 0 if there is none.
     pub header: Option<usize>,
     /// `sheet`: the sheet of a workbook.
     pub sheet: Option<String>,
-    /// `table`: the table or view of a database.
+    /// `table`: the table or view of a database, or the list of a JSON document.
     pub table: Option<String>,
     /// `missing`: texts that stand for a missing cell.
     pub missing: Vec<String>,
@@ -34,6 +34,21 @@ pub enum Format {
     JsonLines,
     /// `sqlite`.
     Sqlite,
+    /// `json`: a document that holds a table, or one object a line.
+    Json,
+    /// `arrow`: an Arrow IPC file or stream, or Feather.
+    Arrow,
+    /// `xls`.
+    Xls,
+    /// `ods`.
+    Ods,
+}
+
+impl Format {
+    /// Whether its files are text, and so have an encoding.
+    pub fn is_text(self) -> bool {
+        matches!(self, Format::Csv | Format::Json | Format::JsonLines)
+    }
 }
 
 /// Which spellings in a column are the same value.

@@ -41,14 +41,14 @@ impl Spec {
     }
 }
 
-/// A file that a statement reads.
+/// The files that a statement reads.
 #[derive(Clone, Debug)]
 pub struct Source {
-    /// The path as written.
-    pub path: String,
+    /// The paths as written, at least one: files, folders, patterns or `-`.
+    pub paths: Vec<String>,
     /// The options after `with`.
     pub options: ReadOptions,
-    /// The quoted path.
+    /// From the first quoted path to the last.
     pub span: Span,
 }
 

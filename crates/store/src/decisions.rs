@@ -50,7 +50,7 @@ pub(crate) fn resolve(
         let Some(sheet) = file.sheet else { continue };
         let mut faults = Vec::new();
         for row in 0..sheet.rows {
-            let origin = format!("{}, line {}", sheet.origin, sheet.line(row));
+            let origin = format!("{}, line {}", sheet.origin_of(row), sheet.line(row));
             match parse(db, &sheet, row) {
                 Ok((pair, accept)) => decisions.push(Decision { pair, accept, origin }),
                 Err(cause) => faults.push(format!("{origin}: {cause}")),

@@ -175,9 +175,11 @@ impl Database {
                     ColumnKind::Object { numbered: false, .. } => ids = xxh3_64_with_seed(text, ids),
                     // Undeclared columns tell rows apart where the row number would not survive a shuffle.
                     ColumnKind::Object { .. } => {
-                        let cells = self.tables[table].sheet.columns.iter();
-                        ids =
-                            cells.fold(ids, |ids, c| xxh3_64_with_seed(c.text(row.index()).as_bytes(), ids));
+                        let (sheet, row) = (&self.tables[table].sheet, row.index());
+                        let cells = sheet.columns.iter().map(|column| column.text(row).as_bytes());
+                        ids = sheet
+                            .row_hash(row)
+                            .unwrap_or_else(|| cells.fold(ids, |ids, cell| xxh3_64_with_seed(cell, ids)));
                     }
                 }
             }

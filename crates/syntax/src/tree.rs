@@ -44,7 +44,7 @@ pub(crate) struct ColumnType {
 }
 
 pub(crate) struct Source {
-    pub path: Token,
+    pub paths: Vec<Token>,
     pub options: Vec<(Token, Setting)>,
 }
 

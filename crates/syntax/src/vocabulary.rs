@@ -59,6 +59,10 @@ pub(crate) const FORMATS: &Words<Format> = &[
     ("xlsx", Format::Xlsx),
     ("jsonl", Format::JsonLines),
     ("sqlite", Format::Sqlite),
+    ("json", Format::Json),
+    ("arrow", Format::Arrow),
+    ("xls", Format::Xls),
+    ("ods", Format::Ods),
 ];
 
 pub(crate) fn meaning<T: Clone>(table: &Words<T>, word: &str) -> Option<T> {

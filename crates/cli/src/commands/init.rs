@@ -15,7 +15,7 @@ use crate::output;
   laceplus init customers.csv orders.csv -o shop.lace   tables that refer to each other
   laceplus init ours.csv theirs.xlsx -o link.lace       tables that list the same things")]
 pub struct Init {
-    /// The tables: delimited text, JSON Lines, Parquet, xlsx or SQLite
+    /// The tables, each a file, a folder, a quoted pattern, or `-` for standard input
     #[arg(required = true, value_name = "FILE")]
     files: Vec<PathBuf>,
 

@@ -3,7 +3,7 @@
 use std::path::PathBuf;
 
 use clap::{Args, ValueEnum};
-use laceplus::{Export, ExportFormat, Pick, Problem, Solution, visible};
+use laceplus::{Data, Export, ExportFormat, Pick, Problem, Solution, visible};
 
 use crate::failure::Failure;
 use crate::output;
@@ -37,6 +37,11 @@ enum Kind {
 }
 
 impl Out {
+    /// Only the written tables need the columns that the specification does not declare.
+    pub fn data(&self) -> Data {
+        Data::new().undeclared(self.out.is_some())
+    }
+
     /// The settings. A faulty rule is refused here, before any data is read.
     pub fn export(&self) -> Result<Export, Failure> {
         let format = match self.out_format {

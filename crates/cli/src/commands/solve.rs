@@ -57,7 +57,7 @@ fn preferences() -> impl TypedValueParser<Value = Prefer> {
 impl Solve {
     pub fn run(self) -> Outcome {
         let export = self.out.export()?;
-        self.shared.run(self.format, |session| {
+        self.shared.run_on(self.out.data(), self.format, |session| {
             let Session { problem, run, .. } = session;
             self.out.check(problem, &export)?;
             output::diagnose(&problem.rule_warnings(run)?);

@@ -10,6 +10,7 @@ mod limits;
 mod localize;
 mod manual;
 mod out;
+mod reading;
 mod report;
 mod sandbox;
 #[cfg(unix)]

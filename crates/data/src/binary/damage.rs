@@ -7,7 +7,7 @@ use std::sync::Once;
 use laceplus_model::Format;
 
 use crate::error::{DataError, visible};
-use crate::read::{Request, name_of};
+use crate::request::{Request, name_of};
 use crate::sheet::Sheet;
 
 /// Why a reader stopped.

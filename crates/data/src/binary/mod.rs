@@ -2,14 +2,10 @@
 
 #[cfg(any(feature = "parquet", feature = "xlsx"))]
 mod calendar;
-#[cfg(any(feature = "sqlite", feature = "xlsx"))]
-mod choice;
+#[cfg(feature = "parquet")]
+mod columnar;
 #[cfg(any(feature = "parquet", feature = "sqlite", feature = "xlsx"))]
 mod damage;
-#[cfg(feature = "parquet")]
-mod parquet;
-#[cfg(feature = "parquet")]
-mod parquet_cell;
 #[cfg(feature = "parquet")]
 mod parquet_out;
 #[cfg(any(feature = "parquet", feature = "sqlite"))]
@@ -17,37 +13,48 @@ mod scalar;
 #[cfg(feature = "sqlite")]
 mod sqlite;
 #[cfg(feature = "xlsx")]
-mod xlsx;
-
-use std::path::Path;
+mod workbook;
 
 use laceplus_model::Format;
 
 use crate::error::DataError;
-use crate::read::{Request, name_of};
+use crate::files::Input;
+use crate::request::{Request, name_of};
 use crate::sheet::Sheet;
 
 #[cfg(feature = "parquet")]
 pub(crate) use self::parquet_out::write as write_parquet;
 
-pub(crate) fn read(path: &Path, format: Format, request: &Request<'_>) -> Result<Sheet, Vec<DataError>> {
-    let (origin, name) = (request.origin, name_of(format));
-    if !path.is_file() {
-        return Err(vec![
-            DataError::new(format!("{origin}: {name} cannot be read from a pipe"))
-                .help("save it to a file first"),
-        ]);
-    }
+#[cfg_attr(
+    not(any(feature = "parquet", feature = "sqlite", feature = "xlsx")),
+    expect(unused_variables, reason = "this build has no reader")
+)]
+pub(crate) fn read(input: &Input, format: Format, request: &Request<'_>) -> Result<Sheet, Vec<DataError>> {
     match format {
         #[cfg(feature = "parquet")]
-        Format::Parquet => damage::contained(request, format, || parquet::read(path, request)),
+        Format::Parquet => damage::contained(request, format, || columnar::parquet::read(input, request)),
+        #[cfg(feature = "parquet")]
+        Format::Arrow => damage::contained(request, format, || columnar::arrow::read(input, request)),
         #[cfg(feature = "sqlite")]
-        Format::Sqlite => damage::contained(request, format, || sqlite::read(path, request)),
+        Format::Sqlite => damage::contained(request, format, || sqlite::read(input, request)),
         #[cfg(feature = "xlsx")]
-        Format::Xlsx => damage::contained(request, format, || xlsx::read(path, request)),
-        _ => Err(vec![
-            DataError::new(format!("{origin}: this build cannot read {name} files"))
-                .help(format!("build with the cargo feature `{name}`, or export the table as CSV")),
-        ]),
+        Format::Xlsx | Format::Xls | Format::Ods => {
+            damage::contained(request, format, || workbook::read(input, format, request))
+        }
+        _ => {
+            let feature = name_of(match format {
+                Format::Arrow => Format::Parquet,
+                Format::Xls | Format::Ods => Format::Xlsx,
+                _ => format,
+            });
+            Err(vec![
+                DataError::new(format!(
+                    "{}: this build cannot read {} files",
+                    request.origin,
+                    name_of(format)
+                ))
+                .help(format!("build with the cargo feature `{feature}`, or export the table as CSV")),
+            ])
+        }
     }
 }

@@ -5,27 +5,38 @@ mod sniff;
 
 use std::borrow::Cow;
 
+use laceplus_model::ReadOptions;
+
 use self::records::{BadQuote, Dialect, Records};
 use self::sniff::{DELIMITERS, Layout};
 use crate::builder::{Builder, Tally, Unit};
 use crate::clean::is_blank;
+use crate::decode::line_after;
 use crate::error::{DataError, Notice};
-use crate::header_row;
-use crate::read::Request;
+use crate::request::Request;
 use crate::sheet::Sheet;
+use crate::text::Text;
+use crate::{first_row, header_row};
 
 /// How many cells are split before they are stored.
 const BATCH_CELLS: usize = 1 << 15;
 
-pub(crate) fn read(text: &str, request: &Request<'_>) -> Result<Sheet, Vec<DataError>> {
+pub(crate) fn read(text: &Text<'_>, request: &Request<'_>) -> Result<Sheet, Vec<DataError>> {
     let origin = request.origin;
-    let layout = sniff::sniff(origin, text, request.options, request.wanted).map_err(|error| vec![error])?;
-    let mut sheet = match collect(&layout, layout.dialect, request) {
+    let layout =
+        sniff::sniff(origin, text.head(), request.options, request.wanted).map_err(|error| vec![error])?;
+    if request.may_lack_header && request.options.header.is_none() && first_row::is_record(&layout.top()) {
+        let options = ReadOptions { header: Some(0), ..request.options.clone() };
+        let mut sheet = read(text, &Request { options: &options, ..*request })?;
+        sheet.notices.insert(0, header_row::absent(&Unit::Line.place(origin, layout.header_line)));
+        return Ok(sheet);
+    }
+    let mut sheet = match collect(text, &layout, layout.dialect, request) {
         Ok(sheet) => sheet,
-        Err(RecordError::Data(errors)) => return Err(errors),
-        Err(RecordError::Quote(fault)) => {
-            with_backslashes(&layout, request).ok_or_else(|| vec![explain(origin, fault)])?
-        }
+        Err(error) => with_backslashes(text, &layout, request).ok_or_else(|| match error {
+            RecordError::Data(errors) => errors,
+            RecordError::Quote(fault) => vec![explain(origin, fault)],
+        })?,
     };
     let filler =
         |c: char| c.is_whitespace() || c == '"' || Some(c) == layout.dialect.delimiter.map(char::from);
@@ -42,12 +53,26 @@ enum RecordError {
     Data(Vec<DataError>),
 }
 
-/// The second try at a file whose quotes do not pair up.
-fn with_backslashes(layout: &Layout<'_>, request: &Request<'_>) -> Option<Sheet> {
+impl From<DataError> for RecordError {
+    fn from(error: DataError) -> Self {
+        RecordError::Data(vec![error])
+    }
+}
+
+/// The second try at a file whose quotes do not pair up, or pair up into too many cells.
+fn with_backslashes(text: &Text<'_>, layout: &Layout<'_>, request: &Request<'_>) -> Option<Sheet> {
     let escaped = [b'\\', layout.dialect.quote?];
-    let at = memchr::memmem::find(layout.table.as_bytes(), &escaped)?;
-    let mut sheet = collect(layout, Dialect { backslash: true, ..layout.dialect }, request).ok()?;
-    let line = layout.header_line + crate::decode::line_after(&layout.table.as_bytes()[..at]) - 1;
+    let (mut line, mut found) = (layout.header_line, false);
+    let search = |block: &str, _| {
+        if !found {
+            let at = memchr::memmem::find(block.as_bytes(), &escaped);
+            line += line_after(&block.as_bytes()[..at.unwrap_or(block.len())]) - 1;
+            found = at.is_some();
+        }
+        Ok::<_, DataError>(block.len())
+    };
+    text.blocks(text.head().len() - layout.table.len(), search).ok().filter(|()| found)?;
+    let mut sheet = collect(text, layout, Dialect { backslash: true, ..layout.dialect }, request).ok()?;
     sheet.notices.push(Notice::new(
         format!(
             "{}, line {line}: a backslash inside quotes is read as escaping a quote or a backslash",
@@ -58,47 +83,74 @@ fn with_backslashes(layout: &Layout<'_>, request: &Request<'_>) -> Option<Sheet>
     Some(sheet)
 }
 
-fn collect(layout: &Layout<'_>, dialect: Dialect, request: &Request<'_>) -> Result<Sheet, RecordError> {
-    let origin = request.origin;
-    let mut records = Records::new(layout.table, layout.header_line, dialect);
+/// The headers, which leaves `records` at the first record.
+fn headers(
+    records: &mut Records<'_>,
+    layout: &Layout<'_>,
+    request: &Request<'_>,
+) -> Result<Vec<String>, BadQuote> {
+    if request.options.header == Some(0) {
+        return Ok(header_row::numbered(layout.top().iter().map(|row| row.cells.len()).max().unwrap_or(0)));
+    }
     let mut cells = Vec::new();
-    records.next(&mut cells).map_err(RecordError::Quote)?;
+    records.next(&mut cells)?;
     // Trailing separators name no column, but an empty name in quotes does.
     let header = layout.table[..layout.table.len() - records.rest().len()].trim_end();
     let is_named = |cell: &Cow<'_, str>| !is_blank(cell) || header.ends_with("\"\"");
     let width = cells.iter().rposition(is_named).map_or(0, |last| last + 1);
-    let mut builder = Builder::new(
-        origin,
-        Unit::Line,
-        Some(layout.header_line),
-        &cells[..width],
-        request.wanted,
-        request.keep,
-    )
-    .map_err(RecordError::Data)?;
+    Ok(cells.into_iter().take(width).map(String::from).collect())
+}
+
+fn collect(
+    text: &Text<'_>,
+    layout: &Layout<'_>,
+    dialect: Dialect,
+    request: &Request<'_>,
+) -> Result<Sheet, RecordError> {
+    let mut records = Records::new(layout.table, layout.header_line, dialect);
+    let headers = headers(&mut records, layout, request).map_err(RecordError::Quote)?;
+    let width = headers.len();
+    let mut builder =
+        Builder::new(request, Unit::Line, Some(layout.header_line), &headers).map_err(RecordError::Data)?;
     let (mut stray, mut swallowed, mut unsplit) = <(Tally, Tally, Tally)>::default();
-    builder.store_batches(|builder, batch| {
-        while batch.len() < BATCH_CELLS {
-            let first = batch.len();
-            let rest = records.rest();
-            let Some(line) = records.next(batch).map_err(RecordError::Quote)? else { return Ok(false) };
-            let cells = &batch[first..];
-            if records.stray_quote {
-                stray.add(line);
+    let mut next_line = records.line;
+    text.blocks(text.head().len() - records.rest().len(), |block, is_last| {
+        let mut records = Records::new(block, next_line, dialect);
+        let mut unused = 0;
+        builder.store_batches(|builder, batch| {
+            while batch.len() < BATCH_CELLS {
+                let (first, rest) = (batch.len(), records.rest());
+                next_line = records.line;
+                let line = match records.next(batch) {
+                    Ok(Some(line)) => line,
+                    Ok(None) => return Ok(false),
+                    // The quote may be closed in the next block, which then starts with this record.
+                    Err(BadQuote::Unclosed { .. }) if !is_last => {
+                        batch.truncate(first);
+                        unused = rest.len();
+                        return Ok(false);
+                    }
+                    Err(fault) => return Err(RecordError::Quote(fault)),
+                };
+                let cells = &batch[first..];
+                if records.stray_quote {
+                    stray.add(line);
+                }
+                if records.line > line + 1 && cells.iter().any(|cell| holds_rows(cell, dialect, width)) {
+                    swallowed.add(line);
+                }
+                if dialect.delimiter.is_none()
+                    && rest.starts_with(&*cells[0])
+                    && cells[0].bytes().any(|b| DELIMITERS.contains(&b))
+                {
+                    unsplit.add(line);
+                }
+                let admitted = builder.admit(line, cells)?;
+                batch.resize(if admitted { first + width } else { first }, Cow::Borrowed(""));
             }
-            if records.line > line + 1 && cells.iter().any(|cell| holds_rows(cell, dialect, width)) {
-                swallowed.add(line);
-            }
-            if dialect.delimiter.is_none()
-                && rest.starts_with(&*cells[0])
-                && cells[0].bytes().any(|b| DELIMITERS.contains(&b))
-            {
-                unsplit.add(line);
-            }
-            let admitted = builder.admit(line, cells).map_err(|error| RecordError::Data(vec![error]))?;
-            batch.resize(if admitted { first + width } else { first }, Cow::Borrowed(""));
-        }
-        Ok(true)
+            Ok(true)
+        })?;
+        Ok::<_, RecordError>(block.len() - unused)
     })?;
     let mut sheet = builder.finish();
     let oddities = [
@@ -111,7 +163,9 @@ fn collect(layout: &Layout<'_>, dialect: Dialect, request: &Request<'_>) -> Resu
         ),
     ];
     sheet.notices.extend(
-        oddities.iter().filter_map(|(rows, oddity, help)| rows.notice(Unit::Line, origin, oddity, help)),
+        oddities
+            .iter()
+            .filter_map(|(rows, oddity, help)| rows.notice(Unit::Line, request.origin, oddity, help)),
     );
     Ok(sheet)
 }
@@ -120,7 +174,7 @@ const NO_QUOTES: &str = "if quotes in this file are ordinary text, say so: `with
 
 /// Whether a cell is what two unrelated quotes in one column would make of the rows between them.
 fn holds_rows(cell: &str, dialect: Dialect, width: usize) -> bool {
-    let breaks = crate::decode::line_after(cell.as_bytes()) - 1;
+    let breaks = line_after(cell.as_bytes()) - 1;
     let delimiters = cell.bytes().filter(|&byte| Some(byte) == dialect.delimiter).count();
     width > 1 && breaks > 0 && delimiters == breaks * (width - 1)
 }

@@ -17,7 +17,7 @@ pub(super) const DELIMITERS: [u8; 4] = *b"\t,;|";
 /// Where the table starts and how it is written.
 pub(super) struct Layout<'a> {
     pub(super) dialect: Dialect,
-    /// The text from the header on.
+    /// The text from the header on, or from the first record if there is none.
     pub(super) table: &'a str,
     pub(super) header_line: usize,
     /// The text above a header that was guessed.
@@ -47,7 +47,8 @@ pub(super) fn sniff<'a>(
     wanted: &[&str],
 ) -> Result<Layout<'a>, DataError> {
     let announced = announced_delimiter(text);
-    let first_line = options.header.unwrap_or(if announced.is_some() { 2 } else { 1 }).max(1);
+    let first_line =
+        options.header.filter(|&line| line > 0).unwrap_or(if announced.is_some() { 2 } else { 1 });
     let text = skip_lines(text, first_line - 1);
     if is_blank(text) {
         return Err(no_header(origin, options.header));
@@ -68,7 +69,7 @@ pub(super) fn sniff<'a>(
         .filter(|&delimiter| delimiter.is_none() || delimiter != quote)
         .filter_map(|delimiter| {
             let records = Records::new(text, first_line, dialect(delimiter));
-            Some((score(records, delimiter, &wanted, options.header.is_some())?, delimiter))
+            Some((score(records, delimiter, &wanted, options.header)?, delimiter))
         })
         .collect();
     scores.sort_by_key(|&(score, _)| Reverse(score));
@@ -94,9 +95,15 @@ pub(super) fn sniff<'a>(
     })
 }
 
-fn score(records: Records<'_>, delimiter: Option<u8>, wanted: &[String], fixed: bool) -> Option<Score> {
+fn score(
+    records: Records<'_>,
+    delimiter: Option<u8>,
+    wanted: &[String],
+    header: Option<usize>,
+) -> Option<Score> {
     let commented = records.rest().starts_with('#');
     let Sample { rows, broken, bare_quotes } = sample(records);
+    let (fixed, headless) = (header.is_some(), header == Some(0));
     let index = if fixed {
         0
     } else if commented && wanted.is_empty() && rows.iter().all(|row| row.extent() == 1) {
@@ -108,7 +115,7 @@ fn score(records: Records<'_>, delimiter: Option<u8>, wanted: &[String], fixed: 
         header_row::find(&rows, wanted)
     };
     let (header, body) = rows.get(index..)?.split_first()?;
-    let width = header.extent();
+    let width = if headless { header.cells.len() } else { header.extent() };
     let fits =
         |row: &&Row| row.cells.len() >= width.max(2) && row.extent() <= width && !broken.contains(&row.line);
     let fitting_percent = (body.iter().filter(fits).count() * 100).checked_div(body.len()).unwrap_or(100);
@@ -122,6 +129,13 @@ fn score(records: Records<'_>, delimiter: Option<u8>, wanted: &[String], fixed: 
         is_tab: delimiter == Some(b'\t'),
         width,
     })
+}
+
+impl Layout<'_> {
+    /// The first filled rows of the table.
+    pub(super) fn top(&self) -> Vec<Row> {
+        sample(Records::new(self.table, self.header_line, self.dialect)).rows
+    }
 }
 
 /// The top of a file in one dialect.
@@ -197,7 +211,7 @@ fn skip_lines(text: &str, count: usize) -> &str {
 }
 
 fn no_header(origin: &str, line: Option<usize>) -> DataError {
-    match line {
+    match line.filter(|&line| line > 0) {
         Some(line) => DataError::new(format!("{origin}: there is no header on or after line {line}"))
             .help("`header` is the line of the column names, counted from 1"),
         None => DataError::new(format!("{origin}: the file is empty"))

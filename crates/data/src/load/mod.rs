@@ -10,7 +10,10 @@ use rayon::prelude::*;
 
 pub use table::{TypedColumn, TypedTable};
 
-use crate::{DataError, Keep, Notice, Sheet};
+use crate::files::located;
+use crate::read::read_all;
+use crate::request::Request;
+use crate::{DataError, Keep, Notice, Sheet, files_at};
 
 /// Where a specification's data comes from.
 #[derive(Default)]
@@ -21,6 +24,8 @@ pub struct Inputs<'a> {
     pub memory: BTreeMap<&'a str, (&'a [String], &'a [Vec<String>])>,
     /// Decision files, beside those that the specification names.
     pub decisions: &'a [PathBuf],
+    /// Whether tables keep their undeclared columns too, which only writing them out needs.
+    pub keep: Keep,
 }
 
 /// The columns of a specification's data.
@@ -74,22 +79,27 @@ impl Inputs<'_> {
         });
         let named = spec.tables.iter().map(|table| (table.name.as_str(), &table.source)).chain(listed);
         let on_disk = named.filter(|(name, _)| !self.memory.contains_key(name)).map(|(_, source)| source);
-        let stated = on_disk.chain(&spec.decisions).map(|source| self.directory.join(&source.path));
-        stated.chain(self.decisions.iter().cloned()).collect()
+        let stated = on_disk.chain(&spec.decisions).flat_map(|source| self.paths(source));
+        stated.chain(self.decisions.iter().cloned()).flat_map(|path| files_at(&path)).collect()
     }
 
-    /// Reads the file of a table or listed similarity, unless its rows are in memory.
-    fn read(&self, name: &str, source: &Source, wanted: &[&str]) -> Result<Sheet, Vec<DataError>> {
+    fn paths(&self, source: &Source) -> Vec<PathBuf> {
+        source.paths.iter().map(|path| located(&self.directory, path)).collect()
+    }
+
+    /// Reads the files of a table or listed similarity, unless its rows are in memory.
+    fn read(&self, name: &str, source: &Source, request: &Request) -> Result<Sheet, Vec<DataError>> {
         match self.memory.get(name) {
-            Some((header, rows)) => Sheet::from_rows(name, header, rows, wanted),
-            None => crate::read(&self.directory.join(&source.path), &source.options, wanted, Keep::All),
+            Some((header, rows)) => Sheet::from_memory(header, rows, &Request { origin: name, ..*request }),
+            None => read_all(&self.paths(source), request),
         }
     }
 
     fn listed(&self, similarity: &Similarity) -> Pairs {
         let Relation::Listed(source) = &similarity.relation else { return Pairs::default() };
         let name = similarity.name.as_deref().unwrap_or_default();
-        let mut pairs = Pairs::new(self.read(name, source, &[]), Some(&source.span));
+        let request = Request::new(&source.options, &[], Keep::All);
+        let mut pairs = Pairs::new(self.read(name, source, &request), Some(&source.span));
         if let Some(sheet) = pairs.sheet.take_if(|sheet| sheet.columns.len() < 2) {
             let error =
                 Diagnostic::error("data", format!("{}: a listed similarity needs two columns", sheet.origin));
@@ -102,12 +112,14 @@ impl Inputs<'_> {
 
     fn decision_files(&self, spec: &Spec) -> Vec<Pairs> {
         let guessed = ReadOptions::default();
-        let stated = spec.decisions.iter().map(|s| (self.directory.join(&s.path), &s.options, Some(&s.span)));
-        let given = self.decisions.iter().map(|path| (path.clone(), &guessed, None));
+        let stated = spec.decisions.iter().map(|s| (self.paths(s), &s.options, Some(&s.span)));
+        let given = self.decisions.iter().map(|path| (vec![path.clone()], &guessed, None));
         let wanted = ["left", "right", "decision"];
         let files = stated.chain(given);
         files
-            .map(|(path, options, span)| Pairs::new(crate::read(&path, options, &wanted, Keep::Wanted), span))
+            .map(|(paths, options, span)| {
+                Pairs::new(read_all(&paths, &Request::new(options, &wanted, Keep::Wanted)), span)
+            })
             .collect()
     }
 }

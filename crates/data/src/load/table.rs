@@ -4,11 +4,12 @@ use laceplus_model::{Column, ColumnKind, Diagnostic, Table, ValueType};
 use rayon::prelude::*;
 
 use super::{Inputs, data_error, data_warning};
-use crate::{DataError, Sheet, Texts};
+use crate::request::Request;
+use crate::{DataError, Keep, Sheet, Texts};
 
 /// A table whose cells are cleaned but not yet interned.
 pub struct TypedTable {
-    /// The whole file, as written.
+    /// The columns that were kept, as written.
     pub sheet: Sheet,
     /// In the order of the table statement.
     pub columns: Vec<TypedColumn>,
@@ -36,8 +37,21 @@ pub(super) fn read(
         let column = statement.columns.iter().find(|column| Some(&column.name) == error.column.as_ref());
         data_error(error, Some(column.map_or(&statement.source.span, |column| &column.span)))
     };
+    // Ties between numbered rows are broken by all their cells, hashed in turn after any id declared earlier.
+    // Where the number comes first, the hash can be made as the rows pass.
+    let objects =
+        || statement.columns.iter().filter(|column| matches!(column.kind, ColumnKind::Object { .. }));
+    let numbered_later = !objects().skip(1).all(|column| in_file(&column));
+    let request = Request {
+        hash_rows: !numbered_later && !objects().all(|column| in_file(&column)),
+        ..Request::new(
+            &statement.source.options,
+            &wanted,
+            if numbered_later { Keep::All } else { inputs.keep },
+        )
+    };
     let mut sheet = inputs
-        .read(&statement.name, &statement.source, &wanted)
+        .read(&statement.name, &statement.source, &request)
         .map_err(|errors| errors.into_iter().map(locate).collect::<Vec<_>>())?;
     let notices = std::mem::take(&mut sheet.notices).into_iter();
     let mut warnings: Vec<_> =

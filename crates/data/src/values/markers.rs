@@ -2,20 +2,22 @@
 
 use crate::clean::trim;
 use crate::error::{Notice, excerpt};
-use crate::sheet::{Column, Sheet};
+use crate::sheet::Sheet;
 
 /// Texts that are never a real value.
-const SURE: [&str; 5] = ["\\N", "NULL", "(null)", "#N/A", "<NA>"];
+const SURE: [&str; 8] = ["\\N", "NULL", "(null)", "<NA>", "[]", "{}", "[null]", "[None]"];
 
 /// Texts that can be real, as `NA` is for Namibia, and so count only in one row of twenty.
 const LIKELY: [&str; 11] = ["NA", "N/A", "n.a.", "NaN", "NaT", "None", "nil", "-", "--", "?", "unknown"];
 
-pub(super) fn undeclared(sheet: &Sheet, column: &Column, missing: &[String]) -> Vec<Notice> {
+pub(super) fn undeclared(sheet: &Sheet, place: usize, missing: &[String]) -> Vec<Notice> {
+    let column = &sheet.columns[place];
     let is_among =
         |text: &str, markers: &[&str]| markers.iter().any(|marker| marker.eq_ignore_ascii_case(text));
     let mut suspects: Vec<(&str, Vec<usize>)> = Vec::new();
     for (code, text) in column.spellings.iter().map(trim).enumerate() {
-        if text.len() <= 7 && (is_among(text, &SURE) || is_among(text, &LIKELY)) {
+        let is_marker = text.len() <= 7 && (is_among(text, &SURE) || is_among(text, &LIKELY));
+        if is_marker && !sheet.content(place, code as u32).is_empty() {
             match suspects.iter_mut().find(|(marker, _)| *marker == text) {
                 Some((_, codes)) => codes.push(code),
                 None => suspects.push((text, vec![code])),

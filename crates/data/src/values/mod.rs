@@ -8,6 +8,7 @@ use std::borrow::Cow;
 
 use laceplus_model::{DateOrder, ValueType};
 
+use crate::cell::Kind;
 use crate::clean::{clean, fold, narrow};
 use crate::error::{DataError, Notice, counted, excerpt};
 use crate::sheet::{Column, Sheet};
@@ -82,15 +83,15 @@ fn agreed(readings: Readings, allowed: [bool; 3]) -> Result<Option<String>, [Str
 }
 
 impl Sheet {
-    /// The value of each spelling of a column: trimmed, in NFC, empty if it is in `missing`, then typed.
+    /// The value of each spelling of a column: its content, empty if it is in `missing`, then typed.
     pub fn values(&self, column: usize, kind: ValueType, missing: &[String]) -> Result<Values, DataError> {
         let cells = Cells {
             sheet: self,
             column: &self.columns[column],
-            numeric: self.numeric.get(column).map_or(&[], Vec::as_slice),
+            place: column,
             missing: missing.iter().map(|marker| clean(marker)).collect(),
         };
-        let notices = markers::undeclared(self, cells.column, missing);
+        let notices = markers::undeclared(self, column, missing);
         let mut values = Values { canonical: Texts::new(), kind, notices };
         match kind {
             ValueType::Text => cells.texts().for_each(|text| _ = values.canonical.push(&text)),
@@ -105,18 +106,20 @@ impl Sheet {
 struct Cells<'a> {
     sheet: &'a Sheet,
     column: &'a Column,
-    numeric: &'a [bool],
+    place: usize,
     missing: Vec<Cow<'a, str>>,
 }
 
 impl Cells<'_> {
     fn texts(&self) -> impl Iterator<Item = Cow<'_, str>> {
-        let texts = self.column.spellings.iter().map(clean);
+        let texts = (0..self.column.spellings.len() as u32).map(|code| self.sheet.content(self.place, code));
         texts.map(|text| if self.missing.contains(&text) { Cow::Borrowed("") } else { text })
     }
 
     fn readings(&self, code: usize, text: &str, kind: ValueType) -> Readings {
-        if matches!(kind, ValueType::Number { .. }) && self.numeric.get(code) == Some(&true) {
+        if matches!(kind, ValueType::Number { .. })
+            && self.sheet.kind(self.place, code as u32) == Kind::Number
+        {
             let value = number::parse(text, '.');
             return [value.clone(), value, None];
         }

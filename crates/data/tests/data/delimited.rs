@@ -86,7 +86,6 @@ fn broken_files_are_refused_with_their_line() {
         assert_refused(load(text, &[]), cause);
     }
     assert_refused(load("a,b;c\n1,2;3\n", &[]), "could be `,` or `;`");
-    assert_refused(load(b"\x1f\x8b\x08", &[]), "compressed");
 }
 
 #[test]

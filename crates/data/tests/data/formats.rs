@@ -7,6 +7,13 @@ use crate::reading::{assert_refused, cells, headers, load};
 pub const PARQUET: &[u8] = include_bytes!("fixtures/types.parquet");
 pub const XLSX: &[u8] = include_bytes!("fixtures/book.xlsx");
 pub const SQLITE: &[u8] = include_bytes!("fixtures/shop.sqlite");
+pub const NESTED: &[u8] = include_bytes!("fixtures/nested.parquet");
+pub const CHECKED: &[u8] = include_bytes!("fixtures/checked.parquet");
+pub const INTERVAL: &[u8] = include_bytes!("fixtures/interval.parquet");
+pub const FEATHER: &[u8] = include_bytes!("fixtures/nested.feather");
+pub const ARROW_STREAM: &[u8] = include_bytes!("fixtures/nested.arrows");
+pub const XLS: &[u8] = include_bytes!("fixtures/book.xls");
+pub const ODS: &[u8] = include_bytes!("fixtures/book.ods");
 
 const NUMBER: ValueType = ValueType::Number { decimal: None };
 
@@ -31,6 +38,9 @@ fn a_format_is_read_or_names_its_feature() {
     let formats = [
         (PARQUET, "parquet", cfg!(feature = "parquet")),
         (XLSX, "xlsx", cfg!(feature = "xlsx")),
+        (FEATHER, "arrow", cfg!(feature = "parquet")),
+        (XLS, "xls", cfg!(feature = "xlsx")),
+        (ODS, "ods", cfg!(feature = "xlsx")),
         (SQLITE, "sqlite", cfg!(feature = "sqlite")),
     ];
     for (bytes, name, built) in formats {

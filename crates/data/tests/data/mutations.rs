@@ -1,10 +1,12 @@
 //! Seeded mutations of small files. `LACEPLUS_FUZZ_ROUNDS` sets how many.
 
 use fastrand::Rng;
-use laceplus_data::{Keep, Sheet, read};
+use laceplus_data::{Keep, Sheet, read, read_unknown};
 use laceplus_model::{DateOrder, ReadOptions, ValueType};
 
-use crate::formats::{PARQUET, SQLITE, XLSX};
+use crate::formats::{ARROW_STREAM, CHECKED, FEATHER, INTERVAL, NESTED, ODS, PARQUET, SQLITE, XLS, XLSX};
+use crate::json::SHAPES;
+use crate::packed::{bzip2, gzip, zip, zstandard};
 use crate::reading::scratch_file;
 
 const TEXTS: [&[u8]; 7] = [
@@ -41,7 +43,10 @@ fn mutate(random: &mut Rng, bytes: &mut Vec<u8>) {
 /// Whatever the bytes, the outcome is a consistent sheet or one-line errors that name the file.
 fn check(file: &tempfile::NamedTempFile, bytes: &[u8], options: &ReadOptions, wanted: &[&str]) {
     std::fs::write(file, bytes).unwrap();
-    let attempt = || match read(file.path(), options, wanted, Keep::All) {
+    let is_unknown = wanted.is_empty() && *options == ReadOptions::default() && bytes.len().is_multiple_of(2);
+    let outcome =
+        || if is_unknown { read_unknown(file.path()) } else { read(file.path(), options, wanted, Keep::All) };
+    let attempt = || match outcome() {
         Ok(sheet) => check_sheet(&sheet, wanted),
         Err(errors) => {
             assert!(!errors.is_empty());
@@ -97,11 +102,36 @@ fn mutated_text_is_read_or_refused() {
 }
 
 #[test]
+fn mutated_json_documents_are_read_or_refused() {
+    let file = scratch_file();
+    for seed in 0..rounds() / 2 {
+        let mut random = Rng::with_seed(seed);
+        let mut bytes = random.choice(SHAPES).unwrap().as_bytes().to_vec();
+        // Swapping one value for another keeps the JSON valid, and so gets past its parser.
+        let digits: Vec<usize> = (0..bytes.len()).filter(|&at| bytes[at].is_ascii_digit()).collect();
+        let at = random.choice(digits).unwrap();
+        bytes.splice(
+            at..=at,
+            random.choice(["[]", "{}", "null", "[[1]]", "{\"id\":[]}", "0", "7"]).unwrap().bytes(),
+        );
+        for _ in 0..random.usize(..3) {
+            mutate(&mut random, &mut bytes);
+        }
+        let options =
+            ReadOptions { header: (random.u8(..8) == 0).then(|| random.usize(..3)), ..Default::default() };
+        check(&file, &bytes, &options, &["name", "id"][..random.usize(..3)]);
+    }
+}
+
+#[test]
 fn damaged_binary_files_are_read_or_refused() {
     let file = scratch_file();
-    for seed in 0..rounds() / 10 {
+    let packed = [gzip(TEXTS[0]), zstandard(TEXTS[0]), bzip2(TEXTS[0]), zip(&[("a.csv", TEXTS[0])])];
+    let plain = [PARQUET, NESTED, CHECKED, INTERVAL, FEATHER, ARROW_STREAM, XLSX, XLS, ODS, SQLITE];
+    let samples: Vec<&[u8]> = plain.into_iter().chain(packed.iter().map(Vec::as_slice)).collect();
+    for seed in 0..rounds() / 3 {
         let mut random = Rng::with_seed(seed);
-        let mut bytes = random.choice([PARQUET, XLSX, SQLITE]).unwrap().to_vec();
+        let mut bytes = random.choice(&samples).unwrap().to_vec();
         for _ in 0..random.usize(1..4) {
             let at = random.usize(..bytes.len());
             bytes[at] = random.u8(..);

@@ -68,7 +68,7 @@ impl Files<'_> {
             let path = format!("{stem}.jsonl");
             let written = self.staged.write(&path, |out| write_json_lines(out, headers, rows, cell));
             return written
-                .map(|()| Source { path, options: ReadOptions::default(), span: 0..0 })
+                .map(|()| Source { paths: vec![path], options: ReadOptions::default(), span: 0..0 })
                 .map_err(Failure::from);
         }
         let path = format!("{stem}.csv");
@@ -83,7 +83,7 @@ impl Files<'_> {
             header: Some(1),
             ..ReadOptions::default()
         };
-        Ok(Source { path, options, span: 0..0 })
+        Ok(Source { paths: vec![path], options, span: 0..0 })
     }
 }
 

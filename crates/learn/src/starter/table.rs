@@ -3,8 +3,8 @@
 use std::collections::BTreeSet;
 use std::path::Path;
 
-use laceplus_data::{DataError, Keep, Notice, Sheet, canonical, visible};
-use laceplus_model::{ReadOptions, ValueType, quote_text};
+use laceplus_data::{DataError, Sheet, canonical, visible};
+use laceplus_model::{ValueType, quote_text};
 
 use super::column::Column;
 use super::paths;
@@ -38,18 +38,12 @@ pub enum Id {
 
 impl Table {
     pub fn read(file: &Path, folder: &Path) -> Result<Table, DataError> {
-        let sheet = laceplus_data::read(file, &ReadOptions::default(), &[], Keep::All)
-            .map_err(|mut errors| without_options(errors.swap_remove(0)))?;
-        let (mut options, mut remarks) = (Vec::new(), Vec::new());
-        for notice in &sheet.notices {
-            if let Some(option) = settling_option(notice) {
-                remarks.push(format!("Check the guess `{option}`."));
-                options.push(option);
-            }
-        }
+        let sheet =
+            laceplus_data::read_unknown(file).map_err(|mut errors| without_options(errors.swap_remove(0)))?;
+        let mut options: Vec<String> = Vec::from_iter(BTreeSet::from_iter(sheet.guesses().map(String::from)));
+        let mut remarks = options.iter().map(|option| format!("Check the guess `{option}`.")).collect();
         let usable = nameable(&sheet, &mut remarks);
-        let missing: BTreeSet<String> =
-            usable.iter().flat_map(|&c| placeholders(&sheet.columns[c])).collect();
+        let missing: BTreeSet<String> = usable.iter().flat_map(|&c| placeholders(&sheet, c)).collect();
         let missing = Vec::from_iter(missing);
         if !missing.is_empty() {
             let quoted: Vec<String> = missing.iter().map(|text| quote_text(text)).collect();
@@ -58,7 +52,7 @@ impl Table {
         let columns = usable.iter().map(|&column| Column::profile(&sheet, column, &missing));
         Ok(Table {
             path: paths::seen_from(folder, file)?,
-            stem: file.file_stem().unwrap_or_default().to_string_lossy().into_owned(),
+            stem: laceplus_data::table_name(file),
             name: String::new(),
             entity: String::new(),
             rows: sheet.rows,
@@ -83,13 +77,6 @@ fn without_options(mut error: DataError) -> DataError {
     error
 }
 
-/// The option with which a warning's help says to confirm the reader's guess.
-fn settling_option(notice: &Notice) -> Option<String> {
-    let help = notice.help.as_deref()?;
-    let start = help.find("encoding = \"").or_else(|| help.find("header = "))?;
-    help[start..].split([')', '`']).next().map(str::to_owned)
-}
-
 /// The columns that a specification can ask for by their headers.
 fn nameable(sheet: &Sheet, remarks: &mut Vec<String>) -> Vec<usize> {
     let headers: Vec<String> = sheet.columns.iter().map(|c| canonical(&c.header, ValueType::Text)).collect();
@@ -105,6 +92,8 @@ fn nameable(sheet: &Sheet, remarks: &mut Vec<String>) -> Vec<usize> {
             "another column has the same header"
         } else if header.len() > 1000 || visible(header) != *header {
             "its header is too long, or holds a line break or control character"
+        } else if let Some(flaw) = sheet.flaw(place) {
+            flaw
         } else {
             usable.push(place);
             continue;
@@ -115,12 +104,16 @@ fn nameable(sheet: &Sheet, remarks: &mut Vec<String>) -> Vec<usize> {
 }
 
 /// The texts of a column that seem to stand for a missing cell.
-fn placeholders(column: &laceplus_data::Column) -> Vec<String> {
-    const MARKERS: &str =
-        r"\N NULL null (null) #N/A <NA> NA N/A n/a n.a. NaN NaT None - -- ? unknown Unknown NIL";
+fn placeholders(sheet: &Sheet, place: usize) -> Vec<String> {
+    const MARKERS: &str = r"\N NULL null (null) [] {} [null] [None] <NA> NA N/A n/a n.a. NaN NaT None - -- ? unknown Unknown NIL";
+    let column = &sheet.columns[place];
     let mut counts = vec![0usize; column.spellings.len()];
     column.codes.iter().for_each(|&code| counts[code as usize] += 1);
-    let texts = || column.spellings.iter().map(str::trim).zip(&counts).filter(|(text, _)| !text.is_empty());
+    let texts = || {
+        let filled =
+            column.spellings.iter().zip(0..).filter(|&(_, code)| !sheet.content(place, code).is_empty());
+        filled.map(|(text, code)| (text.trim(), &counts[code as usize]))
+    };
     // `Nat` and `Na` are names, so another case must also be common.
     let is_marker = |&(text, &count): &(&str, &usize)| {
         let common = count >= 2 && count * 20 >= column.codes.len();

@@ -1,4 +1,4 @@
-//! A file's path and the options after `with`.
+//! The paths after `from` and the options after `with`.
 
 use laceplus_model::{Diagnostic, ReadOptions, Source};
 
@@ -15,7 +15,7 @@ const OPTIONS: &Words<(&str, &str)> = &[
     ("encoding", ("the name of an encoding", r#""windows-1252""#)),
     ("delimiter", ("one ASCII character that ends no line", r#""\t""#)),
     ("quote", ("one ASCII character that ends no line, or an empty string", r#""'""#)),
-    ("header", ("a line number, from 1", "3")),
+    ("header", ("a line number, or 0 for no header", "3")),
     ("sheet", ("the name of a sheet", r#""Sheet1""#)),
     ("table", ("the name of a table or view", r#""customers""#)),
     ("missing", ("a list of strings", r#"["NA", "\\N"]"#)),
@@ -23,18 +23,21 @@ const OPTIONS: &Words<(&str, &str)> = &[
 
 impl<'a> Checker<'a> {
     pub(super) fn source(&mut self, source: &'a tree::Source) -> Source {
-        let path = &source.path;
-        if path.text.trim().is_empty() {
-            self.findings.add(error(
-                "path",
-                &path.span,
-                "the path is empty",
-                "name a file, as in \"author.csv\"",
-            ));
-        } else if path.text.contains(char::is_control) {
-            let help = r"`\t`, `\n` and `\r` are escapes; separate folders with `/` or `\\`";
-            self.findings.add(error("path", &path.span, "the path holds a control character", help));
+        for path in &source.paths {
+            if path.text.trim().is_empty() {
+                self.findings.add(error(
+                    "path",
+                    &path.span,
+                    "the path is empty",
+                    "name a file, as in \"author.csv\"",
+                ));
+            } else if path.text.contains(char::is_control) {
+                let help = r"`\t`, `\n` and `\r` are escapes; separate folders with `/` or `\\`";
+                self.findings.add(error("path", &path.span, "the path holds a control character", help));
+            }
         }
+        let spans = source.paths.iter().map(|path| path.span.clone());
+        let span = spans.reduce(|first, last| first.start..last.end).unwrap_or_default();
         self.distinct("option", source.options.iter().map(|(name, _)| name));
         let mut options = ReadOptions::default();
         for (name, setting) in &source.options {
@@ -42,9 +45,9 @@ impl<'a> Checker<'a> {
         }
         if options.delimiter.is_some() && options.quote == Some(options.delimiter) {
             let message = "the delimiter and the quote of this file are the same character";
-            self.findings.add(error("option", &path.span, message, "change one of them"));
+            self.findings.add(error("option", &span, message, "change one of them"));
         }
-        Source { path: path.text.clone(), options, span: path.span.clone() }
+        Source { paths: source.paths.iter().map(|path| path.text.clone()).collect(), options, span }
     }
 }
 
@@ -76,7 +79,7 @@ fn set(options: &mut ReadOptions, name: &Token, setting: &Setting) -> Result<(),
         ("quote", Setting::Text(value)) if value.text.is_empty() => options.quote = Some(None),
         ("quote", Setting::Text(value)) => options.quote = Some(Some(character(value)?)),
         ("header", Setting::Number(value)) => {
-            options.header = Some(value.text.parse().ok().filter(|&line| line > 0).ok_or_else(wrong)?);
+            options.header = Some(value.text.parse().map_err(|_| wrong())?);
         }
         ("missing", Setting::Text(value)) => options.missing = vec![value.text.clone()],
         ("missing", Setting::List(values, _)) => {

@@ -37,7 +37,7 @@ fn kind(kind: ColumnKind, spec: &Spec) -> String {
     }
 }
 
-pub(super) fn source(Source { path, options, .. }: &Source) -> String {
+pub(super) fn source(Source { paths, options, .. }: &Source) -> String {
     let character = |byte: Option<u8>| quote_text(&String::from_iter(byte.map(char::from)));
     let missing: Vec<String> = options.missing.iter().map(|marker| quote_text(marker)).collect();
     let settings = [
@@ -53,5 +53,6 @@ pub(super) fn source(Source { path, options, .. }: &Source) -> String {
     let set: Vec<String> =
         settings.into_iter().filter_map(|(name, value)| Some(format!("{name} = {}", value?))).collect();
     let with = if set.is_empty() { String::new() } else { format!(" with ({})", set.join(", ")) };
-    format!("from {}{with}", quote_text(path))
+    let quoted = paths.iter().map(|path| quote_text(path)).collect::<Vec<_>>().join(", ");
+    if paths.len() == 1 { format!("from {quoted}{with}") } else { format!("from [{quoted}]{with}") }
 }

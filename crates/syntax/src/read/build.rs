@@ -128,8 +128,11 @@ impl Builder<'_> {
     fn source(&mut self, pair: Pair) -> Option<Source> {
         let mut children = Children::of(pair);
         children.take(Rule::kw_from)?;
-        let path = self.token(&children.take(Rule::string)?);
-        Some(Source { path, options: self.each(children, Self::option)? })
+        let paths = match children.take(Rule::paths) {
+            Some(list) => self.tokens(list),
+            None => vec![self.token(&children.take(Rule::string)?)],
+        };
+        Some(Source { paths, options: self.each(children, Self::option)? })
     }
 
     fn option(&mut self, pair: Pair) -> Option<(Token, Setting)> {

@@ -30,7 +30,7 @@ pub fn assert_round_trip(spec: &Spec) {
     assert_eq!(shapes(&again), shapes(spec), "{printed}");
     assert_eq!(again.queries.len(), spec.queries.len());
     for (new, old) in again.tables.iter().zip(&spec.tables) {
-        assert_eq!((&new.source.path, &new.source.options), (&old.source.path, &old.source.options));
+        assert_eq!((&new.source.paths, &new.source.options), (&old.source.paths, &old.source.options));
         assert!(
             new.columns
                 .iter()

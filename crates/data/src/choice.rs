@@ -1,10 +1,10 @@
-//! Picks the sheet of a workbook or the table of a database.
+//! Picks the sheet of a workbook, or the table of a database or a JSON document.
 
 use crate::error::{DataError, excerpt, listing};
 use crate::headers::{places, suggestion};
 
 /// The one of `names` that the user asked for. `noun` is also the name of the option.
-pub(super) fn named(origin: &str, noun: &str, names: &[String], asked: &str) -> Result<String, DataError> {
+pub(crate) fn named(origin: &str, noun: &str, names: &[String], asked: &str) -> Result<String, DataError> {
     match places(names, asked)[..] {
         [place] => Ok(names[place].clone()),
         _ if names.iter().any(|name| name == asked) => Ok(asked.to_owned()),
@@ -14,7 +14,7 @@ pub(super) fn named(origin: &str, noun: &str, names: &[String], asked: &str) -> 
 }
 
 /// The only candidate, or else the only one that has the wanted columns.
-pub(super) fn only(origin: &str, noun: &str, candidates: &[(String, bool)]) -> Result<String, DataError> {
+pub(crate) fn only(origin: &str, noun: &str, candidates: &[(String, bool)]) -> Result<String, DataError> {
     let all: Vec<&String> = candidates.iter().map(|(name, _)| name).collect();
     let fitting: Vec<&String> = candidates.iter().filter(|(_, fits)| *fits).map(|(name, _)| name).collect();
     let (cause, names) = match (&all[..], &fitting[..]) {

@@ -1,0 +1,120 @@
+//! Reads Arrow's IPC file, which is also Feather, and its stream.
+
+use std::io::BufReader;
+
+use arrow_ipc::reader::{FileReader, StreamReader};
+use arrow_ipc::{root_as_footer, root_as_message};
+
+use super::meaning::Meaning;
+use super::{Batches, Column};
+use crate::binary::damage::{ReaderError, library};
+use crate::files::{Input, Meter};
+use crate::request::Request;
+use crate::sheet::Sheet;
+
+const MAGIC: &[u8] = b"ARROW1";
+
+pub(in crate::binary) fn read(input: &Input, request: &Request<'_>) -> Result<Sheet, ReaderError> {
+    let is_file = input.slice(0, MAGIC.len()).map_err(library)? == MAGIC;
+    let sizes = Sizes { input, origin: request.origin };
+    let source = || BufReader::new(input.at(0));
+    let schema = if is_file {
+        sizes.check_file()?;
+        FileReader::try_new(source(), None).map_err(library)?.schema()
+    } else {
+        sizes.check_stream()?;
+        StreamReader::try_new(source(), None).map_err(library)?.schema()
+    };
+    let fields = schema.fields().iter();
+    let columns: Vec<Column> = fields
+        .map(|field| Column { header: field.name().clone(), meanings: Meaning::of_leaves(field) })
+        .collect();
+    super::read(&columns, request, |places| {
+        let (places, checked) = (Some(places.to_vec()), |batch: Result<_, _>| batch.map_err(library));
+        Ok(if is_file {
+            Box::new(FileReader::try_new(source(), places).map_err(library)?.map(checked)) as Batches<'_>
+        } else {
+            Box::new(StreamReader::try_new(source(), places).map_err(library)?.map(checked))
+        })
+    })
+}
+
+/// Checks the sizes that a file states. The library allocates them unseen, and a failed allocation would end
+/// the process.
+struct Sizes<'a> {
+    input: &'a Input,
+    origin: &'a str,
+}
+
+impl Sizes<'_> {
+    fn check_file(&self) -> Result<(), ReaderError> {
+        let end = self.input.len().saturating_sub(4 + MAGIC.len() as u64);
+        if self.bytes(end + 4, MAGIC.len() as i64)? != MAGIC {
+            return Err(cut_short());
+        }
+        let length = i32::from_le_bytes(self.array(end)?);
+        let start = end.checked_add_signed(-i64::from(length)).ok_or_else(cut_short)?;
+        let footer = self.bytes(start, length.into())?;
+        let footer = root_as_footer(&footer).map_err(|_| library("its footer is damaged"))?;
+        for block in [footer.dictionaries(), footer.recordBatches()].into_iter().flatten().flatten() {
+            let start = self.end(0, block.offset())?;
+            let body = self.end(start, block.metaDataLength().into())?;
+            self.end(body, block.bodyLength())?;
+            self.check_message(start, Some(body))?;
+        }
+        Ok(())
+    }
+
+    fn check_stream(&self) -> Result<(), ReaderError> {
+        let mut next = Some(0);
+        while let Some(start) = next.filter(|&start| start < self.input.len()) {
+            next = self.check_message(start, None)?;
+        }
+        Ok(())
+    }
+
+    /// Gives the place after a message, unless it marks the end. Its body follows it, or is where a footer says.
+    fn check_message(&self, mut start: u64, body: Option<u64>) -> Result<Option<u64>, ReaderError> {
+        if self.array(start)? == [0xff; 4] {
+            start += 4;
+        }
+        let length = i32::from_le_bytes(self.array(start)?).into();
+        if length == 0 {
+            return Ok(None);
+        }
+        let header = self.bytes(start + 4, length)?;
+        let message = root_as_message(&header).map_err(|_| library("a batch's header is damaged"))?;
+        let body = body.unwrap_or(self.end(start + 4, length)?);
+        let end = self.end(body, message.bodyLength())?;
+        let batch = message.header_as_record_batch().or_else(|| message.header_as_dictionary_batch()?.data());
+        let mut unpacked = 0u64;
+        let packed = batch.filter(|batch| batch.compression().is_some()).and_then(|batch| batch.buffers());
+        for buffer in packed.into_iter().flatten().filter(|buffer| buffer.length() > 0) {
+            let size = i64::from_le_bytes(self.array(self.end(body, buffer.offset())?)?);
+            unpacked = unpacked.saturating_add(size.try_into().unwrap_or(0));
+        }
+        if Meter::allows(end - body, unpacked) {
+            Ok(Some(end))
+        } else {
+            Err(Meter::refusal(self.origin).into())
+        }
+    }
+
+    /// The end of a span, which must lie within the file.
+    fn end(&self, start: u64, length: i64) -> Result<u64, ReaderError> {
+        let end = u64::try_from(length).ok().and_then(|length| start.checked_add(length));
+        end.filter(|&end| end <= self.input.len()).ok_or_else(cut_short)
+    }
+
+    fn bytes(&self, start: u64, length: i64) -> Result<Vec<u8>, ReaderError> {
+        self.input.slice(start, (self.end(start, length)? - start) as usize).map_err(library)
+    }
+
+    fn array<const N: usize>(&self, start: u64) -> Result<[u8; N], ReaderError> {
+        self.bytes(start, N as i64)?.try_into().map_err(|_| cut_short())
+    }
+}
+
+fn cut_short() -> ReaderError {
+    library("it is cut short or damaged")
+}

@@ -1,0 +1,34 @@
+//! SQLite in WAL mode.
+#![cfg(feature = "sqlite")]
+
+use std::fs;
+use std::path::Path;
+
+use laceplus_data::{Keep, read};
+use rusqlite::Connection;
+
+fn names_and_files(database: &Path) -> (Vec<String>, usize) {
+    let sheet = read(database, &Default::default(), &["name"], Keep::Wanted).unwrap();
+    let names = (0..sheet.rows).map(|row| sheet.columns[0].text(row).to_owned()).collect();
+    (names, database.parent().unwrap().read_dir().unwrap().count())
+}
+
+#[test]
+fn a_logged_database_is_read_whole_and_nothing_is_left_beside_it() {
+    let [live, copied] = [(); 2].map(|()| tempfile::tempdir().unwrap());
+    let path = live.path().join("a 100%?.db");
+    let writer = Connection::open(&path).unwrap();
+    let fill = "PRAGMA journal_mode = WAL; CREATE TABLE t(name, photo); INSERT INTO t VALUES ('Ann', zeroblob(2000000));
+        PRAGMA wal_checkpoint; INSERT INTO t VALUES ('Bo', CAST(x'ff' AS TEXT));";
+    writer.execute_batch(fill).unwrap();
+    let both = vec!["Ann".to_owned(), "Bo".to_owned()];
+    assert_eq!(names_and_files(&path), (both.clone(), 3));
+
+    fs::copy(&path, copied.path().join("b.db")).unwrap();
+    fs::copy(live.path().join("a 100%?.db-wal"), copied.path().join("b.db-wal")).unwrap();
+    assert_eq!(names_and_files(&copied.path().join("b.db")), (both.clone(), 2));
+
+    drop(writer);
+    assert_eq!(names_and_files(&path), (both, 1));
+    assert_eq!(read(&path, &Default::default(), &["name"], Keep::All).unwrap().columns[1].text(1), "0xff");
+}
