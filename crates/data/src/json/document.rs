@@ -183,12 +183,23 @@ impl Document<'_> {
 
     /// `{"name": {"0": …, "1": …}, …}`, which is what pandas writes by default, or `{"0": {"name": …}, …}`.
     fn objects(&self) -> Outcome<Option<Sheet>> {
-        let inner: Result<Vec<Members<'_>>, _> = self.top.iter().map(|(_, value)| members(value)).collect();
-        let Some(inner) = inner.ok().filter(|inner| !inner.is_empty()) else { return Ok(None) };
+        let objects = self.top.iter().filter_map(|(key, value)| Some((key.as_str(), members(value).ok()?)));
+        let (outer_keys, inner): (Vec<&str>, Vec<Members<'_>>) = objects.unzip();
         let mut seen = Interner::new();
         inner.iter().flatten().for_each(|(key, _)| _ = seen.intern(key));
-        let (outer_keys, inner_keys) = (self.keys(), seen.texts().iter().collect::<Vec<_>>());
+        let inner_keys: Vec<&str> = seen.texts().iter().collect();
         let is_full = inner.iter().all(|object| object.len() == inner_keys.len());
+        // Other members, such as a version, may stand beside what is plainly a frame's columns.
+        let others: Vec<&str> = self
+            .top
+            .iter()
+            .filter(|(_, value)| !value.starts_with('{'))
+            .map(|(key, _)| key.as_str())
+            .collect();
+        let is_frame = is_full && inner.len() > 1 && inner_keys.len() > 1 && are_numbers(&inner_keys);
+        if inner.is_empty() || self.has_wanted(&others) || !(others.is_empty() || is_frame) {
+            return Ok(None);
+        }
         let (outer_wanted, inner_wanted) = (self.has_wanted(&outer_keys), self.has_wanted(&inner_keys));
         let by_column = if outer_wanted {
             are_numbers(&inner_keys) || (is_full && !self.is_lines)

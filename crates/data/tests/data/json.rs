@@ -4,11 +4,12 @@ use laceplus_model::{ReadOptions, ValueType};
 
 use crate::reading::{assert_refused, assert_warned, cells, contents, headers, load, load_with};
 
-pub const SHAPES: [&str; 9] = [
+pub const SHAPES: [&str; 10] = [
     r#"[{"id":1,"name":"Ann"},{"id":2,"name":null}]"#,
     "[\n  {\n    \"id\": 1,\n    \"name\": \"Ann\"\n  },\n  {\"id\": 2, \"name\": NaN}\n]\n",
     "{\n  \"id\": 1,\n  \"name\": \"Ann\"\n}\n{\n  \"id\": 2\n}\n",
     r#"{"id":{"0":1,"1":2},"name":{"0":"Ann","1":null}}"#,
+    r#"{"version":3,"id":{"0":1,"1":2},"name":{"1":null,"0":"Ann"}}"#,
     r#"{"0":{"id":1,"name":"Ann"},"1":{"id":2,"name":null}}"#,
     r#"{"columns":["id","name"],"index":[0,1],"data":[[1,"Ann"],[2,null]]}"#,
     r#"{"schema":{"fields":[{"name":"id"}]},"data":[{"id":1,"name":"Ann"},{"id":2,"name":null}]}"#,
