@@ -40,7 +40,6 @@ const FOREIGN: &[(usize, &[u8], &str, &str)] = &[
     (0, b"\x80\x05", "a Python pickle", EXPORT),
     (0, b"\x93NUMPY", "a NumPy array", EXPORT),
     (0, b"\x89HDF\r\n", "an HDF5 file", EXPORT),
-    (8, b"DUCK\x40\0", "a DuckDB database", EXPORT),
     (0, b"\0\x01\0\0Standard ", "an Access database", EXPORT),
     (0, b"PGDMP\x01", "a PostgreSQL dump", EXPORT),
     (0, b"<stata_dta>", "a Stata file", EXPORT),
@@ -63,7 +62,6 @@ const FOREIGN_ENDINGS: &[(&str, &str, &str)] = &[
     ("orc", "an ORC file", EXPORT),
     ("dbf", "a dBase file", EXPORT),
     ("dta", "a Stata file", EXPORT),
-    ("duckdb", "a DuckDB database", EXPORT),
     ("pkl", "a Python pickle", EXPORT),
     ("pickle", "a Python pickle", EXPORT),
     ("doc", "a Word document", EXPORT),
@@ -122,6 +120,9 @@ pub(crate) fn binary_format(file: &Unpacked) -> Result<Option<Format>, DataError
         [b'P', b'K', 3, 4, ..] => return zipped_workbook(file),
         [0xd0, 0xcf, 0x11, 0xe0, ..] if ending != "doc" => Format::Xls,
         _ if start.starts_with(b"SQLite format 3\0") => Format::Sqlite,
+        _ if is_binary && start.get(8..12) == Some(b"DUCK") => {
+            return Err(foreign(file, "a DuckDB database", EXPORT));
+        }
         [b'O', b'R', b'C', ..] if is_binary => return Err(foreign(file, "an ORC file", EXPORT)),
         _ => {
             let signed = FOREIGN

@@ -84,12 +84,13 @@ fn unpacking_has_limits() {
 #[test]
 fn what_is_not_read_is_named() {
     let tar = [&[b'a'; 257][..], b"ustar\x0000"].concat();
-    let files: [(&[u8], &str); 12] = [
+    let files: [(&[u8], &str); 13] = [
         (b"\xfd7zXZ\0\0\x04", "compressed with xz"),
         (b"7z\xbc\xaf\x27\x1c\0\x04", "a 7z archive"),
         (&tar, "a tar archive"),
         (&gzip(&tar), "a tar archive"),
         (b"Obj\x01\x04\x14avro", "an Avro file"),
+        (b"checksumDUCK\x44\0", "a DuckDB database"),
         (b"ORC\x0a\x06", "ORC"),
         (b"\x80\x05\x95\x10", "a Python pickle"),
         (b"%PDF-1.7\n", "a PDF document"),
