@@ -101,3 +101,14 @@ fn init_keeps_the_first_record_of_files_with_no_header() {
         assert_eq!(sandbox.read("out/clustered/Person.csv").lines().count(), 4);
     }
 }
+
+#[test]
+fn the_library_writes_no_table_without_its_undeclared_columns() {
+    use laceplus::{Data, Export, Problem, Run, Specification};
+    let sandbox = Sandbox::with(&[("t.csv", "id,name,note\n1,Ann,a\n"), ("s.lace", &by_name("\"t.csv\""))]);
+    let specification = Specification::open(sandbox.path("s.lace")).unwrap();
+    for (data, is_written) in [(Data::new(), true), (Data::new().undeclared(false), false)] {
+        let problem = Problem::new(&specification, &data, &Run::new()).unwrap();
+        assert_eq!(problem.check_export(sandbox.path("out"), &Export::new()).is_ok(), is_written);
+    }
+}
