@@ -18,7 +18,6 @@ pub(crate) enum Kind {
     /// A list or an object.
     Json,
     /// A spreadsheet's error, under whatever name.
-    #[cfg_attr(not(feature = "xlsx"), expect(dead_code, reason = "only workbooks mark errors"))]
     Error,
     /// Meant as text but not valid Unicode, and so written with escapes or in hexadecimal.
     Invalid,
