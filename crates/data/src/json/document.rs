@@ -201,10 +201,13 @@ impl Document<'_> {
             return Ok(None);
         }
         let (outer_wanted, inner_wanted) = (self.has_wanted(&outer_keys), self.has_wanted(&inner_keys));
+        // A frame may label a few of its rows with words, such as a total.
+        let numbers = inner_keys.iter().filter(|key| are_numbers(&[key])).count();
+        let is_numbered = numbers == inner_keys.len() || numbers * 2 > inner_keys.len();
         let by_column = if outer_wanted {
-            are_numbers(&inner_keys) || (is_full && !self.is_lines)
+            is_numbered || (is_full && !self.is_lines)
         } else {
-            are_numbers(&inner_keys) && !inner_wanted
+            is_numbered && !inner_wanted
         };
         let by_row = !outer_wanted && (are_numbers(&outer_keys) || (inner_wanted && !self.is_lines));
         let (labels, names, mut records) = if by_column {

@@ -33,6 +33,9 @@ fn every_shape_of_document_gives_the_same_table() {
 
 #[test]
 fn labels_of_rows_are_a_column() {
+    let ragged = r#"{"id":{"0":7,"1":8},"name":{"0":"Ann","1":"Bo","note":"checked"}}"#;
+    let rows = [["0", "7", "Ann"], ["1", "8", "Bo"], ["note", "", "checked"]];
+    assert_eq!(cells(&load(ragged, &["id", "name"]).unwrap()), rows);
     for text in [r#"{"name":{"a7":"Ann","b2":"Bo"}}"#, r#"{"a7":{"name":"Ann"},"b2":{"name":"Bo"}}"#] {
         assert_eq!(cells(&load(text, &["index", "name"]).unwrap()), [["a7", "Ann"], ["b2", "Bo"]]);
         assert_refused(load(text, &[]), "orient `columns` or `index`");
