@@ -4,7 +4,6 @@ use laceplus_driver::{Space, number};
 use laceplus_model::{Budget, Halt, MemberId};
 use laceplus_presolve::Component;
 use laceplus_remainder::{Remainder, ground_size};
-use laceplus_translate::Criterion;
 
 /// Consecutive items, in runs that are each worth one call of clingo.
 pub fn batches<T>(items: Vec<T>, rules: usize, size: impl Fn(&T) -> usize) -> Vec<Vec<T>> {
@@ -34,12 +33,6 @@ pub fn ground(
     let rules: usize = components.iter().map(|component| ground_size(component)).sum();
     if rules > budget.ground {
         return Err(budget.too_large(&format!("the {rules} rules for a contested part with {size} members")));
-    }
-    // Clingo's weights have 32 bits.
-    if remainder.criterion == Criterion::Merges && members().any(|member| member.weight > 46_340) {
-        return Err(Halt::Size(
-            "a contested class with over 46340 members has too many pairs to count".into(),
-        ));
     }
     Space::new(remainder.translate(components), size, |term| number(term).map(MemberId::new), budget)
 }

@@ -3,6 +3,8 @@
 //! Merged classes are numbers and matches are facts, so the grounder searches no joins and sees none of
 //! the users' strings.
 
+mod shares;
+
 use std::collections::{BTreeMap, BTreeSet};
 
 use laceplus_eval::Predicate;
@@ -60,9 +62,16 @@ impl Remainder<'_> {
         program.include(include_str!("../asp/component.lp"));
         let next_set = components.iter().map(|component| component.members.len() as u32).sum();
         let (mut at, mut signatures) = (Offsets { next_set, ..Offsets::default() }, BTreeSet::new());
+        let heavy = self.criterion == Criterion::Merges && shares::are_heavy(components);
         for (component, number) in components.iter().zip(0..) {
             program.section(&format!("Component {}", number + 1));
             self.members(component, &at, &mut program);
+            if heavy {
+                shares::write(component, at.member, &mut program);
+            } else if self.criterion == Criterion::Merges {
+                let weights = component.members.iter().zip(at.member..);
+                weights.for_each(|(member, number)| program.numbers("weight", [number, member.weight]));
+            }
             conditions(component, &mut at, &mut program);
             self.instances(component, number, &at, &mut signatures, &mut program);
             at.member += component.members.len() as u32;
@@ -81,7 +90,10 @@ impl Remainder<'_> {
         if self.saturated {
             program.include(include_str!("../asp/saturated.lp"));
         }
-        self.criterion.add_to(&mut program);
+        match heavy {
+            true => program.include(include_str!("../asp/prefer/most-merges-heavy.lp")),
+            false => self.criterion.add_to(&mut program),
+        }
         program
     }
 
@@ -96,9 +108,6 @@ impl Remainder<'_> {
                 }
             }
             member.values.iter().for_each(|value| program.numbers("proj", [number, at.value + value.get()]));
-            if self.criterion == Criterion::Merges {
-                program.numbers("weight", [number, member.weight]);
-            }
             match &dependencies {
                 Some(dependencies) if dependencies.harmless[index] => program.numbers("harmless", [number]),
                 Some(dependencies) if dependencies.pairwise[index] => program.numbers("pairwise", [number]),
