@@ -24,6 +24,8 @@ impl From<ClingoError> for Halted {
 
 /// How many conflicts a search gets before it is started again on a thread that can be cancelled.
 const QUICK: u64 = 300;
+/// How many it gets then, where it must be brief.
+const BRIEF: u64 = 3_000;
 
 pub struct Session {
     /// Absent after a failed search, which consumes it.
@@ -96,7 +98,12 @@ impl Session {
         Ok(())
     }
 
-    pub fn search(&mut self, search: &Search, budget: &Budget) -> Result<Outcome, Halted> {
+    pub fn search(
+        &mut self,
+        search: &Search,
+        patience: Option<&mut u32>,
+        budget: &Budget,
+    ) -> Result<Outcome, Halted> {
         let mut assumptions = self.literals(&search.all, false);
         // The clause binds only while its switch is assumed, and the switch is false for good after.
         let mut switch = None;
@@ -116,25 +123,32 @@ impl Session {
             Aim::Many(count, _) => Some(count),
             Aim::Improve(_) | Aim::Prove => None,
         };
-        let quick = wanted.map(|_| self.solve(search.aim, true, &assumptions, budget)).transpose()?;
-        let outcome = match quick.filter(|quick| quick.exhausted || Some(quick.models.len()) == wanted) {
-            Some(outcome) => outcome,
-            None => self.solve(search.aim, false, &assumptions, budget)?,
+        let quick = wanted.map(|_| self.solve(search.aim, Some(QUICK), &assumptions, budget)).transpose()?;
+        let is_over = |outcome: &Outcome| outcome.exhausted || Some(outcome.models.len()) == wanted;
+        let outcome = match (quick.filter(is_over), patience) {
+            (Some(outcome), _) => Some(outcome),
+            (None, None) => Some(self.solve(search.aim, None, &assumptions, budget)?),
+            (None, Some(left)) if *left == 0 => None,
+            (None, Some(left)) => {
+                *left -= 1;
+                Some(self.solve(search.aim, Some(BRIEF), &assumptions, budget)?).filter(is_over)
+            }
         };
         if let Some(atom) = switch {
             self.control()?.backend()?.external(atom, ExternalType::Release)?;
         }
-        Ok(outcome)
+        outcome.ok_or_else(|| Halted(Halt::Size("a search that was to be brief is not".into())))
     }
 
     fn solve(
         &mut self,
         aim: Aim,
-        quick: bool,
+        conflicts: Option<u64>,
         assumptions: &[SolverLiteral],
         budget: &Budget,
     ) -> Result<Outcome, Halted> {
-        self.configure(aim, quick)?;
+        self.configure(aim, conflicts)?;
+        let quick = conflicts.is_some();
         let control = self.control.take().ok_or(Halted(Halt::Cancelled))?;
         let mode = if quick { SolveMode::YIELD } else { SolveMode::ASYNC | SolveMode::YIELD };
         let mut handle = control.solve(mode, assumptions)?;
@@ -145,7 +159,7 @@ impl Session {
         cancelled.map_err(Halted::from).and(outcome)
     }
 
-    fn configure(&mut self, aim: Aim, quick: bool) -> Result<(), Halted> {
+    fn configure(&mut self, aim: Aim, conflicts: Option<u64>) -> Result<(), Halted> {
         // With no bound at all, clingo prints a remark on a program that has a minimize statement.
         let listing = |bound: Option<i64>| format!("enum,{}", bound.unwrap_or(1 << 60));
         let (models, mode, strategy, limit) = match aim {
@@ -154,8 +168,7 @@ impl Session {
             Aim::Improve(conflicts) => (0, "opt".to_owned(), "bb", Some(conflicts)),
             Aim::Prove => (0, "opt".to_owned(), "usc,oll,disjoint,stratify", None),
         };
-        let limit =
-            limit.or(quick.then_some(QUICK)).map_or("umax".to_owned(), |conflicts| conflicts.to_string());
+        let limit = limit.or(conflicts).map_or("umax".to_owned(), |conflicts| conflicts.to_string());
         let configuration = self.control()?.configuration_mut()?;
         let root = configuration.root()?;
         let settings = [

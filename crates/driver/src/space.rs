@@ -14,6 +14,9 @@ pub struct Space<I> {
     budget: Budget,
     /// The number of ids.
     size: usize,
+    /// For work that nobody asked for: how many more searches may take more than a moment. A count of
+    /// conflicts bounds each, so what comes of them is the same on any machine.
+    pub patience: Option<u32>,
     /// Each pair that some model may merge, smaller first, sorted.
     pub pairs: Vec<((I, I), Literal)>,
 }
@@ -29,7 +32,7 @@ impl<I: Id> Space<I> {
         let (text, id) = (program.into_text(), worker::next_id());
         budget.count("clingo grounds", "programs", 1);
         budget.count("clingo grounds", "bytes", text.len());
-        let mut space = Space { id, budget: budget.clone(), size, pairs: Vec::new() };
+        let mut space = Space { id, budget: budget.clone(), size, patience: None, pairs: Vec::new() };
         budget.stage("clingo grounds", || {
             worker::call(budget, move |sessions| {
                 Session::ground(&text).map(|session| _ = sessions.insert(id, session))
@@ -80,7 +83,13 @@ impl<I: Id> Space<I> {
     pub fn search(&mut self, search: Search) -> Result<Outcome, Halt> {
         let (budget, watched) = (self.budget.clone(), self.budget.clone());
         budget.count("clingo solves", "searches", 1);
-        budget.stage("clingo solves", || self.call(move |session| session.search(&search, &watched)))
+        let mut patience = self.patience;
+        let work = move |session: &mut Session| {
+            Ok((session.search(&search, patience.as_mut(), &watched)?, patience))
+        };
+        let outcome;
+        (outcome, self.patience) = budget.stage("clingo solves", || self.call(work))?;
+        Ok(outcome)
     }
 
     /// A model with each of `all`, and one of `some` if given.

@@ -52,11 +52,11 @@ impl Check {
 
     /// The keys of the two sets that a predicate compares, if they make many pairs.
     #[inline]
-    pub fn large_sets(&self, state: &State, keys: &[Key]) -> Option<[Key; 2]> {
+    pub fn large_sets(&self, db: &Database, state: &State, keys: &[Key]) -> Option<[Key; 2]> {
         let Check::Related { left, right, .. } = self else { return None };
         let ([a], [b]) = (&left[..], &right[..]) else { return None };
         let (a, b) = (keys[*a], keys[*b]);
-        (state.set(&a).len() * state.set(&b).len() >= 16).then_some([a, b])
+        (state.set(&a).len() * state.set(&b).len() >= db.thresholds.remembered_pairs).then_some([a, b])
     }
 
     pub fn registers(&self) -> Registers {

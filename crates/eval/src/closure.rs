@@ -39,7 +39,15 @@ pub struct Closure<'a> {
     /// The state whose merges alone the soft rules may make, and the same for the hard ones.
     within: [Option<&'a State>; 2],
     keep: Option<&'a (dyn Fn(Node) -> bool + Sync)>,
+    beyond: Option<Beyond<'a>>,
     log: Option<Vec<Derivation>>,
+}
+
+/// A state whose own soft matches are dealt with, and a test of two of its classes.
+#[derive(Clone, Copy)]
+struct Beyond<'a> {
+    state: &'a State,
+    admits: &'a (dyn Fn(Node, Node) -> bool + Sync),
 }
 
 struct Running<'a> {
@@ -48,9 +56,6 @@ struct Running<'a> {
     matcher: Matcher<'a>,
     started: bool,
 }
-
-/// Rounds that change fewer nodes than this are not worth waking other threads for.
-const SMALL_ROUND: usize = 256;
 
 impl<'a> Closure<'a> {
     /// Starts from a state, with no rules.
@@ -66,6 +71,7 @@ impl<'a> Closure<'a> {
             fired,
             within: [None; 2],
             keep: None,
+            beyond: None,
             log: None,
         }
     }
@@ -88,6 +94,12 @@ impl<'a> Closure<'a> {
     /// Merges only nodes that pass `keep`.
     pub fn among(self, keep: &'a (dyn Fn(Node) -> bool + Sync)) -> Self {
         Closure { keep: Some(keep), ..self }
+    }
+
+    /// Leaves out the clauses that have all their matches in `state`. The other soft ones join two of its
+    /// classes of objects only if `admits` says so.
+    pub fn beyond(self, state: &'a State, admits: &'a (dyn Fn(Node, Node) -> bool + Sync)) -> Self {
+        Closure { beyond: Some(Beyond { state, admits }), ..self }
     }
 
     /// Records each merge's derivation, on one thread so that the record is repeatable.
@@ -128,6 +140,7 @@ impl<'a> Closure<'a> {
                 list.push(Running { rule, clause, matcher, started: false });
             }
         }
+        once.retain(|_| self.beyond.is_none());
         // Clauses that no merge can change go first, once, and free their indexes as they end.
         let fire = |mut running: Running<'a>| self.fire(&mut running, &[]);
         let firings: Result<Vec<_>, Halt> = match self.log {
@@ -155,7 +168,7 @@ impl<'a> Closure<'a> {
             }
             let fire = |running: &mut Running<'a>| self.fire(running, &rows);
             let firings: Result<Vec<_>, Halt> =
-                match self.log.is_some() || (!fresh && changed.len() < SMALL_ROUND) {
+                match self.log.is_some() || (!fresh && changed.len() < db.thresholds.small_round) {
                     true => running.iter_mut().map(fire).collect(),
                     false => running.par_iter_mut().with_max_len(1).map(fire).collect(),
                 };
@@ -168,14 +181,25 @@ impl<'a> Closure<'a> {
         let within = self.within[usize::from(self.db.spec.rules[*rule].hard)];
         let keep =
             |node| self.keep.is_none_or(|keep| keep(node)) && within.is_none_or(|to| to.size(node) > 1);
+        let written = &self.db.spec.rules[*rule];
+        let merges_objects = matches!(written.clauses[*clause].head, laceplus_model::Head::Objects(..));
+        let beyond = self.beyond.filter(|_| merges_objects && !written.hard);
+        let class = |node| beyond.map_or(node, |beyond| beyond.state.root(node));
         let refinement = Refinement {
             keep_heads: (self.keep.is_some() || within.is_some()).then_some(&keep),
+            split_heads: beyond.is_some().then_some(&class),
             ..Refinement::default()
         };
         matcher.read(&self.state, refinement, std::mem::replace(started, true).then_some(changed));
         let Some(heads) = matcher.heads() else { return Ok(Vec::new()) };
-        let firing =
-            || Firing { closure: self, rule: *rule, clause: *clause, heads, merges: Merges::default() };
+        let firing = || Firing {
+            closure: self,
+            rule: *rule,
+            clause: *clause,
+            heads,
+            beyond,
+            merges: Merges::default(),
+        };
         if self.log.is_some() {
             let mut firing = firing();
             matcher.visit(&self.state, self.budget, &mut firing)?;
@@ -212,6 +236,7 @@ struct Firing<'c, 'a> {
     rule: usize,
     clause: usize,
     heads: [Place; 2],
+    beyond: Option<Beyond<'a>>,
     merges: Merges,
 }
 
@@ -251,6 +276,9 @@ impl Visitor for Firing<'_, '_> {
     /// Every pair across the two groups is an answer, so a star of merges gives the same classes.
     fn visit(&mut self, hit: &Hit) -> Result<ControlFlow<()>, Halt> {
         let [a, b] = self.heads.map(|head| hit.node(head));
+        if self.beyond.is_some_and(|beyond| !self.closure.found.same(a, b) && !(beyond.admits)(a, b)) {
+            return Ok(ControlFlow::Continue(()));
+        }
         self.merge(hit, (a, b), None);
         let (db, body) = (self.closure.db, &self.closure.db.spec.rules[self.rule].clauses[self.clause].body);
         for (side, head) in self.heads.into_iter().enumerate() {

@@ -10,15 +10,13 @@ pub fn mix(hash: u64, key: impl Id) -> u64 {
     (hash.rotate_left(23) ^ u64::from(key.number())).wrapping_add(1).wrapping_mul(0x9E37_79B9_7F4A_7C15)
 }
 
-/// Signatures are dealt into parts of about this many, whose hash tables fit the cache.
-const PART: usize = 1 << 14;
-
-/// For each of `count` signatures of one width, which lie end to end, the first that equals it.
-pub fn firsts<K: Id>(signatures: &[K], count: usize) -> Vec<u32> {
+/// For each of `count` signatures of one width, which lie end to end, the first that equals it. They
+/// are dealt into parts of about `most`.
+pub fn firsts<K: Id>(signatures: &[K], count: usize, most: usize) -> Vec<u32> {
     let width = signatures.len().checked_div(count).unwrap_or(0);
     let signature = |at: u32| &signatures[at as usize * width..][..width];
     let hash = |at: u32| (signature(at).iter().fold(0, |hash, &key| mix(hash, key)) >> 32) as u32;
-    let parts = count.div_ceil(PART);
+    let parts = count.div_ceil(most);
     let part = |hash: u32| ((u64::from(hash) * parts as u64) >> 32) as u32;
     let dealt =
         Lists::new(parts, (0..count as u32).map(|at| (hash(at), at)).map(|entry| (part(entry.0), entry)));
@@ -26,7 +24,7 @@ pub fn firsts<K: Id>(signatures: &[K], count: usize) -> Vec<u32> {
     let repeats = |part: u32| {
         let entries = dealt.get(part);
         let spread = |hash: u32| mix(0, hash).rotate_left(32);
-        let mut seen: HashTable<(u32, u32)> = HashTable::with_capacity(entries.len().min(2 * PART));
+        let mut seen: HashTable<(u32, u32)> = HashTable::with_capacity(entries.len().min(2 * most));
         let earlier = |&(hash, at): &(u32, u32)| {
             let same = |other: &(u32, u32)| other.0 == hash && signature(other.1).iter().eq(signature(at));
             let first = seen.entry(spread(hash), same, |other| spread(other.0)).or_insert((hash, at)).get().1;
@@ -54,8 +52,8 @@ mod tests {
         let mut seen = BTreeMap::new();
         let expected: Vec<u32> =
             signatures.chunks(2).zip(0..).map(|(keys, at)| *seen.entry(keys).or_insert(at)).collect();
-        assert_eq!(super::firsts(&signatures, 100_000), expected);
-        assert_eq!(super::firsts::<u32>(&[], 3), [0, 0, 0]);
-        assert_eq!(super::firsts::<u32>(&[], 0), [0; 0]);
+        assert_eq!(super::firsts(&signatures, 100_000, 1 << 14), expected);
+        assert_eq!(super::firsts::<u32>(&[], 3, 8), [0, 0, 0]);
+        assert_eq!(super::firsts::<u32>(&[], 0, 8), [0; 0]);
     }
 }

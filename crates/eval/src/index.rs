@@ -12,9 +12,6 @@ use rayon::prelude::*;
 use crate::grouping::mix;
 use crate::relation::Relation;
 
-/// More groups than this under one key get a second index.
-pub const HEAVY: usize = 64;
-
 /// How the set in a slot must relate to a set that is already bound.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
 pub enum Link {
@@ -57,6 +54,8 @@ pub fn tag(hash: u64) -> u32 {
 pub struct Segment {
     pub groups: Range<u32>,
     shift: u32,
+    /// More groups than this make a key heavy.
+    light: usize,
     /// Groups by the high bits of their key's hash, in ascending order.
     buckets: Lists<u32, Entry>,
     /// The groups that may share their key with an earlier one of this segment.
@@ -101,12 +100,13 @@ impl Index {
         if groups.is_empty() {
             return Ok(());
         }
+        let light = db.thresholds.heavy_key;
         while let Some(last) = self.segments.pop_if(|last| last.groups.len() <= 2 * groups.len()) {
             groups.start = last.groups.start;
         }
         if let Some((_, Link::Similar(similarity, domains))) = self.access.link
             && self.access.key.is_empty()
-            && groups.len() > HEAVY
+            && groups.len() > light
         {
             self.neighbours = db.neighbours(similarity, domains, budget)?;
         }
@@ -123,15 +123,15 @@ impl Index {
         let (mut heavy, mut repeats) = (Vec::new(), FixedBitSet::with_capacity(groups.len()));
         for bucket in buckets.iter() {
             for (at, entry) in bucket.iter().enumerate().skip(1) {
-                if at > HEAVY || bucket[..at].iter().any(|earlier| earlier.tag == entry.tag) {
+                if at > light || bucket[..at].iter().any(|earlier| earlier.tag == entry.tag) {
                     repeats.insert((entry.group - groups.start) as usize);
                 }
             }
-            if bucket.len() <= HEAVY {
+            if bucket.len() <= light {
                 continue;
             }
             let hashed = sets::sorted(bucket.iter().map(|entry| (hash(entry.group), entry.group)));
-            let runs = hashed.chunk_by(|a, b| a.0 == b.0).filter(|run| run.len() > HEAVY);
+            let runs = hashed.chunk_by(|a, b| a.0 == b.0).filter(|run| run.len() > light);
             heavy.extend(runs.map(|run| (run[0].0, run.iter().map(|entry| entry.1).collect::<Vec<_>>())));
         }
         let heavy_keys = heavy.into_par_iter().map(|(hash, groups)| {
@@ -139,7 +139,7 @@ impl Index {
             Ok((hash, self.heavy_key(db, state, relation, groups)))
         });
         let heavy_keys = heavy_keys.collect::<Result<Vec<_>, Halt>>()?.into_iter().collect();
-        self.segments.push(Segment { groups, shift, buckets, repeats, heavy_keys });
+        self.segments.push(Segment { groups, shift, light, buckets, repeats, heavy_keys });
         Ok(())
     }
 
@@ -213,7 +213,7 @@ impl Segment {
     #[inline]
     pub fn find(&self, hash: u64) -> (&[Entry], Option<&HeavyKey>) {
         let bucket = self.buckets.get((hash >> self.shift) as u32);
-        (bucket, if bucket.len() > HEAVY { self.heavy_keys.get(&hash) } else { None })
+        (bucket, if bucket.len() > self.light { self.heavy_keys.get(&hash) } else { None })
     }
 }
 

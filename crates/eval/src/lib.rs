@@ -8,6 +8,7 @@
 mod check;
 mod closure;
 mod grouping;
+pub mod incremental;
 mod index;
 mod matcher;
 mod partition;
@@ -23,7 +24,7 @@ pub use closure::{Closure, Derivation};
 pub use matcher::{Hit, Matcher, Visitor};
 pub use plan::{Estimate, Route};
 pub use predicate::{Form, Predicate, is_repairable};
-pub use relation::Refinement;
-pub use rows::{Binding, Compared, Match, Requirement, StateView, asked_nodes};
+pub use relation::{Projection, Refinement};
+pub use rows::{Binding, Compared, Match, Requirement, StateView, asked_nodes, mean_score};
 pub use shape::Purpose;
 pub use violation::{Violation, unmet_rule, violations};

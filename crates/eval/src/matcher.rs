@@ -21,6 +21,12 @@ pub trait Visitor: Send {
         false
     }
 
+    /// Whether no match with this group at this atom is wanted.
+    #[inline]
+    fn prunes(&mut self, _atom: usize, _group: u32) -> bool {
+        false
+    }
+
     /// Whether a rule's matches of one row with itself are needed, though they merge nothing.
     fn wants_self_matches(&self) -> bool {
         true
@@ -144,6 +150,11 @@ impl<'a> Matcher<'a> {
         self.relation(atom).rows.iter()
     }
 
+    /// The nodes that merges can change in each group of an atom, as its first row has them.
+    pub fn nodes(&self, atom: usize) -> impl Iterator<Item = impl Iterator<Item = Node>> {
+        self.groups(atom).map(move |rows| self.relation(atom).projection.nodes(self.db, rows[0]))
+    }
+
     /// Where a rule's two merged nodes stand.
     pub fn heads(&self) -> Option<[Place; 2]> {
         self.shape.heads
@@ -187,7 +198,7 @@ impl<'a> Matcher<'a> {
                 let mut visitor = visitor();
                 self.walk(driver, state, budget, &mut visitor, groups.iter().copied()).map(|_| visitor)
             };
-            let stretch = (groups.len() / 64).clamp(128, 4096);
+            let stretch = (groups.len() / 64).clamp(self.db.thresholds.task_groups, 4096);
             if groups.len() <= stretch {
                 visitors.push(walk(&groups)?);
             } else {
@@ -256,7 +267,9 @@ impl<'a> Matcher<'a> {
         for &driver in &drivers {
             // A round that changes a good part of the groups may change which plan is best.
             let (old, all) = (self.relation(driver).old, self.relation(driver).len());
-            if self.plans[driver].is_none() || (old > 0 && all - old > 1024.max(all / 16)) {
+            if self.plans[driver].is_none()
+                || (old > 0 && all - old > self.db.thresholds.replanned_groups.max(all / 16))
+            {
                 let plan = Planner::new(self.db, state, &self.shape, &self.relations).plan(driver);
                 self.adopt(plan);
             }

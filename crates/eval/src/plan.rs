@@ -9,7 +9,7 @@ use laceplus_store::{Database, State};
 
 use crate::check::{Check, Registers};
 use crate::grouping::mix;
-use crate::index::{Access, HEAVY, Link};
+use crate::index::{Access, Link};
 use crate::relation::Relation;
 use crate::shape::{Purpose, Reader, Register, Shape, Side};
 use crate::{Form, Predicate};
@@ -214,7 +214,7 @@ impl<'a> Planner<'a> {
         let priced = ways.iter().map(|&way| (self.price(way, relation, &slots, first, fanout), way));
         let way = priced.min_by(|a, b| a.0.nanoseconds.total_cmp(&b.0.nanoseconds));
         match way {
-            Some((price, way)) if fanout > HEAVY as f64 => {
+            Some((price, way)) if fanout > self.db.thresholds.heavy_key as f64 => {
                 each = price;
                 survivors = if way.link == Link::Overlap { price.comparisons } else { fanout };
             }

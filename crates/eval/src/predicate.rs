@@ -59,9 +59,6 @@ pub enum Predicate {
     Similar(u32),
 }
 
-/// From this many pairs on, building an index beats scoring them all.
-const MANY: usize = 1 << 14;
-
 impl Predicate {
     /// Whether it relates two values.
     #[inline]
@@ -109,7 +106,7 @@ impl Predicate {
             (Predicate::Equal, ..) => sets::overlap(left, right),
             // Cells that are compared have mostly been merged, and so share their first value.
             (_, [a, ..], _) if right.binary_search(a).is_ok() && self.relates(db, *a, *a) => true,
-            _ if left.len() * right.len() < MANY => {
+            _ if left.len() * right.len() < db.thresholds.indexed_pairs => {
                 left.iter().any(|&a| right.iter().any(|&b| self.relates(db, a, b)))
             }
             _ => self.pairs(db, left, right).next().is_some(),
@@ -124,7 +121,7 @@ impl Predicate {
         right: &'a [Value],
     ) -> impl Iterator<Item = (Value, Value)> + 'a {
         let index = match self {
-            Predicate::Similar(s) if left.len() * right.len() >= MANY => {
+            Predicate::Similar(s) if left.len() * right.len() >= db.thresholds.indexed_pairs => {
                 let prepared = &db.similarities[s as usize];
                 Some((prepared, prepared.index(right)))
             }

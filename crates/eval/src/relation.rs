@@ -32,12 +32,13 @@ pub type Changed = Vec<Vec<Row>>;
 /// What an atom reads from its table.
 #[derive(Clone, Debug, Default, PartialEq, Eq)]
 pub struct Projection {
+    /// The table.
     pub table: usize,
-    pub slots: Vec<Slot>,
+    pub(crate) slots: Vec<Slot>,
     /// Columns that only must not be empty.
     pub present: Vec<usize>,
     /// Columns that must hold an object or value.
-    pub constants: Vec<Constant>,
+    pub(crate) constants: Vec<Constant>,
     /// Columns where a rule's merged nodes stand. Unless also a slot, they vary within a group.
     pub heads: Vec<usize>,
 }
@@ -58,7 +59,36 @@ impl Projection {
             Content::Fixed => false,
         })
     }
+
+    /// A row's nodes in those columns.
+    pub fn nodes<'a>(&'a self, db: &'a Database, row: Row) -> impl Iterator<Item = Node> + 'a {
+        self.changing(db).filter_map(move |column| db.tables[self.table].columns[column].node(row).some())
+    }
+
+    /// Writes a row's key for each slot. Returns whether the row can match.
+    #[inline]
+    pub(crate) fn load(&self, db: &Database, states: States, row: Row, keys: &mut [Key]) -> bool {
+        let (columns, state) = (&db.tables[self.table].columns, states.now);
+        self.present.iter().all(|&c| columns[c].key(row, state).is_some())
+            && self.constants.iter().all(|&Constant { column: c, key }| match columns[c].holds_objects() {
+                true => key.is_some() && columns[c].key(row, state) == state.root(key.node()).into(),
+                false => columns[c].values(row, state).binary_search(&key.value()).is_ok(),
+            })
+            && self.slots.iter().zip(keys).all(|(&slot, key)| {
+                *key = match slot {
+                    Slot::Column(c) => columns[c].key(row, state),
+                    Slot::Within(c) => {
+                        columns[c].node(row).some().map_or(Key::NONE, |node| states.within.root(node).into())
+                    }
+                    Slot::Row => row.into(),
+                };
+                key.is_some()
+            })
+    }
 }
+
+/// Says whether an atom reads a row of its table.
+pub type RowFilter<'a> = &'a (dyn Fn(&Projection, Row) -> bool + Sync);
 
 /// A function of a node that worker threads share.
 type OfNode<'a, T> = Option<&'a (dyn Fn(Node) -> T + Sync)>;
@@ -66,6 +96,8 @@ type OfNode<'a, T> = Option<&'a (dyn Fn(Node) -> T + Sync)>;
 /// Narrows and splits the groups, for callers that need more than a body's own distinctions.
 #[derive(Clone, Copy, Default)]
 pub struct Refinement<'a> {
+    /// Only the rows that pass are read.
+    pub keep_rows: Option<RowFilter<'a>>,
     /// Only rows whose head nodes pass are read.
     pub keep_heads: OfNode<'a, bool>,
     /// The head nodes of a group's rows agree on this.
@@ -94,9 +126,6 @@ pub struct Relation {
     /// The roots of the constant objects when rows were last read.
     roots: Vec<Node>,
 }
-
-/// How many rows one task reads.
-const STRETCH: usize = 1 << 14;
 
 impl Relation {
     pub fn new(projection: Projection) -> Relation {
@@ -152,7 +181,7 @@ impl Relation {
     }
 
     fn group(&mut self, db: &Database, states: States, refinement: Refinement, rows: &[Row]) {
-        let (projection, state) = (&self.projection, states.now);
+        let projection = &self.projection;
         let columns = &db.tables[projection.table].columns;
         let heads =
             refinement.split_heads.iter().flat_map(|split| projection.heads.iter().map(move |&c| (c, split)));
@@ -161,38 +190,17 @@ impl Relation {
         let splits: Vec<_> = heads.chain(body).collect();
         let (slots, width) = (projection.slots.len(), projection.slots.len() + splits.len());
 
-        let matches = |row: Row| {
-            projection.present.iter().all(|&c| columns[c].key(row, state).is_some())
-                && projection.constants.iter().all(|&Constant { column: c, key: constant }| {
-                    match columns[c].holds_objects() {
-                        true => {
-                            constant.is_some()
-                                && columns[c].key(row, state) == state.root(constant.node()).into()
-                        }
-                        false => columns[c].values(row, state).binary_search(&constant.value()).is_ok(),
-                    }
-                })
-                && refinement.keep_heads.is_none_or(|keep| {
-                    projection
-                        .heads
-                        .iter()
-                        .map(|&c| columns[c].node(row))
-                        .all(|node| node.is_some() && keep(node))
-                })
+        let is_kept = |&&row: &&Row| {
+            let mut heads = projection.heads.iter().map(|&c| columns[c].node(row));
+            refinement.keep_rows.is_none_or(|keep| keep(projection, row))
+                && refinement.keep_heads.is_none_or(|keep| heads.all(|node| node.is_some() && keep(node)))
         };
-
         let read = |rows: &[Row]| {
             let (mut signatures, mut kept) = (Vec::new(), Vec::new());
-            for &row in rows.iter().filter(|&&row| matches(row)) {
+            for &row in rows.iter().filter(is_kept) {
                 let start = signatures.len();
-                signatures.extend(projection.slots.iter().map(|&slot| match slot {
-                    Slot::Column(c) => columns[c].key(row, state),
-                    Slot::Within(c) => {
-                        columns[c].node(row).some().map_or(Key::NONE, |node| states.within.root(node).into())
-                    }
-                    Slot::Row => row.into(),
-                }));
-                if signatures[start..].contains(&Key::NONE) {
+                signatures.resize(start + slots, Key::NONE);
+                if !projection.load(db, states, row, &mut signatures[start..]) {
                     signatures.truncate(start);
                     continue;
                 }
@@ -201,15 +209,16 @@ impl Relation {
             }
             (signatures, kept)
         };
-        let (signatures, rows) = if rows.len() <= STRETCH {
+        let (signatures, rows) = if rows.len() <= db.thresholds.task_rows {
             read(rows)
         } else {
-            let (signatures, kept): (Vec<_>, Vec<_>) = rows.par_chunks(STRETCH).map(read).unzip();
+            let (signatures, kept): (Vec<_>, Vec<_>) =
+                rows.par_chunks(db.thresholds.task_rows).map(read).unzip();
             (signatures.concat(), kept.concat())
         };
 
         // Groups are numbered in the order of their first rows.
-        let (mut numbers, mut groups) = (firsts(&signatures, rows.len()), 0);
+        let (mut numbers, mut groups) = (firsts(&signatures, rows.len(), db.thresholds.task_rows), 0);
         self.keys.reserve(rows.len() * slots);
         for at in 0..numbers.len() {
             if numbers[at] as usize == at {

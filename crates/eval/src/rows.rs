@@ -139,6 +139,35 @@ impl<'a, S: StateView> Match<'a, S> {
         self.all(|requirement| self.meets(requirement))
     }
 
+    /// Whether its `!=` and `not` hold, which is all that further merges can end.
+    #[inline]
+    pub fn is_unrepaired(&self) -> bool {
+        self.literals(true).all(|requirement| self.meets(&requirement))
+    }
+
+    /// The mean strength of its other literals in millionths, each at its best pair of values.
+    pub fn score(&self) -> u32 {
+        let strengths = self.literals(false).filter_map(|requirement| {
+            let Requirement::Compared(Compared { predicate, sides: [left, right], .. }) = requirement else {
+                return None;
+            };
+            let pairs = left.iter().flat_map(|&a| right.iter().map(move |&b| predicate.normal(a, b)));
+            Some(pairs.map(|(a, b)| predicate.strength(self.db, a, b) as f32).fold(0.0, f32::max))
+        });
+        let (total, count) =
+            strengths.fold((0.0, 0), |(total, count), strength| (total + strength, count + 1));
+        mean_score(total, count)
+    }
+
+    /// What the literals that are negated require, or else the others.
+    #[inline]
+    pub fn literals(&self, negated: bool) -> impl Iterator<Item = Requirement<'a>> + use<'a, S> {
+        let (found, forms) = (*self, Form::all(self.body).enumerate());
+        forms
+            .filter(move |(_, form)| form.is_negated() == negated)
+            .filter_map(move |(at, _)| found.literal(at, &[]))
+    }
+
     /// Whether every requirement passes a test.
     #[inline]
     pub fn all(&self, mut test: impl FnMut(&Requirement<'a>) -> bool) -> bool {
@@ -278,6 +307,12 @@ impl<'a, S: StateView> Match<'a, S> {
             _ => column.data[row].lone_value(),
         }
     }
+}
+
+/// A match's score, from the summed strength of some literals.
+#[inline]
+pub fn mean_score(total: f32, literals: u16) -> u32 {
+    (if literals == 0 { 1.0 } else { total / f32::from(literals) } * 1e6) as u32
 }
 
 /// The objects and mergeable cells at the places that a body asks about.

@@ -129,6 +129,14 @@ impl<'a> Shape<'a> {
         shape
     }
 
+    /// Fills the constants' registers.
+    pub fn load_constants(&self, state: &State, keys: &mut [Key]) {
+        for &(register, constant) in &self.constants {
+            let is_class = self.registers[register].object && constant.is_some();
+            keys[register] = if is_class { state.root(constant.node()).into() } else { constant };
+        }
+    }
+
     fn side(&mut self, db: &Database, operand: &Operand, other: &Operand) -> Side {
         match operand {
             Operand::Variable(z) => Side::Variable(*z),

@@ -51,10 +51,7 @@ impl<'a, V: Visitor> Walk<'a, V> {
     ) -> Self {
         let shape = &matcher.shape;
         let mut keys = vec![Key::NONE; shape.registers.len()];
-        for &(register, constant) in &shape.constants {
-            let is_class = shape.registers[register].object && constant.is_some();
-            keys[register] = if is_class { state.root(constant.node()).into() } else { constant };
-        }
+        shape.load_constants(state, &mut keys);
         let (groups, found) = (vec![0; shape.atoms.len()], vec![Linked::default(); shape.atoms.len()]);
         let later_round = matcher.relations.iter().any(|relation| relation.old > 0);
         let first = shape.atoms[plan.steps[0].atom].first;
@@ -106,9 +103,12 @@ impl<'a, V: Visitor> Walk<'a, V> {
             self.budget.check().map_err(|halt| Exit::Halt(halt.into()))?;
         }
         let step = &self.plan.steps[depth];
+        if self.visitor.prunes(step.atom, group) {
+            return Ok(());
+        }
         self.load(step, group);
         for (at, check) in step.checks.iter().enumerate().filter(|(at, _)| Some(*at) != implied) {
-            let passes = match check.large_sets(self.state, &self.keys) {
+            let passes = match check.large_sets(self.matcher.db, self.state, &self.keys) {
                 None => check.passes(self.matcher.db, self.state, &self.keys),
                 Some(sets) => self.compare_large(depth, at, sets),
             };

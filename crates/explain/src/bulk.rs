@@ -1,12 +1,12 @@
 //! The reasons for all of a solution at once.
 
-use laceplus_model::Halt;
+use laceplus_model::{Halt, Node};
 use laceplus_store::State;
 use rayon::prelude::*;
 use serde::Serialize;
 
 use crate::describe::Describer;
-use crate::proof::Blocked;
+use crate::proof::{Blocked, CrossMatches};
 use crate::{Breach, Explainer, Step};
 
 /// Every merge of a solution, and every merge that it could make next.
@@ -34,15 +34,32 @@ pub struct BlockedMerge {
 impl Explainer<'_> {
     /// The reasons for all of a solution's merges, and for all that are blocked.
     pub fn reasons(&self, solution: &State) -> Result<Reasons, Halt> {
-        let (forest, describer) = (self.forest(solution)?, Describer::new(self.db));
-        let blocked = self.budget.stage("blocked merges", || self.blocked(solution))?;
+        let matches =
+            self.budget.stage("blocked merges", || self.cross_matches(solution, self.budget.ground))?;
+        if !matches.complete {
+            return Err(self.budget.too_large("the blocked merges"));
+        }
+        self.reasons_among(solution, &matches, &|_| true)
+    }
+
+    /// The same for the merges of the nodes that are `shown`, and for some of those that are blocked.
+    pub fn reasons_among(
+        &self,
+        solution: &State,
+        matches: &CrossMatches,
+        shown: &(dyn Fn(Node) -> bool + Sync),
+    ) -> Result<Reasons, Halt> {
+        let blocked = || self.budget.stage("blocked merges", || self.blocked(solution, matches));
+        let (forest, blocked) = rayon::join(|| self.forest(solution), blocked);
+        let (forest, blocked, describer) = (forest?, blocked?, Describer::new(self.db));
         let tell = |Blocked { link, breach }: &Blocked| BlockedMerge {
             step: describer.step(&forest, link, forest.links().len(), false),
             breach: breach.as_ref().map(|breach| describer.bare_breach(breach)),
         };
-        Ok(Reasons {
-            steps: describer.steps(&forest, |_| true),
+        let links = forest.links().par_iter().enumerate().filter(|(_, link)| shown(link.pair.0));
+        Ok(self.budget.stage("steps", || Reasons {
+            steps: links.map(|(at, link)| describer.step(&forest, link, at, true)).collect(),
             blocked: blocked.par_iter().map(tell).collect(),
-        })
+        }))
     }
 }

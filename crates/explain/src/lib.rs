@@ -20,6 +20,7 @@ pub use bulk::{BlockedMerge, Reasons};
 pub use conflict::Conflict;
 pub use evidence::{Breach, Evidence, Field, Finding, Premise, Reading, Row, Side, Step, StepKind, Test};
 pub use pair::{Explanation, Obstacle, Status};
+pub use proof::CrossMatches;
 
 /// Explains the answers of a reasoner.
 pub struct Explainer<'a>(pub Reasoner<'a>);

@@ -3,7 +3,7 @@
 use std::time::{Duration, Instant};
 
 use laceplus_model::{Halt, Node};
-use laceplus_reason::{Mode, Reasoner};
+use laceplus_reason::{Effort, Mode, Reasoner};
 use laceplus_store::{Item, State};
 use serde::Serialize;
 
@@ -81,10 +81,7 @@ fn impatient<'a>(reasoner: &Reasoner<'a>) -> Reasoner<'a> {
 
 /// The status of a pair that the upper bound merges.
 fn status(reasoner: &Reasoner, (a, b): (Node, Node), merged: bool) -> Result<Status, Halt> {
-    let holds = |mode| {
-        let Some((base, verdicts)) = reasoner.decide_merges(mode, Some((a, b)))? else { return Ok(false) };
-        verdicts.cut.map_or(Ok(base.same(a, b) || !verdicts.holding.is_empty()), Err)
-    };
+    let holds = |mode| reasoner.decide_pair(mode, (a, b), Effort::Brief).map(|holds| holds == Some(true));
     Ok(if !merged && !holds(Mode::Possible)? {
         Status::Impossible
     } else if reasoner.bounds()?.lower.same(a, b) || holds(Mode::Certain)? {

@@ -32,9 +32,15 @@ pub fn merges_of(db: &Database, state: &State) -> Merges {
     named(db, state, state.classes().map(|class| vec![class]).collect())
 }
 
-/// Groups that cover exactly the pairs across each linked two classes, and within those classes.
-/// With `whole`, the state's other classes are listed too.
-pub fn merges_covering(db: &Database, state: &State, links: &[(Node, Node)], whole: bool) -> Merges {
+/// Groups that cover exactly the pairs across each linked two classes and within each of `groups` of
+/// classes. With `whole`, the state's other classes are listed too.
+pub fn merges_covering(
+    db: &Database,
+    state: &State,
+    links: &[(Node, Node)],
+    mut groups: Vec<Vec<Node>>,
+    whole: bool,
+) -> Merges {
     // The least member names a class the same way on every run.
     let roots = sets::sorted(links.iter().flat_map(|&(a, b)| [state.root(a), state.root(b)]));
     let classes = sets::sorted(roots.iter().map(|&root| (state.members(root).min(), root)));
@@ -43,12 +49,14 @@ pub fn merges_covering(db: &Database, state: &State, links: &[(Node, Node)], who
         links.iter().map(|&(a, b)| (numbers[&state.root(a)], numbers[&state.root(b)])).collect();
     let part = connect(classes.len(), links.iter().copied());
     let links = sets::sorted(links.into_iter().map(|(a, b)| (part[a], a, b)));
-    let mut groups: Vec<Vec<Node>> = Vec::new();
     for links in links.chunk_by(|a, b| a.0 == b.0) {
         let named = |clique: Vec<u32>| clique.into_iter().map(|number| classes[number as usize].1).collect();
         groups.extend(cliques(links).into_iter().map(named));
     }
-    groups.extend(state.classes().filter(|root| whole && !numbers.contains_key(root)).map(|root| vec![root]));
+    let listed: FixedBitSet = groups.iter().flatten().map(|&node| state.root(node).index()).collect();
+    groups.extend(
+        state.classes().filter(|&root| whole && !listed.contains(root.index())).map(|root| vec![root]),
+    );
     named(db, state, groups)
 }
 
@@ -60,6 +68,7 @@ fn named(db: &Database, state: &State, groups: Vec<Vec<Node>>) -> Merges {
         };
         let mut groups: Vec<Vec<String>> = groups.into_par_iter().map(group).collect();
         groups.par_sort_unstable();
+        groups.dedup();
         groups
     };
     Merges { objects: name(objects), cells: name(cells) }

@@ -17,7 +17,8 @@ pub struct Check {
     /// Each rule, then each denial.
     pub rules: Vec<RuleCost>,
     /// Warnings of rules that must compare all pairs of large tables, and, where the rules are quick
-    /// enough to try, of those that never fire.
+    /// enough to try, of those that never fire. With denials it solves for a few seconds, and warns
+    /// of what will be slow or refused.
     pub warnings: Vec<Diagnostic>,
 }
 
@@ -137,9 +138,15 @@ impl Problem {
             )?;
         }
         let mut warnings = Diagnostic::about(spec, warnings);
-        if warnings.is_empty() && rules.iter().map(|rule| rule.seconds).sum::<f64>() < QUICK {
+        let quick = warnings.is_empty() && rules.iter().map(|rule| rule.seconds).sum::<f64>() < QUICK;
+        let contested = !spec.denials.is_empty() || db.rejected().next().is_some();
+        let tried = warnings.is_empty() && contested;
+        let outlook =
+            tried.then(|| run.attempt(|| crate::outlook::warnings(&self.reasoner(run)))).transpose()?;
+        if quick || self.reasoner(run).known_bounds().is_some() {
             warnings.extend(self.rule_warnings(run)?);
         }
+        warnings.extend(Diagnostic::about(spec, outlook.unwrap_or_default()));
         let size = |(table, data): (&model::Table, &laceplus_store::Table)| TableSize {
             name: table.name.clone(),
             rows: data.rows.into(),

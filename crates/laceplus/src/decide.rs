@@ -47,21 +47,22 @@ impl Problem {
     /// The possible or certain merges. `None` if there is no solution.
     pub fn merges(&self, mode: Mode, run: &Run) -> Result<Option<Decided<Merges>>, Error> {
         run.attempt(|| {
-            let Some((base, verdicts)) = self.reasoner(run).decide_merges(mode.inner(), None)? else {
-                return Ok(None);
-            };
-            let (holding, open) = match mode {
-                Mode::Possible => (merges_covering(&self.db, &base, &verdicts.holding, true), verdicts.open),
+            let Some(verdicts) = self.reasoner(run).decide_merges(mode.inner())? else { return Ok(None) };
+            let reason::MergeVerdicts { base, pairs, groups } = verdicts;
+            let (db, mut open) = (&self.db, pairs.open);
+            let holding = match mode {
+                Mode::Possible => merges_covering(db, &base, &pairs.holding, groups.holding, true),
                 Mode::Certain => {
-                    let certain = base.with(verdicts.holding);
-                    (
-                        merges_of(&self.db, &certain),
-                        verdicts.open.into_iter().filter(|&(a, b)| !certain.same(a, b)).collect(),
-                    )
+                    let grouped =
+                        groups.holding.iter().flat_map(|group| group.iter().map(|&node| (group[0], node)));
+                    let certain = base.with(pairs.holding.into_iter().chain(grouped));
+                    open.retain(|&(a, b)| !certain.same(a, b));
+                    merges_of(db, &certain)
                 }
             };
-            let limit = verdicts.cut.filter(|_| !open.is_empty()).map(Error::from_halt);
-            Ok(Some(Decided { holding, open: merges_covering(&self.db, &base, &open, false), limit }))
+            let limit =
+                pairs.cut.filter(|_| !(open.is_empty() && groups.open.is_empty())).map(Error::from_halt);
+            Ok(Some(Decided { holding, open: merges_covering(db, &base, &open, groups.open, false), limit }))
         })
     }
 
@@ -73,10 +74,7 @@ impl Problem {
             let Some(pair) = self.db.node(a).zip(self.db.node(b)).filter(|_| a != b) else {
                 return Ok(reasoner.exists()?.then_some(a == b));
             };
-            let Some((base, verdicts)) = reasoner.decide_merges(mode.inner(), Some(pair))? else {
-                return Ok(None);
-            };
-            verdicts.cut.map_or(Ok(Some(base.same(pair.0, pair.1) || !verdicts.holding.is_empty())), Err)
+            reasoner.decide_pair(mode.inner(), pair, reason::Effort::Full)
         })
     }
 

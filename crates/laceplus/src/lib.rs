@@ -39,6 +39,7 @@ mod evaluate;
 pub mod explain;
 mod export;
 mod localize;
+mod outlook;
 mod output;
 mod problem;
 mod report;

@@ -25,7 +25,7 @@ impl Solution<'_> {
             db,
             state: &self.state,
             key: &key,
-            reasons: self.reasons()?,
+            explainer: laceplus_explain::Explainer(problem.reasoner(run)),
             fingerprint: json!(problem.fingerprint(run)),
             rules: json!(evaluation.rules),
             evaluation: json!(truth.map(|_| &evaluation)),
@@ -33,6 +33,6 @@ impl Solution<'_> {
         };
         let failed =
             |cause| Error::new(ErrorKind::Internal, "report", format!("cannot write the page: {cause}"));
-        report.html(&run.budget).map_err(failed)
+        run.attempt(|| report.html())?.map_err(failed)
     }
 }

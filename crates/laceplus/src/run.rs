@@ -86,6 +86,15 @@ impl Run {
         self
     }
 
+    /// For this project's tests, and no part of the public API.
+    #[cfg(feature = "thresholds")]
+    #[doc(hidden)]
+    #[must_use]
+    pub fn thresholds(mut self, thresholds: laceplus_model::Thresholds) -> Run {
+        self.budget.thresholds = thresholds;
+        self
+    }
+
     /// The stages so far, in the order that they first ended.
     pub fn stages(&self) -> Vec<Stage> {
         let stage = |stage: laceplus_model::Stage| Stage {

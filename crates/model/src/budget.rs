@@ -4,6 +4,8 @@ use std::sync::atomic::{AtomicBool, AtomicU64, Ordering::Relaxed};
 use std::sync::{Arc, Mutex, OnceLock, PoisonError};
 use std::time::{Duration, Instant};
 
+use crate::Thresholds;
+
 /// Why work ended before its answer.
 #[derive(Clone, Debug, PartialEq, Eq)]
 pub enum Halt {
@@ -42,8 +44,8 @@ pub struct Budget {
     pub memory: Option<u64>,
     /// The most matches to ground.
     pub ground: usize,
-    /// From this many members on, a class is worth tightening.
-    pub large_class: u32,
+    /// Where the methods change.
+    pub thresholds: Thresholds,
     /// Stops the run when set.
     pub cancel: Arc<AtomicBool>,
     /// Hears of progress.
@@ -67,7 +69,7 @@ impl Default for Budget {
             deadline: None,
             memory: None,
             ground: Budget::GROUND,
-            large_class: 256,
+            thresholds: Thresholds::default(),
             cancel: Arc::default(),
             observer: None,
             reached: Arc::default(),

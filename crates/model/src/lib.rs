@@ -14,6 +14,7 @@ mod options;
 mod rings;
 pub mod sets;
 mod spec;
+mod thresholds;
 mod union_find;
 
 pub use budget::{Budget, Halt, Stage};
@@ -27,4 +28,5 @@ pub use names::{ESCAPES, quote_text, suggest};
 pub use options::{DateOrder, Format, ReadOptions, ValueType};
 pub use rings::{Rings, Union};
 pub use spec::*;
+pub use thresholds::Thresholds;
 pub use union_find::{Labels, UnionFind, connect};

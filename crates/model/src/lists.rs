@@ -54,6 +54,12 @@ impl<K: Id, T: Copy + Default> Lists<K, T> {
         self.items.extend(other.items);
     }
 
+    /// Keeps the lists of the first keys.
+    pub fn truncate(&mut self, keys: usize) {
+        self.starts.truncate(keys + 1);
+        self.items.truncate(self.starts[keys] as usize);
+    }
+
     /// The list of a key.
     #[inline]
     pub fn get(&self, key: K) -> &[T] {

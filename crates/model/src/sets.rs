@@ -15,6 +15,15 @@ pub fn intersection<'a, T: Copy + Ord>(sets: impl IntoIterator<Item = &'a [T]>) 
     common
 }
 
+/// The values that either set holds.
+pub fn union<T: Copy + Ord>(left: &[T], right: &[T]) -> Vec<T> {
+    let mut both = [left, right].concat();
+    // The stable sort merges the two runs in one pass.
+    both.sort();
+    both.dedup();
+    both
+}
+
 /// Whether two sets share a value.
 #[inline]
 pub fn overlap<T: Ord>(left: &[T], right: &[T]) -> bool {

@@ -5,11 +5,13 @@
 
 mod bounds;
 pub mod component;
+mod dependency;
 pub mod ground;
 mod split;
 mod tighten;
 
 pub use bounds::Bounds;
 pub use component::Component;
-pub use split::{Split, Standing};
+pub use dependency::Dependency;
+pub use split::{Part, Split, Standing};
 pub use tighten::tighten;

@@ -1,7 +1,7 @@
 //! The bounds, and the contested part between them.
 
 use laceplus_model::{Halt, Node};
-use laceplus_presolve::ground::Scope;
+use laceplus_presolve::ground::{Only, Scope};
 use laceplus_presolve::{Bounds, Component, Split, Standing, tighten};
 use laceplus_remainder::Remainder;
 use laceplus_store::State;
@@ -29,7 +29,8 @@ impl<'a> Reasoner<'a> {
         if !self.presolve {
             return self.plain_bound(Models::Lower);
         }
-        Bounds::lower(self.db, &self.budget)
+        self.known_bounds()
+            .map_or_else(|| Bounds::lower(self.db, &self.budget), |bounds| Ok(bounds.lower.clone()))
     }
 
     /// The upper bound.
@@ -38,7 +39,7 @@ impl<'a> Reasoner<'a> {
     }
 
     /// The upper bound that splits are made under, which may be tighter than the closure under all rules.
-    pub(crate) fn reachable(&self) -> Result<&'a State, Halt> {
+    pub fn reachable(&self) -> Result<&'a State, Halt> {
         let Bounds { lower, upper, .. } = self.bounds()?;
         if self.cache.tightened.get().is_none() {
             _ = self
@@ -68,6 +69,16 @@ impl<'a> Reasoner<'a> {
         Ok(split)
     }
 
+    /// The classes that `wanted` picks, between two states.
+    pub(crate) fn scope<'s>(
+        &'s self,
+        base: &'s State,
+        upper: &'s State,
+        wanted: &'s (dyn Fn(Node) -> bool + Sync),
+    ) -> Scope<'s> {
+        Scope { db: self.db, base, upper, wanted, only: None, idle_matches: false, budget: &self.budget }
+    }
+
     /// Runs a grounding of the classes that `wanted` picks, as a stage.
     pub fn ground<T>(
         &self,
@@ -75,8 +86,7 @@ impl<'a> Reasoner<'a> {
         wanted: &(dyn Fn(Node) -> bool + Sync),
         work: impl FnOnce(Scope) -> Result<(Vec<Component>, T), Halt>,
     ) -> Result<(Vec<Component>, T), Halt> {
-        let (db, budget, upper) = (self.db, &self.budget, &self.bounds()?.upper);
-        let scope = Scope { db, base, upper, wanted, idle_matches: false, budget };
+        let (scope, budget) = (self.scope(base, &self.bounds()?.upper, wanted), &self.budget);
         let (components, rest) = budget.stage("components", || work(scope))?;
         budget.count("components", "components", components.len());
         budget.count("components", "members", components.iter().map(|c| c.members.len()).sum());
@@ -91,6 +101,16 @@ impl<'a> Reasoner<'a> {
         }
         let (wanted, upper) = (|node| split.standing(node) >= from, self.reachable()?);
         Ok(self.ground(&split.base, &wanted, |scope| Ok((Scope { upper, ..scope }.components()?, ())))?.0)
+    }
+
+    /// The same for some of a split's parts, under the upper bound that it was made for.
+    pub fn components_of(&self, only: Only, upper: &State, from: Standing) -> Result<Vec<Component>, Halt> {
+        if !only.parts.contains(&true) {
+            return Ok(Vec::new());
+        }
+        let wanted = |node| only.split.standing(node) >= from;
+        let work = |scope: Scope| Ok((Scope { upper, only: Some(only), ..scope }.components()?, ()));
+        Ok(self.ground(&only.split.base, &wanted, work)?.0)
     }
 
     /// The program for the contested components.

@@ -9,7 +9,9 @@ mod bounds;
 mod candidate;
 mod collapse;
 mod decide;
+mod default;
 pub mod greedy;
+mod large;
 pub mod maximal;
 mod plain;
 mod solutions;
@@ -22,9 +24,19 @@ use laceplus_presolve::{Bounds, Split};
 use laceplus_store::{Database, State};
 
 pub use candidate::{Candidate, Mark, Watches};
-pub use decide::{Mode, Verdicts};
+pub use decide::{MergeVerdicts, Mode, Verdicts};
+pub use large::Groups;
 pub use solutions::{Count, Prefer, Solutions};
 pub use verify::{Counterexample, beyond};
+
+/// How hard a search tries.
+#[derive(Clone, Copy, PartialEq, Eq)]
+pub enum Effort {
+    /// Up to the limits, as for what was asked.
+    Full,
+    /// Only where that is quick, as for what comes beside an answer.
+    Brief,
+}
 
 /// What the tasks on one database have in common, computed when first needed.
 #[derive(Default)]
@@ -32,6 +44,7 @@ pub struct Cache {
     bounds: OnceLock<Bounds>,
     tightened: OnceLock<Option<State>>,
     split: OnceLock<Option<Split>>,
+    large: OnceLock<default::LargeSolution>,
 }
 
 /// Answers the tasks for one database, within one budget.

@@ -1,16 +1,15 @@
 //! The default solution: maximal, and built from the strongest evidence first.
 
 use hashbrown::HashMap;
-use laceplus_eval::Closure;
 use laceplus_model::{Budget, Halt, Labels, MemberId, Node, connect};
-use laceplus_presolve::{Component, Split, Standing};
+use laceplus_presolve::Component;
 use laceplus_remainder::{Remainder, ground_size, offsets};
 use laceplus_store::State;
 use rayon::prelude::*;
 
 use crate::batch::batches;
 use crate::greedy::{self, Order};
-use crate::{Candidate, Mark, Reasoner, Watches, batch};
+use crate::{Candidate, Mark, Watches, batch};
 
 /// A maximal solution of a component.
 pub struct First {
@@ -20,8 +19,18 @@ pub struct First {
     pub only: bool,
 }
 
-/// Components share a call of clingo up to this many ground rules.
-const BATCH: usize = 20_000;
+impl First {
+    /// What a maximal solution of the whole problem makes of a component.
+    pub fn within(component: &Component, solution: &State) -> First {
+        let mut firsts = HashMap::new();
+        let labels = component.members.numbered().map(|(member, at)| match member.origin.some() {
+            Some(origin) => *firsts.entry(solution.root(origin)).or_insert(at),
+            None => at,
+        });
+        let labels: Labels<MemberId> = labels.collect();
+        First { only: labels == component.classes(), labels }
+    }
+}
 
 /// A maximal solution of each component; `None` if one of them has no solution.
 pub fn first(components: &[Component], budget: &Budget) -> Result<Option<Vec<First>>, Halt> {
@@ -50,7 +59,7 @@ pub fn first(components: &[Component], budget: &Budget) -> Result<Option<Vec<Fir
         return Ok(None);
     }
     let mut additions = vec![Vec::new(); firsts.len()];
-    for batch in batches(parts, BATCH, |(_, part)| ground_size(part)) {
+    for batch in batches(parts, budget.thresholds.solved_together, |(_, part)| ground_size(part)) {
         let parts: Vec<&Component> = batch.iter().map(|entry| entry.1).collect();
         let Some(labels) = strongest(&parts, budget)? else { return Ok(None) };
         for ((owner, part), offset) in batch.into_iter().zip(offsets(&parts)) {
@@ -98,31 +107,4 @@ pub fn node_links<'a>(
     labels: &'a Labels<MemberId>,
 ) -> impl Iterator<Item = (Node, Node)> + 'a {
     labels.links().map(|(a, b)| (component.members[a].origin, component.members[b].origin))
-}
-
-impl Reasoner<'_> {
-    /// The default one of the maximal solutions above a split's base, always by presolve.
-    pub(crate) fn default_above(&self, split: &Split) -> Result<Option<State>, Halt> {
-        let components = self.components(split, Standing::Contested)?;
-        let Some(firsts) = first(&components, &self.budget)? else { return Ok(None) };
-        let links = components
-            .iter()
-            .zip(&firsts)
-            .flat_map(|(component, first)| node_links(component, &first.labels));
-        self.close_downstream(split, split.base.with(links)).map(Some)
-    }
-
-    /// Makes every merge that the rules derive in the downstream classes. No denial depends on those.
-    pub(crate) fn close_downstream(&self, split: &Split, state: State) -> Result<State, Halt> {
-        if split.downstream == 0 {
-            return Ok(state);
-        }
-        let downstream = |node| split.standing(node) == Standing::Downstream;
-        self.budget.stage("downstream", || {
-            let mut closure =
-                Closure::new(self.db, state, &self.budget).among(&downstream).within(self.reachable()?);
-            closure.apply(|_, _| true)?;
-            Ok(closure.finish().0)
-        })
-    }
 }

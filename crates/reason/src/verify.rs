@@ -2,11 +2,10 @@
 
 use laceplus_eval::{Closure, Derivation, Violation, is_repairable, unmet_rule, violations};
 use laceplus_model::{Halt, Node};
-use laceplus_presolve::Standing;
 use laceplus_store::State;
 use laceplus_translate::Whole;
 
-use crate::{Reasoner, maximal, plain};
+use crate::{Reasoner, plain};
 
 /// Why a state is not a solution, or not a maximal one.
 pub enum Counterexample {
@@ -48,7 +47,7 @@ impl Reasoner<'_> {
             return Ok(false);
         }
         let Some(split) = self.split()? else { return Ok(false) };
-        Ok(maximal::first(&self.components(split, Standing::Contested)?, &self.budget)?.is_some())
+        Ok(self.cache.large.get().is_some() || self.default_parts(split)?.is_some())
     }
 
     /// Rec, in polynomial time on either route: a state is a candidate when the rules, applied only

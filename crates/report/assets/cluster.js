@@ -5,7 +5,7 @@ const RECORDS_A_PAGE = 15;
 
 function badgesOf(cluster) {
   return [
-    cluster.blocked.length > 0 && badge("warn", "contested"),
+    cluster.contested && badge("warn", "contested"),
     cluster.wrong && badge("bad", "false merge"),
     cluster.partial && badge("plain", "missed pair"),
   ];

@@ -1,8 +1,8 @@
 // The searchable list of clusters. The contested ones come first, and then the largest.
 
 const FILTERS = new Map([
-  ["Merged or contested", (cluster) => cluster.members.length > 1 || cluster.blocked.length > 0],
-  ["Contested", (cluster) => cluster.blocked.length > 0],
+  ["Merged or contested", (cluster) => cluster.members.length > 1 || cluster.contested],
+  ["Contested", (cluster) => cluster.contested],
   ...(page.evaluation ? [["With a false merge", (cluster) => cluster.wrong], ["With a missed pair", (cluster) => cluster.partial]] : []),
   ["Lone records", (cluster) => cluster.members.length === 1],
   ["Everything", () => true],

@@ -50,15 +50,17 @@ function summaryView() {
   const [before, after] = [sum(objects, membersOf), sum(objects, classesOf)];
   const contested = sum(page.tallies, (tally) => tally.contested);
   const omitted = `To stay small enough to open, this page leaves out ${counted(page.omitted, "cluster")}. The figures count them all.`;
+  const fewer = `This page shows only ${number(page.blocked.length)} of the blocked merges: a few for each cluster, the strongest first.`;
   return [
     page.omitted > 0 && el("p.notice", omitted),
+    (page.more_blocked || page.blocked.length < page.all_blocked) && el("p.notice", fewer),
     page.warnings.map((warning) => el("p.notice", `Warning: ${warning}`)),
     el(
       "div.figures",
       figure(number(before), `objects in ${counted(sum(page.tables, (table) => table.rows), "row")}`),
       figure(number(after), "after merging"),
       figure(number(sum(objects, (tally) => classesOf(tally, 2))), "clusters of two or more"),
-      figure(number(contested), `contested, by ${counted(page.all_blocked, "blocked merge")}`),
+      figure(number(contested), `contested, by ${page.more_blocked ? "over " : ""}${counted(page.all_blocked, "blocked merge")}`),
       page.evaluation && figure(ratio(page.evaluation.pairs.f1), "pairwise F1"),
     ),
     el("p", el("a", { href: "#clusters" }, contested > 0 ? "Review the clusters, contested ones first →" : "Browse the clusters →")),

@@ -3,14 +3,21 @@
 use std::collections::HashMap;
 use std::hash::{DefaultHasher, Hash, Hasher};
 
-use laceplus_explain::{self as explain, Reasons, Step};
+use laceplus_explain::{self as explain, Explainer, Step};
 use laceplus_learn::scoring::Key;
-use laceplus_model::{Budget, ColumnKind, Node};
+use laceplus_model::{ColumnKind, Halt, Node};
 use laceplus_store::{Database, State};
 use serde_json::{Value, json};
 
 use crate::classes::Classes;
 use crate::model::{Breach, Decision, Merge, Page, Premise, Table};
+
+/// Up to this many matches across classes are gone through, to count the blocked merges.
+const COUNTED: usize = 4_000_000;
+/// The most blocked merges on a page, so that a browser can still open it.
+const MOST_BLOCKED: usize = 50_000;
+/// How many of its strongest a class keeps, unless all the blocked merges are this many times fewer than that.
+const BLOCKED_EACH: usize = 5;
 
 /// A solution, with all that is known about it.
 pub struct Report<'a> {
@@ -20,8 +27,8 @@ pub struct Report<'a> {
     pub state: &'a State,
     /// The truth, which may be blank.
     pub key: &'a Key,
-    /// Why each merge is made, or blocked.
-    pub reasons: Reasons,
+    /// Says why each merge is made, or blocked.
+    pub explainer: Explainer<'a>,
     /// The fingerprint of the data.
     pub fingerprint: Value,
     /// The rules, as `eval` gives them.
@@ -34,11 +41,17 @@ pub struct Report<'a> {
 
 impl Report<'_> {
     /// The whole file.
-    pub fn html(self, budget: &Budget) -> Result<String, serde_json::Error> {
-        let Report { db, state, key, reasons, fingerprint, rules, evaluation, warnings } = self;
-        let ends = reasons.blocked.iter().flat_map(|blocked| &blocked.step.pair);
-        let contested = ends.filter_map(|name| db.node(db.lookup(name).ok()?));
+    pub fn html(self) -> Result<Result<String, serde_json::Error>, Halt> {
+        let Report { db, state, key, explainer, fingerprint, rules, evaluation, warnings } = self;
+        let budget = &explainer.budget;
+        let mut matches = budget.stage("blocked merges", || explainer.cross_matches(state, COUNTED))?;
+        let contested = matches.contested.ones().map(Node::at);
         let classes = budget.stage("page", || Classes::new(db, state, key, contested));
+        let mut shown = vec![false; db.nodes()];
+        classes.nodes.iter().for_each(|&node| shown[node.index()] = true);
+        let (all_blocked, shown) = (matches.count(), |node: Node| shown[node.index()]);
+        budget.stage("blocked merges", || matches.keep(db, state, shown, BLOCKED_EACH, MOST_BLOCKED));
+        let reasons = explainer.reasons_among(state, &matches, &shown)?;
 
         let members = classes.shown.iter().flat_map(|class| &class.members).zip(&classes.nodes).zip(0..);
         let places = members.map(|((member, &node), place)| (&member.name[..], (place, node))).collect();
@@ -52,7 +65,8 @@ impl Report<'_> {
             title: db.spec.name.rsplit(['/', '\\']).next().unwrap_or_default(),
             identity: format!("{:016x}", identity.finish()),
             tables: tables(db),
-            all_blocked: reasons.blocked.len(),
+            all_blocked,
+            more_blocked: !matches.complete,
             merges: reasons.steps.into_iter().filter_map(|step| merge(step, &places, key)).collect(),
             blocked: reasons.blocked.into_iter().filter_map(blocked).collect(),
             tallies: classes.tallies,
@@ -69,7 +83,7 @@ impl Report<'_> {
             warnings,
         };
 
-        budget.stage("html", || page.html())
+        Ok(budget.stage("html", || page.html()))
     }
 }
 

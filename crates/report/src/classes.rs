@@ -56,6 +56,7 @@ impl<'a> Classes<'a> {
             shown.push(Class {
                 kind,
                 members,
+                contested: !calm,
                 wrong: wrong.contains(&first),
                 partial: partial.contains(&first),
             });

@@ -24,6 +24,8 @@ pub struct Page<'a> {
     pub blocked: Vec<Merge>,
     /// How many blocked merges the whole solution has.
     pub all_blocked: usize,
+    /// Whether it has more than were counted.
+    pub more_blocked: bool,
     /// The decisions that the run applied.
     pub decisions: Vec<Decision>,
     /// The rules, as `eval` gives them.
@@ -67,6 +69,9 @@ pub struct Class<'a> {
     pub kind: String,
     /// Its objects or cells.
     pub members: Vec<Member<'a>>,
+    /// Whether it is an end of a blocked merge, on the page or not.
+    #[serde(skip_serializing_if = "std::ops::Not::not")]
+    pub contested: bool,
     /// Whether it has a pair that the truth lacks.
     #[serde(skip_serializing_if = "std::ops::Not::not")]
     pub wrong: bool,

@@ -1,7 +1,9 @@
 //! The tables of a specification, with every id and value interned.
 
 use laceplus_data::{Interner, Sheet};
-use laceplus_model::{Body, IdVec, Key, Lists, Node, Operand, Place, Row, Spec, Value, ValueType};
+use laceplus_model::{
+    Body, IdVec, Key, Lists, Node, Operand, Place, Row, Spec, Thresholds, Value, ValueType,
+};
 use laceplus_similarity::Prepared;
 
 use crate::{Decision, Dictionary, Item, Position, State, TableColumn, similar};
@@ -20,6 +22,8 @@ pub struct Database {
     pub decisions: Vec<Decision>,
     /// Whether a denial's matches that hold before any merge are exempt.
     pub tolerate: bool,
+    /// Where the evaluator changes its methods: those of the run that read the data.
+    pub thresholds: Thresholds,
     /// The ids of each entity.
     pub(crate) ids: Vec<Interner>,
     /// The first object of each entity, then the number of objects.

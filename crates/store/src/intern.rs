@@ -3,7 +3,7 @@
 use laceplus_data::{Interner, Loaded, Sheet, Texts, TypedColumn, TypedTable, canonical};
 use laceplus_model::{
     self as model, Budget, ColumnKind, Diagnostic, Head, IdVec, Key, Lists, Node, Operand, Spec, Term,
-    connect, sets,
+    Thresholds, connect, sets,
 };
 use rayon::prelude::*;
 
@@ -28,7 +28,7 @@ impl Database {
             )]);
         }
 
-        let mut db = budget.stage("intern", || intern(spec, tables));
+        let mut db = budget.stage("intern", || intern(spec, tables, budget.thresholds));
         let decided = decisions::resolve(&db, decisions, &mut diagnostics);
         number_cells(&mut db, decided.iter().map(|decision| decision.pair));
         db.decisions = decided.into_iter().filter_map(|decision| decision.numbered(&db)).collect();
@@ -63,7 +63,7 @@ fn unfilled((statement, typed): (&model::Table, TypedTable)) -> (Table, Vec<Text
     (Table { rows: typed.sheet.rows as u32, columns, sheet: typed.sheet }, texts)
 }
 
-fn intern(spec: Spec, typed: Vec<TypedTable>) -> Database {
+fn intern(spec: Spec, typed: Vec<TypedTable>, thresholds: Thresholds) -> Database {
     let (mut tables, texts): (Vec<Table>, Vec<Vec<Texts>>) =
         spec.tables.iter().zip(typed).map(unfilled).unzip();
     // One job for each entity's ids and a last one for all values, as each fills its own interner.
@@ -121,6 +121,7 @@ fn intern(spec: Spec, typed: Vec<TypedTable>) -> Database {
         spec,
         tables,
         values: Dictionary(values),
+        thresholds,
         similarities: Vec::new(),
         decisions: Vec::new(),
         tolerate: false,

@@ -21,4 +21,4 @@ pub use dictionary::Dictionary;
 pub use names::{Item, OrderKey};
 pub use position::{Position, TableColumn};
 pub use similar::Domain;
-pub use state::State;
+pub use state::{Merge, State};

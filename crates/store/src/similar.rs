@@ -29,9 +29,6 @@ type Neighbours = Option<Arc<Lists<Value, Value>>>;
 #[derive(Default)]
 pub(crate) struct Cache(Mutex<BTreeMap<(usize, Domain, Domain), Neighbours>>);
 
-/// Past this many pairs, a join is not kept, and values are looked up one by one instead.
-const KEPT_PAIRS: usize = 16_000_000;
-
 impl Database {
     /// The domain of a place.
     pub fn domain(&self, body: &Body, place: Place) -> Domain {
@@ -96,8 +93,9 @@ impl Database {
             return Ok(known.clone());
         }
         // The lock is not held across the join: a worker that waits for its parts may steal this same job.
-        let neighbours =
-            self.similar_pairs(similarity, [key.1, key.2], KEPT_PAIRS, budget)?.map(|mut pairs| {
+        let neighbours = self
+            .similar_pairs(similarity, [key.1, key.2], self.thresholds.kept_pairs, budget)?
+            .map(|mut pairs| {
                 if a != b {
                     pairs = sets::sorted(pairs.into_iter().map(|(v, w)| (v.min(w), v.max(w))));
                 }

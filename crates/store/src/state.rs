@@ -3,7 +3,7 @@
 use std::hash::BuildHasher;
 
 use hashbrown::{DefaultHashBuilder, HashTable};
-use laceplus_model::{Key, Labels, Lists, Node, Rings, Value, sets};
+use laceplus_model::{Key, Labels, Lists, Node, Rings, Union, Value, sets};
 use rayon::prelude::*;
 
 use crate::Database;
@@ -25,6 +25,23 @@ pub struct State {
     /// The nodes relabelled since the last [`State::rebuild`].
     moved: Vec<Node>,
     merges: usize,
+}
+
+/// Two classes that became one, with what it takes to part them again.
+#[derive(Clone, Copy)]
+pub struct Merge {
+    /// Their roots.
+    pub union: Union<Node>,
+    /// For cells, the keys of the small class's set and of the large one's before.
+    keys: Option<[Key; 2]>,
+    sets: usize,
+}
+
+impl Merge {
+    /// Whether the small class's cells, and the large one's, gained values by it.
+    pub fn grown(&self, state: &State) -> [bool; 2] {
+        self.keys.map_or([false; 2], |keys| keys.map(|key| key != state.cell_key(self.union.large)))
+    }
 }
 
 impl State {
@@ -124,6 +141,46 @@ impl State {
         self.classes.unite(union, |node| self.moved.push(node));
         self.merges += 1;
         true
+    }
+
+    /// Joins two classes and their sets at once, unless they are one.
+    pub fn unite(&mut self, a: Node, b: Node) -> Option<Merge> {
+        let union @ Union { small, large } = self.classes.union_of(a, b)?;
+        let keys = (small.get() >= self.objects).then(|| [small, large].map(|cell| self.cell_key(cell)));
+        let merge = Merge { union, keys, sets: self.sets.len() };
+        if let Some(keys) = keys.filter(|keys| keys[0] != keys[1]) {
+            let key = self.key_of(&sets::union(self.set(&keys[0]), self.set(&keys[1])));
+            [small, large].into_iter().for_each(|class| self.give(class, key));
+        }
+        self.classes.unite(union, |_| {});
+        self.merges += 1;
+        Some(merge)
+    }
+
+    /// Takes back the latest of those.
+    pub fn undo(&mut self, Merge { union, keys, sets }: Merge) {
+        self.classes.undo(union);
+        self.merges -= 1;
+        for (class, key) in [union.small, union.large].into_iter().zip(keys.into_iter().flatten()) {
+            self.give(class, key);
+        }
+        if self.sets.len() > sets {
+            let hash = self.hasher.hash_one(self.sets.get(sets as u32));
+            _ = self
+                .set_numbers
+                .find_entry(hash, |&number| number as usize == sets)
+                .map(|entry| entry.remove());
+            self.sets.truncate(sets);
+        }
+    }
+
+    /// Gives a set to all the cells of a class.
+    fn give(&mut self, class: Node, key: Key) {
+        if self.cell_key(class) != key {
+            self.classes
+                .members(class)
+                .for_each(|cell| self.cell_keys[(cell.get() - self.objects) as usize] = key);
+        }
     }
 
     /// Brings cells' sets up to date. Returns the objects with a new root and the cells with a new set.

@@ -3,6 +3,7 @@
 use std::collections::BTreeSet;
 
 use laceplus::{Data, Fault, Merges, Mode, Prefer, Problem, Run, Specification};
+use laceplus_model::Thresholds;
 use laceplus_oracle::{Answers, Case, Pairs, pairs_of};
 
 pub fn pairs(merges: &Merges) -> Pairs {
@@ -25,13 +26,44 @@ pub struct Route {
 
 /// Every route, the usual one first.
 pub fn routes() -> Vec<Route> {
+    let ground = Thresholds {
+        heavy_key: 1,
+        indexed_pairs: 2,
+        remembered_pairs: 2,
+        task_rows: 5,
+        task_groups: 2,
+        small_round: 0,
+        replanned_groups: 0,
+        tightened_class: 2,
+        shuffled_rules: 0,
+        solved_together: 0,
+        decided_together: 0,
+        ..Thresholds::default()
+    };
+    let searched = Thresholds {
+        kept_pairs: 0,
+        tightened_class: 8,
+        large_class: 2,
+        listed_pairs: 1,
+        looks_for_index: 0,
+        remembered_class: 1,
+        witnessed_pairs: 0,
+        graph_members: 4,
+        ..ground
+    };
     vec![
-        Route { name: "presolve", run: Run::new(), is_plain: false },
+        Route::presolving("presolve", Thresholds::default()),
+        Route::presolving("all is large, and ground", ground),
+        Route::presolving("all is large, and searched", searched),
         Route { name: "no presolve", run: Run::new().presolve(false), is_plain: true },
     ]
 }
 
 impl Route {
+    pub fn presolving(name: &'static str, thresholds: Thresholds) -> Route {
+        Route { name, run: Run::new().thresholds(thresholds), is_plain: false }
+    }
+
     /// A problem keeps what it learns, so each route needs its own or it would reuse another's work.
     pub fn load(&self, case: &Case) -> Problem {
         let folder = tempfile::tempdir().unwrap();

@@ -8,6 +8,7 @@ mod evaluate;
 mod evaluator;
 mod explain;
 mod export;
+mod large;
 mod larger;
 mod loading;
 mod localize;

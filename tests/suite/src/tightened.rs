@@ -26,7 +26,7 @@ fn with_every_class_taken_as_large_the_answers_are_the_oracles() {
             let folder = tempfile::tempdir().unwrap();
             case.write(folder.path()).unwrap();
             let mut budget = Budget::default();
-            budget.large_class = 2;
+            budget.thresholds.tightened_class = 2;
             let inputs = Inputs { directory: folder.path().into(), ..Inputs::default() };
             let db = crate::loading::database(&case.spec(), &inputs, &budget);
             let reasoner = Reasoner { db: &db, cache: &Cache::default(), budget, presolve: true };
@@ -46,10 +46,10 @@ fn with_every_class_taken_as_large_the_answers_are_the_oracles() {
             found.sort();
             wanted.sort();
             assert_eq!(found, wanted);
-            let certain = reasoner.decide_merges(reason::Mode::Certain, None).unwrap();
+            let certain = reasoner.decide_merges(reason::Mode::Certain).unwrap();
             assert_eq!(
                 certain
-                    .map(|(base, pairs)| base.with(pairs.holding))
+                    .map(|found| found.base.with(found.pairs.holding))
                     .map(|state| pairs(&db, &state))
                     .unwrap_or_default(),
                 expected.certain

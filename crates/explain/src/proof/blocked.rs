@@ -1,19 +1,21 @@
-//! All the soft merges that a solution could make next, each with what blocks it.
+//! The soft merges that a solution could make next, each with what blocks it.
 //!
-//! A component's candidate gives the hard consequences of a merge and the denial that they violate, but
-//! knows no rows. Those come from one list of the denials' matches under the upper bound.
+//! Rows that share a value can leave thousands of classes that all match each other. So the matches are
+//! kept as pairs of groups, and a reader who cannot use them all gets the strongest few of each class.
 
-use std::collections::BTreeMap;
-use std::ops::ControlFlow::Continue;
+use std::cmp::Reverse;
+use std::ops::ControlFlow::{self, Continue};
 
-use hashbrown::HashMap;
-use laceplus_eval::{Hit, Matcher, Purpose, Refinement, Violation, asked_nodes};
-use laceplus_model::{Halt, MemberId, Node, SourceId, sets};
-use laceplus_presolve::Component;
-use laceplus_reason::{Candidate, Watches};
-use laceplus_store::State;
+use fixedbitset::FixedBitSet;
+use hashbrown::{HashMap, HashSet};
+use laceplus_eval::incremental::{Incremental, Refusal};
+use laceplus_eval::{Hit, Match, Matcher, Purpose, Refinement, Visitor};
+use laceplus_model::{Halt, Lists, Node, Place, Row, sets};
+use laceplus_store::{Database, State};
+use rayon::prelude::*;
+use smallvec::SmallVec;
 
-use super::{Cause, Goal, Link, violated};
+use super::{Cause, Goal, Link};
 use crate::Explainer;
 
 /// A match of a soft rule across two classes of a solution.
@@ -24,179 +26,224 @@ pub struct Blocked {
     pub breach: Option<Goal>,
 }
 
-/// What one merge leads to: the merges with it, and the denial that is then violated.
-struct Outcome {
-    at: usize,
-    merges: Vec<(Node, Node)>,
-    denial: SourceId,
+/// A class that a group of rows has at a head, by its least node, with the group's first row in it.
+#[derive(Clone, Copy, Default, PartialEq, Eq, PartialOrd, Ord)]
+struct End {
+    class: Node,
+    row: Row,
 }
 
-/// The breaches that further merges could bring, each with the classes that it touches.
-#[derive(Default)]
-struct Threats {
-    all: Vec<(Goal, Vec<Node>)>,
-    /// By denial, or [`SourceId::NONE`] for a decision, and class.
-    touching: HashMap<(SourceId, Node), Vec<usize>>,
+/// The matches of one clause across a solution's classes.
+struct Clause {
+    rule: usize,
+    clause: usize,
+    heads: [Place; 2],
+    /// The classes of each group at each head.
+    ends: [Lists<u32, End>; 2],
+    /// The groups at the two heads, with a row for each atom, sorted.
+    hits: Vec<([u32; 2], SmallVec<[Row; 4]>)>,
 }
 
-impl Threats {
-    fn add(&mut self, denial: SourceId, goal: Goal, classes: Vec<Node>) {
-        classes
-            .iter()
-            .for_each(|&class| self.touching.entry((denial, class)).or_default().push(self.all.len()));
-        self.all.extend((!classes.is_empty()).then_some((goal, classes)));
+/// One hit of one clause, at one class on each side.
+#[derive(Clone, Copy, PartialEq, Eq, PartialOrd, Ord)]
+struct Across {
+    /// The two classes, the lesser first.
+    classes: [Node; 2],
+    clause: u32,
+    hit: u32,
+    rows: [Row; 2],
+}
+
+/// All that soft rules match across the classes of a solution.
+pub struct CrossMatches {
+    clauses: Vec<Clause>,
+    /// One for each two classes, or for some of them.
+    across: Vec<Across>,
+    /// Whether that is all.
+    pub complete: bool,
+    /// The least node of each class that is an end of any such match.
+    pub contested: FixedBitSet,
+}
+
+impl CrossMatches {
+    /// How many pairs of classes are known.
+    pub fn count(&self) -> usize {
+        self.across.len()
+    }
+
+    /// Keeps the pairs of classes that pass, and of those at most `most`: first the strongest pair of
+    /// each class, then the second strongest, up to `each`.
+    pub fn keep(
+        &mut self,
+        db: &Database,
+        solution: &State,
+        shown: impl Fn(Node) -> bool,
+        each: usize,
+        most: usize,
+    ) {
+        self.across.retain(|across| across.classes.into_iter().all(&shown));
+        if self.across.len() <= most / each {
+            return;
+        }
+        let strength = |(at, across): (usize, &Across)| {
+            let (Clause { rule, clause, hits, .. }, rules) =
+                (&self.clauses[across.clause as usize], &db.spec.rules);
+            let (body, rows) = (&rules[*rule].clauses[*clause].body, &hits[across.hit as usize].1);
+            (Reverse((rules[*rule].priority, Match { db, state: solution, body, rows }.score())), at)
+        };
+        let mut ranked: Vec<_> = self.across.par_iter().enumerate().map(strength).collect();
+        ranked.par_sort_unstable();
+        let (mut seen, mut rounds) = (HashMap::<Node, usize>::new(), vec![Vec::new(); each]);
+        for (_, at) in ranked {
+            let rank = |class| *seen.entry(class).and_modify(|count| *count += 1).or_default();
+            let [a, b] = self.across[at].classes.map(rank);
+            rounds.get_mut(a.min(b)).into_iter().for_each(|round| round.push(self.across[at]));
+        }
+        self.across = rounds.into_iter().flatten().take(most).collect();
+    }
+
+    fn link(&self, db: &Database, across: &Across) -> Link {
+        let Clause { rule, clause, heads, hits, .. } = &self.clauses[across.clause as usize];
+        let (body, mut rows) =
+            (&db.spec.rules[*rule].clauses[*clause].body, hits[across.hit as usize].1.to_vec());
+        let [a, b] = [0, 1].map(|side| {
+            rows[heads[side].atom] = across.rows[side];
+            db.column(body, heads[side]).node(across.rows[side])
+        });
+        Link { pair: (a, b), cause: Cause::Rule { rule: *rule, clause: *clause, rows } }
     }
 }
 
 impl Explainer<'_> {
-    /// One blocked merge for each two classes that a soft rule matches across.
-    pub(crate) fn blocked(&self, solution: &State) -> Result<Vec<Blocked>, Halt> {
-        let upper = &self.bounds()?.upper;
-        if solution.merges() == upper.merges() {
+    /// The matches across a solution's classes. If they come to more than `most` pairs of classes, each
+    /// class is paired only with the next few of each group that it matches.
+    pub fn cross_matches(&self, solution: &State, most: usize) -> Result<CrossMatches, Halt> {
+        let (db, upper) = (self.db, &self.bounds()?.upper);
+        let least = solution.labels();
+        let open = |node| solution.size(node) < upper.size(node);
+        let rules = db
+            .spec
+            .rules
+            .iter()
+            .enumerate()
+            .filter(|(_, rule)| !rule.hard && solution.merges() < upper.merges());
+        let clauses: Vec<_> =
+            rules.flat_map(|(rule, written)| (0..written.clauses.len()).map(move |c| (rule, c))).collect();
+        let class = |node: Node| least[node];
+        let matched = |(rule, clause)| self.across(solution, rule, clause, &open, &class).transpose();
+        let clauses: Vec<Clause> =
+            clauses.into_par_iter().with_max_len(1).filter_map(matched).collect::<Result<_, _>>()?;
+
+        let hits = || {
+            let numbered = clauses.iter().zip(0u32..);
+            numbered.flat_map(|(clause, number)| {
+                let sides = |groups: [u32; 2]| [0, 1].map(|side| clause.ends[side].get(groups[side]));
+                clause.hits.iter().zip(0u32..).map(move |(hit, at)| (number, at, sides(hit.0)))
+            })
+        };
+        let complete = hits().map(|(.., [left, right])| left.len() * right.len()).sum::<usize>() <= most;
+        let (mut across, mut contested) = (Vec::new(), FixedBitSet::with_capacity(db.nodes()));
+        for (clause, hit, [left, right]) in hits() {
+            contested.extend(left.iter().chain(right).map(|end| end.class.index()));
+            let (count, reach) =
+                match complete || left.len() * right.len() <= NEXT * (left.len() + right.len()) {
+                    true => (left.len(), right.len()),
+                    false => (left.len().max(right.len()), NEXT),
+                };
+            for (at, step) in (0..count).flat_map(|at| (1..=reach).map(move |step| (at, step))) {
+                let (a, b) = (left[at % left.len()], right[(at + step) % right.len()]);
+                let classes = [a.class.min(b.class), a.class.max(b.class)];
+                across.extend((a.class != b.class).then_some(Across {
+                    classes,
+                    clause,
+                    hit,
+                    rows: [a.row, b.row],
+                }));
+            }
+        }
+        across.par_sort_unstable();
+        across.dedup_by_key(|across| across.classes);
+        Ok(CrossMatches { clauses, across, complete, contested })
+    }
+
+    /// What blocks each of some matches, in the order of their pairs.
+    pub fn blocked(&self, solution: &State, matches: &CrossMatches) -> Result<Vec<Blocked>, Halt> {
+        let (db, budget, upper) = (self.db, &self.budget, &self.bounds()?.upper);
+        let links = sets::sorted(matches.across.iter().map(|across| matches.link(db, across)));
+        if links.is_empty() {
             return Ok(Vec::new());
         }
-        let open = |node: Node| node.is_some() && solution.size(node) < upper.size(node);
-        let links = self.active(solution, &open)?;
-        let components = self.ground(solution, &open, |scope| Ok((scope.components()?, ())))?.0;
-        let rounds = self.outcomes(solution, &components, &links)?;
-        let threats = self.threats(solution, open)?;
-        let mut blocked: Vec<Blocked> =
-            links.into_iter().map(|link| Blocked { link, breach: None }).collect();
-        // Components are independent, so one state serves a merge from each.
-        for round in rounds {
-            let state = solution.with(round.iter().flat_map(|outcome| &outcome.merges).copied());
-            for Outcome { at, merges, denial } in round {
-                self.budget.check()?;
-                let own = sets::sorted(merges.iter().flat_map(|&(a, b)| [a, b]));
-                let mut lists: Vec<_> =
-                    own.iter().filter_map(|&c| threats.touching.get(&(denial, c))).collect();
-                lists.sort_by_key(|list| list.len());
-                let untouched =
-                    |&c: &Node| own.binary_search(&c).is_ok() || state.size(c) == solution.size(c);
-                let mut alone = None;
-                let mut found = lists.into_iter().flatten().map(|&threat| &threats.all[threat]);
-                let breach = found.find(|(goal, classes)| {
-                    self.has(&state, goal)
-                        && (classes.iter().all(untouched)
-                            || self.has(
-                                alone.get_or_insert_with(|| solution.with(merges.iter().copied())),
-                                goal,
-                            ))
-                });
-                blocked[at].breach = breach.map(|threat| threat.0.clone());
-            }
-        }
-        Ok(blocked)
+        let open = |node| solution.size(node) < upper.size(node);
+        let mut candidate = Incremental::without_soft_rules(db, solution, upper, &open, budget)?;
+        let block = |link: Link| {
+            budget.check()?;
+            let mark = candidate.mark();
+            let breach = match candidate.try_merge(link.pair)? {
+                Some(Refusal::Rejected(decision)) => Some(Goal::Rejected(decision)),
+                Some(Refusal::Violation(violated)) => Some(Goal::Violation(candidate.violation(&violated))),
+                None => {
+                    candidate.violations(mark).map(|found| Goal::Violation(candidate.violation(found))).min()
+                }
+            };
+            candidate.undo(mark);
+            Ok(Blocked { link, breach })
+        };
+        links.into_iter().map(block).collect()
     }
 
-    /// The first match of a soft rule across each two classes.
-    fn active(&self, solution: &State, open: &(dyn Fn(Node) -> bool + Sync)) -> Result<Vec<Link>, Halt> {
-        let (db, root) = (self.db, |node| solution.root(node));
-        let refinement = Refinement { keep_heads: Some(open), split_heads: Some(&root), split_body: None };
-        let mut links = BTreeMap::new();
-        for (rule, definition) in db.spec.rules.iter().enumerate().filter(|(_, rule)| !rule.hard) {
-            for (clause, written) in definition.clauses.iter().enumerate() {
-                let mut matcher =
-                    Matcher::new(db, &written.body, Purpose::Merge(written.head), solution, refinement);
-                let Some([a, b]) = matcher.heads() else { continue };
-                matcher.visit(solution, &self.budget, &mut |hit: &Hit| {
-                    let pair = (hit.node(a), hit.node(b));
-                    let (a, b) = (root(pair.0), root(pair.1));
-                    if a != b {
-                        let cause = || Cause::Rule { rule, clause, rows: hit.first_rows().to_vec() };
-                        links.entry((a.min(b), a.max(b))).or_insert_with(|| Link { pair, cause: cause() });
-                    }
-                    Ok(Continue(()))
-                })?;
-            }
-        }
-        Ok(sets::sorted(links.into_values()))
-    }
-
-    /// The outcomes of the links that lead to a violation, in rounds with at most one of each component.
-    fn outcomes(
+    fn across(
         &self,
         solution: &State,
-        components: &[Component],
-        links: &[Link],
-    ) -> Result<Vec<Vec<Outcome>>, Halt> {
-        let mut homes = HashMap::new();
-        for (at, component) in components.iter().enumerate() {
-            let members = component.members.numbered().filter(|(member, _)| member.origin.is_some());
-            homes.extend(members.map(|(member, number)| (solution.root(member.origin), (at, number))));
-        }
-        let mut asked = vec![Vec::new(); components.len()];
-        for (at, Link { pair: (a, b), .. }) in links.iter().enumerate() {
-            if let Some((a, b)) = homes.get(&solution.root(*a)).zip(homes.get(&solution.root(*b))) {
-                asked[a.0].push((at, (a.1, b.1)));
+        rule: usize,
+        clause: usize,
+        open: &(dyn Fn(Node) -> bool + Sync),
+        class: &impl Fn(Node) -> Node,
+    ) -> Result<Option<Clause>, Halt> {
+        let (db, written) = (self.db, &self.db.spec.rules[rule].clauses[clause]);
+        let refinement = Refinement { keep_heads: Some(open), ..Refinement::default() };
+        let mut matcher = Matcher::new(db, &written.body, Purpose::Merge(written.head), solution, refinement);
+        let Some(heads) = matcher.heads() else { return Ok(None) };
+        let ends = heads.map(|head| {
+            let (column, mut lists) = (db.column(&written.body, head), Lists::default());
+            for rows in matcher.groups(head.atom) {
+                let mut ends =
+                    sets::sorted(rows.iter().map(|&row| End { class: class(column.node(row)), row }));
+                ends.dedup_by_key(|end| end.class);
+                lists.push(&ends);
             }
-        }
-        let mut rounds: Vec<Vec<Outcome>> = Vec::new();
-        for (component, asked) in components.iter().zip(asked) {
-            let watches = Watches::new(component);
-            let mut candidate = Candidate::new(component, &watches);
-            let class = |member: MemberId| solution.root(component.members[member].origin);
-            rounds.resize_with(rounds.len().max(asked.len()), Vec::new);
-            for (round, (at, pair)) in rounds.iter_mut().zip(asked) {
-                self.budget.check()?;
-                let mark = candidate.mark();
-                candidate.merge(pair);
-                if let Some(denial) =
-                    candidate.violations(mark).min_by_key(|d| (!d.unless.is_empty(), d.source))
-                {
-                    let merges = candidate.roots().links().map(|(a, b)| (class(a), class(b))).collect();
-                    round.push(Outcome { at, merges, denial: denial.source });
-                }
-                candidate.undo(mark);
-            }
-        }
-        Ok(rounds)
+            lists
+        });
+        let gatherer = || Gatherer { heads, ends: &ends, seen: HashSet::new(), hits: Vec::new() };
+        let gathered = matcher.visit_all(solution, &self.budget, gatherer)?;
+        let mut hits = sets::sorted(gathered.into_iter().flat_map(|gatherer| gatherer.hits));
+        hits.dedup_by_key(|hit| hit.0);
+        Ok(Some(Clause { rule, clause, heads, ends, hits }))
+    }
+}
+
+/// Where pairs of classes are too many, how many of the other group's each class is paired with.
+const NEXT: usize = 2;
+
+struct Gatherer<'a> {
+    heads: [Place; 2],
+    ends: &'a [Lists<u32, End>; 2],
+    seen: HashSet<[u32; 2]>,
+    hits: Vec<([u32; 2], SmallVec<[Row; 4]>)>,
+}
+
+impl Visitor for Gatherer<'_> {
+    fn skips(&mut self, hit: &Hit) -> bool {
+        let groups = self.heads.map(|head| hit.group(head.atom));
+        matches!([0, 1].map(|side| self.ends[side].get(groups[side])), [[a], [b]] if a.class == b.class)
+            || self.seen.contains(&groups)
     }
 
-    fn threats(&self, solution: &State, open: impl Fn(Node) -> bool) -> Result<Threats, Halt> {
-        let (db, mut threats) = (self.db, Threats::default());
-        let classes =
-            |nodes: Vec<Node>| sets::sorted(nodes.into_iter().filter(|&n| open(n)).map(|n| solution.root(n)));
-        for (at, (a, b)) in db.rejected() {
-            threats.add(SourceId::NONE, Goal::Rejected(at), classes(vec![a, b]));
+    fn visit(&mut self, hit: &Hit) -> Result<ControlFlow<()>, Halt> {
+        if !self.skips(hit) {
+            let groups = self.heads.map(|head| hit.group(head.atom));
+            self.seen.insert(groups);
+            self.hits.push((groups, hit.first_rows()));
         }
-        for goal in self.potential(solution)? {
-            if let Goal::Violation(found) = &goal {
-                let touched = classes(asked_nodes(db, violated(db, found), &found.rows).collect());
-                threats.add(SourceId::at(found.denial), goal, touched);
-            }
-        }
-        Ok(threats)
-    }
-
-    /// The matches of denials that merges above a state could change, leaving aside `!=` and `not`.
-    /// Of rows that those merges cannot tell apart, one stands for all.
-    pub(super) fn potential(&self, state: &State) -> Result<Vec<Goal>, Halt> {
-        let (db, upper, mut found) = (self.db, &self.bounds()?.upper, Vec::new());
-        let open = |node| state.size(node) < upper.size(node);
-        let class = |node| if open(node) { state.root(node) } else { Node::NONE };
-        let (refinement, exempt) =
-            (Refinement { split_body: Some(&class), ..Refinement::default() }, db.exempt());
-        for (denial, definition) in db.spec.denials.iter().enumerate() {
-            for (number, body) in definition.bodies.iter().enumerate() {
-                let mut matcher = Matcher::new(db, body, Purpose::Potential, upper, refinement);
-                matcher.visit(upper, &self.budget, &mut |hit: &Hit| {
-                    let rows = hit.first_rows();
-                    if asked_nodes(db, body, &rows).any(open) {
-                        let goal = Goal::Violation(Violation { denial, body: number, rows: rows.to_vec() });
-                        found.extend(
-                            Some(goal).filter(|goal| !exempt.as_ref().is_some_and(|e| self.has(e, goal))),
-                        );
-                    }
-                    match found.len() > self.budget.ground {
-                        true => Err(self
-                            .budget
-                            .too_large(&format!("the matches of the denial `{}`", definition.name))),
-                        false => Ok(Continue(())),
-                    }
-                })?;
-            }
-        }
-        Ok(found)
+        Ok(Continue(()))
     }
 }

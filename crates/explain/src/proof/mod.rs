@@ -15,7 +15,7 @@ use laceplus_eval::Violation;
 use laceplus_model::{Body, Node};
 use laceplus_store::Database;
 
-pub use blocked::Blocked;
+pub use blocked::{Blocked, CrossMatches};
 pub use conflict::Part;
 pub use forest::{Cause, Forest, Link};
 pub use nearest::{Nearest, closest, nearest};

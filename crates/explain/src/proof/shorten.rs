@@ -142,8 +142,12 @@ impl<'a> Explainer<'a> {
     fn matches_among(&self, nodes: &[Node], state: &State) -> Result<Vec<Link>, Halt> {
         let (db, nodes) = (self.db, nodes.iter().copied().collect::<HashSet<Node>>());
         let (keep, itself) = (|node| nodes.contains(&node), |node: Node| node);
-        let refinement =
-            Refinement { keep_heads: Some(&keep), split_heads: Some(&itself), split_body: Some(&itself) };
+        let refinement = Refinement {
+            keep_heads: Some(&keep),
+            split_heads: Some(&itself),
+            split_body: Some(&itself),
+            keep_rows: None,
+        };
         let mut links = Vec::new();
         for (rule, definition) in db.spec.rules.iter().enumerate() {
             for (clause, written) in definition.clauses.iter().enumerate() {

@@ -9,13 +9,13 @@ use std::ops::ControlFlow::{self, Continue};
 use std::sync::atomic::AtomicUsize;
 use std::sync::atomic::Ordering::Relaxed;
 
-use laceplus_eval::{Hit, Match, Matcher, Purpose, Refinement, Visitor, asked_nodes};
+use laceplus_eval::{Hit, Match, Matcher, Projection, Purpose, Refinement, Visitor, asked_nodes};
 use laceplus_model::{Body, Budget, Halt, MemberId, Node, Place, SourceId};
 use laceplus_store::{Database, State};
 use rayon::prelude::*;
 
-use crate::Component;
 use crate::component::{Condition, Instance, Role};
+use crate::{Component, Split};
 use reduce::{Batch, Origin};
 
 pub use query::Answers;
@@ -33,10 +33,29 @@ pub struct Scope<'a> {
     /// Whether a node's class in the upper bound is to be ground. Whatever those classes' matches
     /// depend on must be ground too, or whole in the base.
     pub wanted: &'a (dyn Fn(Node) -> bool + Sync),
+    /// Which of the wanted classes' independent parts to ground, if not all.
+    pub only: Option<Only<'a>>,
     /// Whether to keep the matches of object rules that merge nothing new, which still make pairs active.
     pub idle_matches: bool,
     /// The limits.
     pub budget: &'a Budget,
+}
+
+/// Some parts of a split.
+#[derive(Clone, Copy)]
+pub struct Only<'a> {
+    /// The split.
+    pub split: &'a Split,
+    /// For each of its parts, whether it is one of them.
+    pub parts: &'a [bool],
+}
+
+impl Only<'_> {
+    /// Whether a node is in one of them.
+    #[inline]
+    pub fn contains(&self, node: Node) -> bool {
+        self.split.part(node).is_some_and(|part| self.parts[part])
+    }
 }
 
 /// One body to ground.
@@ -67,7 +86,10 @@ impl Tally<'_> {
 impl Scope<'_> {
     /// The components of the wanted classes.
     pub fn components(&self) -> Result<Vec<Component>, Halt> {
-        self.assemble(self.rules_and_denials()?)
+        let mut components = self.assemble(self.rules_and_denials()?)?;
+        components
+            .retain(|component| component.members.iter().all(|m| m.origin.is_none() || self.keeps(m.origin)));
+        Ok(components)
     }
 
     /// The same, with goal instances for the answers of a query that depend on those classes.
@@ -125,8 +147,13 @@ impl Scope<'_> {
         let member = |node: Node| self.base.root(node);
         let changing =
             |node: Node| if node.is_some() && self.changes(node) { member(node) } else { Node::NONE };
+        let kept = |node: Node| (self.wanted)(node) && self.keeps(node);
+        let elsewhere =
+            |node: Node| self.only.is_some_and(|only| only.split.is_unlisted(node) && !only.contains(node));
+        let listed = |projection: &Projection, row| !projection.nodes(self.db, row).any(elsewhere);
         let refinement = Refinement {
-            keep_heads: Some(self.wanted),
+            keep_rows: (self.only.is_some() && matches!(purpose, Purpose::Potential)).then_some(&listed),
+            keep_heads: Some(&kept),
             split_heads: Some(&member),
             split_body: Some(&changing),
         };
@@ -137,6 +164,10 @@ impl Scope<'_> {
     #[inline]
     fn member(&self, node: Node) -> MemberId {
         Origin::Class(self.base.root(node)).member()
+    }
+
+    fn keeps(&self, node: Node) -> bool {
+        self.only.is_none_or(|only| only.contains(node))
     }
 
     /// Whether merges in the wanted classes can change the class of an object or the set of a cell.
@@ -174,9 +205,11 @@ struct Grounder<'a> {
 }
 
 impl Grounder<'_> {
-    /// Whether no merge in the wanted classes can change a match.
-    fn is_constant(&self, found: Match) -> bool {
-        !asked_nodes(found.db, found.body, found.rows).any(|node| self.scope.changes(node))
+    /// Whether a denial's match is no concern of the parts being ground.
+    fn is_idle(&self, found: Match, hit: &Hit) -> bool {
+        let nodes = asked_nodes(found.db, found.body, found.rows);
+        let mut changing = nodes.filter(|&node| self.scope.changes(node)).peekable();
+        if changing.peek().is_none() { !hit.violates() } else { !changing.any(|node| self.scope.keeps(node)) }
     }
 }
 
@@ -199,8 +232,7 @@ impl Visitor for Grounder<'_> {
         let (scope, job, rows) = (self.scope, self.job, hit.first_rows());
         let found = Match { db: scope.db, state: scope.base, body: job.body, rows: &rows };
         if job.role == Role::Denial
-            && ((self.is_constant(found) && !hit.violates())
-                || self.exempt.is_some_and(|state| Match { state, ..found }.holds()))
+            && (self.is_idle(found, hit) || self.exempt.is_some_and(|state| Match { state, ..found }.holds()))
         {
             return Ok(Continue(()));
         }

@@ -3,7 +3,7 @@
 use std::ops::ControlFlow::{Break, Continue};
 
 use hashbrown::HashMap;
-use laceplus_eval::{Binding, Compared, Match, Predicate, Requirement};
+use laceplus_eval::{Binding, Compared, Match, Predicate, Requirement, mean_score};
 use laceplus_model::{ConditionId, IdVec, Key, MemberId, Node, Operand, Place, SourceId, Value};
 
 use super::Scope;
@@ -88,7 +88,7 @@ impl Batch {
             return None;
         }
         if role == Role::Soft {
-            instance.score = (if scored == 0 { 1.0 } else { strength / f32::from(scored) } * 1e6) as u32;
+            instance.score = mean_score(strength, scored);
         }
         Some(instance)
     }

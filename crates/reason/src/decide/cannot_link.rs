@@ -11,9 +11,6 @@ use super::graph::{Connectors, Graph, relate};
 use super::{Mode, connector};
 use crate::Candidate;
 
-/// Classes with more members than this get no graph, as its size is quadratic.
-const LARGEST: usize = 8192;
-
 pub fn narrow(goals: &mut Goals, mut base: Candidate, budget: &Budget) -> Result<(), Halt> {
     if goals.open.is_empty() {
         return Ok(());
@@ -26,11 +23,13 @@ pub fn narrow(goals: &mut Goals, mut base: Candidate, budget: &Budget) -> Result
 }
 
 /// The graph of each class, over the roots of a state, by the first member of the class.
-fn graphs(state: &Candidate, dependencies: &Dependencies) -> BTreeMap<MemberId, Graph> {
+fn graphs(state: &Candidate, dependencies: &Dependencies, budget: &Budget) -> BTreeMap<MemberId, Graph> {
     let component = state.component;
     let local = component.local_classes(&dependencies.class);
     let roots = sets::sorted(state.roots().iter().map(|&root| (dependencies.class[root], root)));
-    let classes = roots.chunk_by(|a, b| a.0 == b.0).filter(|class| (2..=LARGEST).contains(&class.len()));
+    let classes = roots
+        .chunk_by(|a, b| a.0 == b.0)
+        .filter(|class| (2..=budget.thresholds.graph_members).contains(&class.len()));
     let mut graphs: BTreeMap<_, _> = classes
         .map(|class| (class[0].0, Graph::new(class.iter().map(|m| m.1).collect(), local[class[0].0])))
         .collect();
@@ -62,7 +61,7 @@ fn possible(
     dependencies: &Dependencies,
     budget: &Budget,
 ) -> Result<(), Halt> {
-    let (mut graphs, start) = (graphs(base, dependencies), base.mark());
+    let (mut graphs, start) = (graphs(base, dependencies, budget), base.mark());
     let ownerships: Vec<Ownership> = goals.component.ownerships();
     let owners: BTreeMap<MemberId, MemberId> =
         ownerships.into_iter().flat_map(|ownership| ownership.owners).collect();
@@ -133,7 +132,7 @@ fn certain(
     let mut tried = HashSet::new();
     loop {
         let mut proved = Vec::new();
-        for (class, graph) in graphs(base, dependencies) {
+        for (class, graph) in graphs(base, dependencies, budget) {
             for (a, b) in (0..graph.members.len()).flat_map(|a| (0..a).map(move |b| (b, a))) {
                 let pair = (graph.members[a], graph.members[b]);
                 let provable = graph.active[a][b] && dependencies.pairwise[class];

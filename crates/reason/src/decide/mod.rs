@@ -5,19 +5,21 @@ mod connector;
 mod exhaust;
 mod goals;
 mod graph;
+mod merges;
 
 use laceplus_driver::Literal;
-use laceplus_model::{Halt, MemberId, Node, SourceId, sets};
+use laceplus_model::{Halt, SourceId, sets};
 use laceplus_presolve::ground::Scope;
 use laceplus_presolve::{Component, Standing};
 use laceplus_remainder::ground_size;
-use laceplus_store::{Answer, State};
+use laceplus_store::Answer;
 use laceplus_translate::Whole;
 use rayon::prelude::*;
 
 use crate::batch::batches;
-use crate::{Reasoner, maximal, plain};
+use crate::{Reasoner, maximal};
 use goals::{Goal, Goals};
+pub use merges::MergeVerdicts;
 
 /// Which maximal solutions must agree.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
@@ -45,57 +47,7 @@ impl<T> Default for Verdicts<T> {
     }
 }
 
-/// Pairs that hold or are open, each standing for all pairs from two classes of the state.
-pub type PairVerdicts = (State, Verdicts<(Node, Node)>);
-
-/// Components share a call of clingo up to this many ground rules.
-const BATCH: usize = 1_500;
-
 impl Reasoner<'_> {
-    /// Decides every pair, or only one. `None` if there is no solution.
-    pub fn decide_merges(
-        &self,
-        mode: Mode,
-        only: Option<(Node, Node)>,
-    ) -> Result<Option<PairVerdicts>, Halt> {
-        if !self.presolve {
-            let space = self.whole(Whole::default())?;
-            let asked = space
-                .pairs
-                .iter()
-                .map(|&(pair, literal)| (plain::nodes(pair), literal))
-                .filter(|&(pair, _)| only.is_none_or(|(a, b)| pair == (a.min(b), a.max(b))));
-            let goals = asked.collect();
-            return Ok(exhaust::whole(space, goals, mode)?.map(|verdicts| (State::new(self.db), verdicts)));
-        }
-        let Some(split) = self.split()? else { return Ok(None) };
-        let (base, mut components) = (&split.base, self.components(split, Standing::Downstream)?);
-        let goals = |component: &Component| -> Result<Vec<Goal>, Halt> {
-            let class = component.classes();
-            let asked = |member: &MemberId| {
-                let origin = component.members[*member].origin;
-                component.members[*member].weight > 0
-                    && only.is_none_or(|(a, b)| base.same(a, origin) || base.same(b, origin))
-            };
-            let members = sets::sorted(class.ids().filter(asked).map(|m| (class[m], m)));
-            let classes = || members.chunk_by(|a, b| a.0 == b.0);
-            if classes().map(|class| class.len() * class.len() / 2).sum::<usize>() > self.budget.ground {
-                return Err(self
-                    .budget
-                    .too_large(&format!("the pairs of {} contested members", members.len())));
-            }
-            let pairs = classes().flat_map(|all| {
-                all.iter().enumerate().flat_map(|(at, a)| all[at + 1..].iter().map(|b| Goal::Pair(a.1, b.1)))
-            });
-            Ok(pairs.collect())
-        };
-        let nodes = |component: &Component, goal: Goal| match goal {
-            Goal::Pair(a, b) => Some((component.members[a].origin, component.members[b].origin)),
-            Goal::Answer(_) => None,
-        };
-        Ok(self.decide(&mut components, mode, goals, nodes)?.map(|verdicts| (base.clone(), verdicts)))
-    }
-
     /// Decides the answers to a query. `None` if there is no solution.
     ///
     /// An answer's matches may lie in several components. As those vary independently, the answer is
@@ -117,7 +69,7 @@ impl Reasoner<'_> {
         let (mut components, answers) = self.ground(&split.base, &wanted, |scope| {
             Scope { upper, ..scope }.components_for(query, split.contested > 0)
         })?;
-        let goals = |component: &Component| Ok(goals::answers(component));
+        let goals = goals::answers;
         let number =
             |_: &Component, goal: Goal| if let Goal::Answer(number) = goal { Some(number) } else { None };
         let Some(Verdicts { holding, open, cut }) = self.decide(&mut components, mode, goals, number)? else {
@@ -135,15 +87,14 @@ impl Reasoner<'_> {
         &self,
         components: &mut [Component],
         mode: Mode,
-        ask: impl Fn(&Component) -> Result<Vec<Goal>, Halt> + Sync,
+        ask: impl Fn(&Component) -> Vec<Goal> + Sync,
         name: impl Fn(&Component, Goal) -> Option<T>,
     ) -> Result<Option<Verdicts<T>>, Halt> {
         components.par_iter_mut().for_each(Component::drop_repaired_denials);
         let (budget, components) = (&self.budget, &*components);
         let Some(firsts) = maximal::first(components, budget)? else { return Ok(None) };
-        let start = |(component, first)| Ok(Goals::new(component, mode, ask(component)?, first));
-        let mut all_goals =
-            components.par_iter().zip(&firsts).map(start).collect::<Result<Vec<Goals>, Halt>>()?;
+        let start = |(component, first)| Goals::new(component, mode, ask(component), first);
+        let mut all_goals: Vec<Goals> = components.par_iter().zip(&firsts).map(start).collect();
         let open = all_goals.par_iter_mut().with_max_len(1).filter(|goals| !goals.open.is_empty());
         let mut cut = budget.stage("witnesses", || open.try_for_each(|goals| goals.narrow(budget))).err();
 
@@ -154,7 +105,7 @@ impl Reasoner<'_> {
             .collect();
         budget.count("witnesses", "goals left for clingo", left.iter().map(|entry| entry.1.open.len()).sum());
         left.sort_by_key(|entry| entry.0);
-        for batch in batches(left, BATCH, |entry| entry.0) {
+        for batch in batches(left, budget.thresholds.decided_together, |entry| entry.0) {
             if matches!(cut, None | Some(Halt::Size(_))) {
                 cut = exhaust::components(batch.into_iter().map(|entry| entry.1).collect(), mode, budget)
                     .err()

@@ -10,7 +10,7 @@ use super::stream::Stream;
 use super::{Prefer, matching};
 use crate::greedy::{self, Order};
 use crate::maximal::First;
-use crate::{Candidate, Mark, Reasoner, Watches, batch};
+use crate::{Candidate, Effort, Mark, Reasoner, Watches, batch};
 
 pub struct Choices {
     /// `None` stands for the whole Π_Sol.
@@ -26,8 +26,8 @@ pub struct Choices {
     shuffles: u64,
 }
 
-/// Above this many ground rules, other greedy orders are tried before clingo is asked for more.
-const LARGE: usize = 50_000;
+/// How many searches of a brief count may take more than a moment.
+const PATIENCE: u32 = 3;
 
 impl Choices {
     /// Starts from the default solution.
@@ -67,8 +67,9 @@ impl Choices {
         let space = reasoner.whole(Whole { criterion: prefer.criterion(), ..Whole::default() })?;
         let size = 10 * space.pairs.len() + reasoner.db.nodes();
         let mut stream = Stream::new(space, prefer)?;
-        let hint =
-            reasoner.split().and_then(|split| split.map_or(Ok(None), |split| reasoner.default_above(split)));
+        let hint = reasoner
+            .split()
+            .and_then(|split| split.map_or(Ok(None), |split| reasoner.default_solution(split)));
         let hint = hint.ok().flatten().map(|state| reasoner.labels_of(&state));
         let Some((first, proved)) = stream.best(hint.as_ref(), false)? else { return Ok(None) };
         Ok(Some(Choices { stream: Some(stream), proved, ..Choices::starting(size, first, prefer) }))
@@ -124,7 +125,8 @@ impl Choices {
     }
 
     /// Finds solutions until the one numbered `at` is known. Returns whether there is one.
-    pub fn reach(&mut self, at: usize, reasoner: &Reasoner) -> Result<bool, Halt> {
+    pub fn reach(&mut self, at: usize, effort: Effort, reasoner: &Reasoner) -> Result<bool, Halt> {
+        let mut patience = (effort == Effort::Brief).then_some(PATIENCE);
         while self.found.len() <= at && !self.complete {
             let starting = self.seen.is_empty();
             if starting {
@@ -135,12 +137,14 @@ impl Choices {
             }
             let fresh = starting || self.stream.is_none();
             let mut stream = self.take_stream(reasoner)?;
+            stream.space.patience = patience;
             if fresh {
                 stream.bound_by(&self.found[0])?;
             }
             match stream.next()? {
                 Some(labels) => {
                     self.add(labels);
+                    patience = stream.space.patience.take();
                     self.stream = Some(stream);
                 }
                 None => self.complete = true,
@@ -158,7 +162,11 @@ impl Choices {
     /// Looks for a new maximal solution of a large component without grounding it.
     fn shuffle(&mut self, reasoner: &Reasoner) -> Result<bool, Halt> {
         let wanted = matches!(self.prefer, Prefer::Maximal | Prefer::None);
-        let Some(component) = self.component.as_ref().filter(|c| wanted && ground_size(c) > LARGE) else {
+        let Some(component) = self
+            .component
+            .as_ref()
+            .filter(|c| wanted && ground_size(c) > reasoner.budget.thresholds.shuffled_rules)
+        else {
             return Ok(false);
         };
         let watches = Watches::new(component);

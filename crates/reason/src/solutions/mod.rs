@@ -6,12 +6,14 @@ mod matching;
 mod stream;
 
 use laceplus_model::{Halt, Node};
+use laceplus_presolve::ground::Only;
 use laceplus_presolve::{Component, Split, Standing};
 use laceplus_store::State;
 use laceplus_translate::Criterion;
 
-use crate::maximal::{self, node_links};
-use crate::{Reasoner, plain};
+use crate::default::LargeSolution;
+use crate::maximal::{self, First, node_links};
+use crate::{Effort, Reasoner, plain};
 use choices::Choices;
 
 /// Which solutions to keep.
@@ -46,6 +48,8 @@ pub struct Solutions<'a> {
     /// Present when downstream classes are closed after each combination.
     split: Option<&'a Split>,
     parts: Vec<Choices>,
+    /// The default solution of the parts with a large class, which are ground only to find another.
+    large: Option<&'a LargeSolution>,
     /// Which choice of each part was given last; `None` before the first solution.
     position: Option<Vec<usize>>,
     finished: bool,
@@ -66,39 +70,51 @@ impl<'a> Reasoner<'a> {
             base: State::new(self.db),
             split: None,
             parts: Vec::new(),
+            large: None,
             position: None,
             finished: true,
             cut: None,
         };
         let parts = if self.presolve {
-            solutions.presolved(prefer)?
+            match solutions.presolved(prefer) {
+                // Where the optimum is out of reach, the default solution is the best that is found.
+                Err(limit @ Halt::Size(_)) if matches!(prefer, Prefer::By(_)) => {
+                    solutions.cut = Some(limit);
+                    solutions.presolved(Prefer::Maximal)?
+                }
+                parts => parts?,
+            }
         } else {
             Choices::whole(self, prefer)?.map(|part| vec![part])
         };
         if let Some(mut parts) = parts {
             // Small components come first, so that further solutions are quick to find.
             parts.sort_by_key(Choices::size);
-            solutions.cut = choices::perfect(&mut parts, self);
+            solutions.cut = solutions.cut.or_else(|| choices::perfect(&mut parts, self));
             (solutions.parts, solutions.finished) = (parts, false);
         }
         Ok(solutions)
     }
 }
 
-impl Solutions<'_> {
+impl<'a> Solutions<'a> {
     /// Grounds as much as the preference can tell apart.
     fn presolved(&mut self, prefer: Prefer) -> Result<Option<Vec<Choices>>, Halt> {
         let reasoner = &self.reasoner;
         let bounds = reasoner.bounds()?;
-        let components = if let Prefer::Maximal | Prefer::By(Criterion::Merges) = prefer {
+        let part = |(component, first): (Component, _)| Choices::new(component, first, prefer);
+        if prefer == Prefer::Maximal {
+            let Some(split) = reasoner.split()? else { return Ok(None) };
+            let Some((small, large)) = reasoner.default_parts(split)? else { return Ok(None) };
+            (self.base, self.split, self.large) = (split.base.clone(), Some(split), large);
+            return Ok(Some(small.into_iter().map(part).collect()));
+        }
+        let components = if prefer == Prefer::By(Criterion::Merges) {
             // These are maximal solutions, so they hold the settled classes. The number of merges
             // depends on the downstream ones too.
             let Some(split) = reasoner.split()? else { return Ok(None) };
-            (self.base, self.split) = (split.base.clone(), Some(split).filter(|_| prefer == Prefer::Maximal));
-            reasoner.components(
-                split,
-                if self.split.is_some() { Standing::Contested } else { Standing::Downstream },
-            )?
+            self.base = split.base.clone();
+            reasoner.components(split, Standing::Downstream)?
         } else {
             // Active pairs are counted one by one, so for those criteria nothing is collapsed.
             let idle_matches = prefer != Prefer::None;
@@ -114,8 +130,29 @@ impl Solutions<'_> {
                 .0
         };
         let firsts = maximal::first(&components, &reasoner.budget)?;
-        let part = |(component, first): (Component, _)| Choices::new(component, first, prefer);
         Ok(firsts.map(|firsts| components.into_iter().zip(firsts).map(part).collect()))
+    }
+
+    /// The split, if its parts with a large class may have solutions that are not known.
+    fn unground(&self) -> Option<&'a Split> {
+        self.split.filter(|_| self.large.as_ref().is_some_and(|large| !large.only))
+    }
+
+    /// Grounds the parts with a large class, and adds their components, each at the default solution.
+    fn ground_large(&mut self) -> Result<(), Halt> {
+        let (Some(split), Some(large)) = (self.unground(), self.large) else { return Ok(()) };
+        let chosen: Vec<bool> = split.parts.iter().map(|part| part.large).collect();
+        let only = Only { split, parts: &chosen };
+        let mut components =
+            self.reasoner.components_of(only, self.reasoner.reachable()?, Standing::Contested)?;
+        components.sort_by_key(|component| component.instances.len());
+        for component in components {
+            let first = First::within(&component, &large.state);
+            self.parts.push(Choices::new(component, first, Prefer::Maximal));
+        }
+        self.position.iter_mut().for_each(|position| position.resize(self.parts.len(), 0));
+        self.large = None;
+        Ok(())
     }
 
     /// What stopped the search for an optimum, with a node of each component where it is not proved.
@@ -123,7 +160,8 @@ impl Solutions<'_> {
     pub fn unproved(&self) -> Option<(&Halt, Vec<Node>)> {
         let open = self.parts.iter().filter(|part| !part.is_proved()).filter_map(|part| part.component());
         let nodes = open.filter_map(|component| component.members.first()).map(|member| member.origin);
-        self.cut.as_ref().map(|halt| (halt, nodes.collect()))
+        let whole = self.split.iter().flat_map(|split| &split.parts).map(|part| part.node);
+        self.cut.as_ref().map(|halt| (halt, nodes.chain(whole).collect()))
     }
 
     /// Counts the solutions: in full if `thorough`, and otherwise only where that is quick.
@@ -131,10 +169,17 @@ impl Solutions<'_> {
         if self.finished && self.position.is_none() {
             return Ok(Count { factors: vec![0], exact: true });
         }
+        let pairs = |split: &Split| split.parts.iter().filter(|part| part.large).map(|part| part.pairs).sum();
+        let unground: u64 = self.unground().map_or(0, pairs);
+        if self.cut.is_none() && (thorough || unground <= QUICK_MATCHES as u64) {
+            self.ground_large()?;
+        }
         let left: usize = self.parts.iter().filter(|part| !part.is_complete()).map(Choices::size).sum();
-        if self.cut.is_none() && (thorough || left <= QUICK_MATCHES) {
+        if self.cut.is_none() && (thorough || (left <= QUICK_MATCHES && self.unground().is_none())) {
+            let (most, effort) =
+                if thorough { (usize::MAX, Effort::Full) } else { (QUICK_SOLUTIONS, Effort::Brief) };
             for part in &mut self.parts {
-                match part.reach(if thorough { usize::MAX } else { QUICK_SOLUTIONS }, &self.reasoner) {
+                match part.reach(most, effort, &self.reasoner) {
                     Err(halt) if thorough => return Err(halt),
                     Err(_) => break,
                     Ok(_) => {}
@@ -147,21 +192,32 @@ impl Solutions<'_> {
     /// The count so far.
     pub fn counted(&self) -> Count {
         let factors = self.parts.iter().map(Choices::known).filter(|&known| known > 1).collect();
-        Count { factors, exact: self.parts.iter().all(Choices::is_complete) }
+        Count {
+            factors,
+            exact: self.cut.is_none()
+                && self.unground().is_none()
+                && self.parts.iter().all(Choices::is_complete),
+        }
     }
 
     /// Steps the position like an odometer. Returns whether there was a next one.
     fn advance(&mut self) -> Result<bool, Halt> {
-        let Some(position) = &mut self.position else {
+        if self.position.is_none() {
             self.position = Some(vec![0; self.parts.len()]);
             return Ok(true);
-        };
+        }
         if let Some(halt) = &self.cut {
             return Err(halt.clone());
         }
         self.reasoner.budget.check()?;
-        for (part, at) in self.parts.iter_mut().zip(position) {
-            if part.reach(*at + 1, &self.reasoner)? {
+        let known = self.parts.len();
+        Ok(self.step(0)? || self.ground_large().and_then(|()| self.step(known))?)
+    }
+
+    /// Steps the first part from `from` on that has another choice, and sets those before it back.
+    fn step(&mut self, from: usize) -> Result<bool, Halt> {
+        for (part, at) in self.parts.iter_mut().zip(self.position.iter_mut().flatten()).skip(from) {
+            if part.reach(*at + 1, Effort::Full, &self.reasoner)? {
                 *at += 1;
                 return Ok(true);
             }
@@ -178,11 +234,11 @@ impl Solutions<'_> {
                 None => pairs.extend(part.get(at).links().map(plain::nodes)),
             }
         }
-        let state = self.base.with(pairs);
-        match self.split {
-            Some(split) => self.reasoner.close_downstream(split, state),
-            None => Ok(state),
-        }
+        let Some(split) = self.split else { return Ok(self.base.with(pairs)) };
+        let large =
+            self.large.iter().flat_map(|large| large.state.links()).filter(|link| split.is_large(link.0));
+        let state = self.base.with(pairs.into_iter().chain(large));
+        self.reasoner.close_downstream(split, self.reasoner.reachable()?, state)
     }
 }
 

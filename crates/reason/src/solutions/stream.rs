@@ -8,7 +8,7 @@ use super::Prefer;
 
 /// A model is preferred when it costs no more than the bound and no other meets strictly more wishes.
 pub struct Stream {
-    space: Space<MemberId>,
+    pub space: Space<MemberId>,
     prefer: Prefer,
     wishes: Vec<Literal>,
     bound: Option<i64>,

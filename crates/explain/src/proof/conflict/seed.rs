@@ -4,8 +4,11 @@ use std::borrow::Cow;
 use std::ops::ControlFlow::{Break, Continue};
 
 use hashbrown::HashSet;
-use laceplus_eval::{Closure, Hit, Matcher, Purpose, Refinement, Violation, asked_nodes, is_repairable};
+use laceplus_eval::{
+    Closure, Hit, Matcher, Projection, Purpose, Refinement, Violation, asked_nodes, is_repairable,
+};
 use laceplus_model::{Halt, Node, sets};
+use laceplus_presolve::ground::Only;
 use laceplus_presolve::{Bounds, Component, Standing};
 use laceplus_reason::maximal;
 use laceplus_store::State;
@@ -118,7 +121,19 @@ impl<'a> Explainer<'a> {
     /// A contested component that has no solution, the smallest by preference.
     fn unsolvable(&self) -> Result<Option<Component>, Halt> {
         let Some(split) = self.split()? else { return Ok(None) };
-        let mut suspects = self.components(split, Standing::Contested)?;
+        for large in [false, true] {
+            let parts: Vec<bool> = split.parts.iter().map(|part| part.large == large).collect();
+            let only = Only { split, parts: &parts };
+            let found =
+                self.unsolvable_among(self.components_of(only, self.reachable()?, Standing::Contested)?)?;
+            if found.is_some() || self.exists()? {
+                return Ok(found);
+            }
+        }
+        Ok(None)
+    }
+
+    fn unsolvable_among(&self, mut suspects: Vec<Component>) -> Result<Option<Component>, Halt> {
         suspects.retain(|component| !super::relaxation::mends(component));
         suspects.sort_by_key(|component| component.instances.len());
         let mut known = false;
@@ -149,14 +164,21 @@ impl<'a> Explainer<'a> {
             demands.push(Demand::Avoid(Goal::Rejected(at)));
             nodes.extend([a, b]);
         }
-        for threat in self.potential(lower)? {
+        let split = self.split()?;
+        let part = split.and_then(|split| split.part(*classes.iter().next()?));
+        let elsewhere = |node| split.is_some_and(|split| split.is_unlisted(node) && split.part(node) != part);
+        for threat in self.potential(lower, &elsewhere)? {
             let demand = Demand::Avoid(threat);
             if demand.matched(db).is_some_and(|(body, rows)| asked_nodes(db, body, rows).any(inside)) {
                 demands.push(demand);
             }
         }
-        let refinement =
-            Refinement { keep_heads: Some(&inside), split_heads: Some(&member), split_body: Some(&member) };
+        let refinement = Refinement {
+            keep_heads: Some(&inside),
+            split_heads: Some(&member),
+            split_body: Some(&member),
+            keep_rows: None,
+        };
         for (rule, definition) in db.spec.rules.iter().enumerate().filter(|(_, rule)| rule.hard) {
             for (clause, written) in definition.clauses.iter().enumerate() {
                 let mut matcher =
@@ -180,5 +202,40 @@ impl<'a> Explainer<'a> {
         let taken = hard.trace(pairs.collect(), |_| true, &self.budget)?;
         demands.extend(taken.into_iter().map(|at| Demand::Make(hard.links()[at].clone())));
         Ok(demands)
+    }
+
+    /// The matches of denials that merges above a state could change, leaving aside `!=` and `not`.
+    /// Of rows that those merges cannot tell apart, one stands for all. Rows with a node that is
+    /// `elsewhere` are left out.
+    fn potential(&self, state: &State, elsewhere: &(dyn Fn(Node) -> bool + Sync)) -> Result<Vec<Goal>, Halt> {
+        let (db, upper, mut found) = (self.db, &self.bounds()?.upper, Vec::new());
+        let open = |node| state.size(node) < upper.size(node);
+        let class = |node| if open(node) { state.root(node) } else { Node::NONE };
+        let near = |projection: &Projection, row| !projection.nodes(db, row).any(elsewhere);
+        let (refinement, exempt) = (
+            Refinement { keep_rows: Some(&near), split_body: Some(&class), ..Refinement::default() },
+            db.exempt(),
+        );
+        for (denial, definition) in db.spec.denials.iter().enumerate() {
+            for (number, body) in definition.bodies.iter().enumerate() {
+                let mut matcher = Matcher::new(db, body, Purpose::Potential, upper, refinement);
+                matcher.visit(upper, &self.budget, &mut |hit: &Hit| {
+                    let rows = hit.first_rows();
+                    if asked_nodes(db, body, &rows).any(open) {
+                        let goal = Goal::Violation(Violation { denial, body: number, rows: rows.to_vec() });
+                        found.extend(
+                            Some(goal).filter(|goal| !exempt.as_ref().is_some_and(|e| self.has(e, goal))),
+                        );
+                    }
+                    match found.len() > self.budget.ground {
+                        true => Err(self
+                            .budget
+                            .too_large(&format!("the matches of the denial `{}`", definition.name))),
+                        false => Ok(Continue(())),
+                    }
+                })?;
+            }
+        }
+        Ok(found)
     }
 }

@@ -1,151 +1,42 @@
-//! Sorts the upper bound's classes into settled, downstream and contested ones.
-//!
-//! A match under the upper bound *depends* on a class when merges within that class, beyond the lower
-//! bound, can change whether it holds. The classes are then sorted so that
-//!
-//! 1. a violation under the upper bound depends on contested classes alone;
-//! 2. a rule match that merges in a settled class depends on settled classes alone;
-//! 3. a denial match depends on settled classes alone, or on contested ones alone;
-//! 4. a match that merges in a contested class depends on no downstream class, and if its rule is
-//!    hard, on no settled class.
-//!
-//! Take any solution, merge each settled class whole, and close the downstream classes under all
-//! rules. By 2 that is a candidate, by 4 it meets the hard rules, and by 1 and 3 it violates nothing.
-//! So every maximal solution holds the settled classes, and is fixed by its contested part.
+//! Finds the classes that each match under the upper bound depends on.
 
 use std::ops::ControlFlow::{self, Break, Continue};
 use std::sync::atomic::AtomicUsize;
 use std::sync::atomic::Ordering::Relaxed;
 
-use laceplus_eval::{Form, Hit, Match, Matcher, Purpose, Refinement, Visitor, violations};
-use laceplus_model::{Body, Budget, Halt, IdVec, Lists, Node, Operand, Place, Row, Term};
+use laceplus_eval::{Form, Hit, Match, Matcher, Purpose, Refinement, Visitor};
+use laceplus_model::{Body, Budget, Halt, Node, Operand, Place, Row, Term, sets};
 use laceplus_store::{Content, Database, State};
 use rayon::prelude::*;
 use smallvec::SmallVec;
 
-/// What the maximal solutions make of a class of the upper bound.
-#[derive(Clone, Copy, Debug, PartialEq, Eq, PartialOrd, Ord)]
-pub enum Standing {
-    /// All of them merge it whole.
-    Settled,
-    /// They merge what the rules derive from the contested part.
-    Downstream,
-    /// It takes a search.
-    Contested,
-}
-
-/// The standing of each class, and the state that the search starts from.
-pub struct Split {
-    /// The lower bound with the settled classes merged.
-    pub base: State,
-    standing: IdVec<Node, Standing>,
-    /// The number of downstream classes.
-    pub downstream: usize,
-    /// The number of contested classes.
-    pub contested: usize,
-}
-
-#[derive(Clone, Copy, PartialEq, Eq, PartialOrd, Ord)]
-enum Kind {
-    Hard(Node),
-    Soft(Node),
-    Potential,
-    Violated,
-}
-
-/// Some matches, with the roots of the classes that they depend on.
-#[derive(Clone, PartialEq, Eq, PartialOrd, Ord)]
-struct Dependence {
-    kind: Kind,
-    classes: SmallVec<[Node; 3]>,
-}
-
-impl Split {
-    /// Splits the solutions between `lower` and `upper`, two candidates that meet the hard rules.
-    /// `None` if a violation holds in all of them.
-    pub fn new(db: &Database, lower: &State, upper: &State, budget: &Budget) -> Result<Option<Split>, Halt> {
-        let exempt = db.exempt();
-        let mut standing = IdVec::filled(Standing::Settled, db.nodes());
-        let rejected = || db.rejected().map(|(_, pair)| pair).filter(|&(a, b)| upper.same(a, b));
-        if rejected().next().is_none() && violations(db, upper, exempt.as_ref(), 1, budget)?.is_empty() {
-            return Ok(Some(Split { base: upper.clone(), standing, downstream: 0, contested: 0 }));
-        }
-        let tracer =
-            Tracer { db, lower, upper, exempt: exempt.as_ref(), budget, denial_matches: AtomicUsize::new(0) };
-        let mut dependences = tracer.all()?;
-        dependences.extend(rejected().map(|(a, b)| Dependence {
-            kind: Kind::Violated,
-            classes: (!lower.same(a, b)).then(|| upper.root(a)).into_iter().collect(),
-        }));
-        if dependences.iter().any(|d| d.kind == Kind::Violated && d.classes.is_empty()) {
-            return Ok(None);
-        }
-        spread(&dependences, &mut standing);
-        let count = |wanted| standing.iter().filter(|&&standing| standing == wanted).count();
-        let (downstream, contested) = (count(Standing::Downstream), count(Standing::Contested));
-        let standing: IdVec<Node, _> =
-            Node::below(db.nodes()).map(|node| standing[upper.root(node)]).collect();
-        let base = lower.with(upper.links().filter(|link| standing[link.0] == Standing::Settled));
-        Ok(Some(Split { base, standing, downstream, contested }))
-    }
-
-    /// The standing of a node's class.
-    #[inline]
-    pub fn standing(&self, node: Node) -> Standing {
-        self.standing[node]
-    }
-}
-
-/// Raises standings, indexed by root, until the four conditions hold.
-fn spread(dependences: &[Dependence], standing: &mut IdVec<Node, Standing>) {
-    let numbered = || dependences.iter().zip(0u32..);
-    let uses = Lists::new(
-        standing.len(),
-        numbered().flat_map(|(d, at)| d.classes.iter().map(move |&class| (class, at))),
-    );
-    let head =
-        |d: &Dependence| if let Kind::Hard(head) | Kind::Soft(head) = d.kind { Some(head) } else { None };
-    let merges = Lists::new(standing.len(), numbered().filter_map(|(d, at)| Some((head(d)?, at))));
-
-    let mut pending: Vec<u32> =
-        numbered().filter(|(d, _)| d.kind == Kind::Violated).map(|(_, at)| at).collect();
-    while let Some(at) = pending.pop() {
-        let Dependence { kind, classes } = &dependences[at as usize];
-        let of = |class: &Node| standing[*class];
-        let unsettled = classes.iter().any(|class| of(class) != Standing::Settled);
-        let contest = |class: &Node| (*class, Standing::Contested);
-        let raises: SmallVec<[_; 4]> = match kind {
-            Kind::Hard(head) if of(head) == Standing::Contested => classes.iter().map(contest).collect(),
-            Kind::Soft(head) if of(head) == Standing::Contested => {
-                classes.iter().filter(|class| of(class) != Standing::Settled).map(contest).collect()
-            }
-            Kind::Hard(head) | Kind::Soft(head) => {
-                unsettled.then_some((*head, Standing::Downstream)).into_iter().collect()
-            }
-            Kind::Potential | Kind::Violated => classes.iter().map(contest).collect(),
-        };
-        for (class, to) in raises {
-            if standing[class] < to {
-                standing[class] = to;
-                pending.extend(uses.get(class).iter().chain(merges.get(class)));
-            }
-        }
-    }
-}
+use super::large::{LargeClasses, Reach};
+use super::{Dependence, Kind};
 
 /// Collects dependences. It works on groups of rows and errs towards more of them, which keeps the
 /// conditions true and a large uncontested class cheap.
-struct Tracer<'a> {
+pub struct Tracer<'a> {
     db: &'a Database,
     lower: &'a State,
     upper: &'a State,
     exempt: Option<&'a State>,
     budget: &'a Budget,
+    large: &'a LargeClasses,
     denial_matches: AtomicUsize,
 }
 
-impl Tracer<'_> {
-    fn all(&self) -> Result<Vec<Dependence>, Halt> {
+impl<'a> Tracer<'a> {
+    pub fn new(
+        db: &'a Database,
+        [lower, upper]: [&'a State; 2],
+        exempt: Option<&'a State>,
+        large: &'a LargeClasses,
+        budget: &'a Budget,
+    ) -> Self {
+        Tracer { db, lower, upper, exempt, large, budget, denial_matches: AtomicUsize::new(0) }
+    }
+
+    pub fn all(&self) -> Result<Vec<Dependence>, Halt> {
         let spec = &self.db.spec;
         let denials = spec
             .denials
@@ -162,7 +53,11 @@ impl Tracer<'_> {
             .into_par_iter()
             .with_max_len(1)
             .map(|(name, body, purpose, hard)| self.body(name, body, purpose, hard));
-        Ok(found.collect::<Result<Vec<_>, Halt>>()?.into_iter().flatten().flatten().collect())
+        let (found, reaches): (Vec<_>, Vec<_>) = found.collect::<Result<Vec<_>, Halt>>()?.into_iter().unzip();
+        let around = self.large.around(&Vec::from_iter(reaches.into_iter().flatten())).into_iter();
+        let around =
+            around.map(|classes| Dependence { kind: Kind::Violated, classes: classes.into_iter().collect() });
+        Ok(found.into_iter().flatten().flatten().chain(around).collect())
     }
 
     fn is_open(&self, node: Node) -> bool {
@@ -176,17 +71,22 @@ impl Tracer<'_> {
         if grows { self.upper.root(node) } else { Node::NONE }
     }
 
+    /// The root of an object's class, or of a cell's if merges can add to its values.
+    pub fn changing(&self, node: Node) -> Node {
+        if self.db.is_object(node) { self.upper.root(node) } else { self.growing(node) }
+    }
+
     fn body(
         &self,
         name: &str,
         body: &Body,
         purpose: Purpose,
         hard: bool,
-    ) -> Result<Vec<Vec<Dependence>>, Halt> {
+    ) -> Result<(Vec<Vec<Dependence>>, Option<Reach>), Halt> {
         let db = self.db;
         let (open, growing) = (|node| self.is_open(node), |node| self.growing(node));
         let refinement =
-            Refinement { keep_heads: Some(&open), split_heads: None, split_body: Some(&growing) };
+            Refinement { keep_heads: Some(&open), split_body: Some(&growing), ..Refinement::default() };
         let mut matcher = Matcher::new(db, body, purpose, self.upper, refinement);
 
         // For each group, the one class of the lower bound that it has at a place, or none.
@@ -230,9 +130,19 @@ impl Tracer<'_> {
                     .extend(object(u).or(object(v)).map(|place| (place, object(u).and(object(v)))));
             }
         }
-        let collector = || Collector { tracer: self, name, body, hard, watched: &watched, found: Vec::new() };
+        let reach = (watched.heads.is_none() && self.large.any())
+            .then(|| Reach::new(body, &matcher, |node| self.changing(node)));
+        let collector = || Collector {
+            tracer: self,
+            name,
+            body,
+            hard,
+            watched: &watched,
+            reach: reach.as_ref(),
+            found: Vec::new(),
+        };
         let collectors = matcher.visit_all(self.upper, self.budget, collector)?;
-        Ok(collectors.into_iter().map(|collector| laceplus_model::sets::sorted(collector.found)).collect())
+        Ok((collectors.into_iter().map(|collector| sets::sorted(collector.found)).collect(), reach))
     }
 }
 
@@ -255,6 +165,7 @@ struct Collector<'a> {
     body: &'a Body,
     hard: bool,
     watched: &'a Watched,
+    reach: Option<&'a Reach>,
     found: Vec<Dependence>,
 }
 
@@ -267,6 +178,12 @@ fn already_joined(places: &Joined, hit: &Hit) -> bool {
 impl Visitor for Collector<'_> {
     fn wants_self_matches(&self) -> bool {
         false
+    }
+
+    #[inline]
+    fn prunes(&mut self, atom: usize, group: u32) -> bool {
+        self.reach
+            .is_some_and(|reach| reach.of(atom, group).iter().any(|&c| self.tracer.large.is_violated(c)))
     }
 
     fn skips(&mut self, hit: &Hit) -> bool {
@@ -298,6 +215,9 @@ impl Visitor for Collector<'_> {
         }
         if kind == Kind::Violated && tracer.denial_matches.fetch_add(1, Relaxed) >= tracer.budget.ground {
             return Err(tracer.budget.too_large(&format!("the matches of the denial `{}`", self.name)));
+        }
+        if kind == Kind::Violated {
+            classes.iter().for_each(|&class| _ = tracer.large.violate(class));
         }
         classes.sort_unstable();
         classes.dedup();
