@@ -51,7 +51,7 @@ class Problem:
         table = re.escape(text(row).rpartition("#")[0])
         source = self.specification.read_text(encoding="utf-8")
         (columns,) = re.findall(rf"^table `?{table}`?\((.*?)\) from", source, re.MULTILINE)
-        column = columns.split(", ")[place.number - 1].strip("`")
+        column = columns.split(", ")[place.number - 1].partition(" = ")[0].strip("`")
         return f"{text(row)}.{column}"
 
     def pair(self, atom: clingo.Symbol) -> tuple[str, str]:
@@ -99,6 +99,31 @@ def text(symbol: clingo.Symbol) -> str:
 def test_cases(folder: Path) -> None:
     expected = json.loads((folder / "expected.json").read_bytes())
     Problem(folder / "case.lace").assert_compiles_to(list(map(state, expected["solutions"])))
+
+
+LISTS = """\
+entity p;
+table T(id: p, mail = split(mail,"|"), tag = items(tag)) from "t.csv" where id != "0";
+soft link: T(id: x, mail: m), T(id: y, mail: m) => x = y;
+soft pool: T(id: x, tag: _) as s, T(id: x, tag: "c") as t => s.tag = t.tag;
+deny apart: T(id -> tag);
+"""
+
+
+def test_cells_with_several_values(tmp_path: Path) -> None:
+    rows = [
+        ["0", "a|b|c", ""],
+        ["1", "a|b", '["a","b"]'],
+        ["2", "b|c", '["b"]'],
+        ["3", "c", '["c","d"]'],
+    ]
+    write(tmp_path / "t.csv", ["id", "mail", "tag"], *rows)
+    (tmp_path / "case.lace").write_text(LISTS, encoding="utf-8")
+    problem = Problem(tmp_path / "case.lace")
+    solutions = problem.solutions()
+    assert state({"objects": [["p:1", "p:2"]], "cells": []}) in solutions
+    assert any(("T#3.tag", "T#4.tag") in solution for solution in solutions)
+    problem.assert_compiles_to(solutions)
 
 
 # The names are awkward too: keywords, the program's own predicates, and comment marks.

@@ -1,6 +1,6 @@
 //! Merges and tables as text for people.
 
-use std::collections::BTreeMap;
+use std::collections::{BTreeMap, BTreeSet};
 use std::fmt::Write;
 
 use laceplus::{Merges, Problem, visible};
@@ -100,9 +100,20 @@ fn summary(groups: &[Vec<String>]) -> String {
     table(&[header].into_iter().chain(rows).collect::<Vec<_>>())
 }
 
-/// Each name with its values, in columns.
+/// Each name with its values, in columns. An id that stands on several records has a line for each.
 fn records(problem: &Problem, names: &[String], whole: bool) -> String {
-    let values: Vec<_> = names.iter().map(|name| problem.values(name).unwrap_or_default()).collect();
+    let (mut labels, mut values) = (Vec::new(), Vec::new());
+    for name in names {
+        let (mut records, mut seen) = (problem.records(name).unwrap_or_default(), BTreeSet::new());
+        records.retain(|record| seen.insert(record.clone()));
+        let shown = records.len().clamp(1, if whole { usize::MAX } else { SAMPLE_MEMBERS });
+        labels.extend(std::iter::repeat_n(name.clone(), shown));
+        if records.len() > shown {
+            labels.push(format!("… and {} more", records.len() - shown));
+        }
+        values.extend(records.into_iter().take(shown));
+        values.resize(labels.len(), Vec::new());
+    }
     let mut columns: Vec<&str> = Vec::new();
     let mut fullest_first: Vec<_> = values.iter().collect();
     fullest_first.sort_by_key(|record| std::cmp::Reverse(record.len()));
@@ -121,5 +132,5 @@ fn records(problem: &Problem, names: &[String], whole: bool) -> String {
         };
         [name.clone()].into_iter().chain(columns.iter().map(cell)).collect()
     };
-    table(&names.iter().zip(&values).map(row).collect::<Vec<_>>())
+    table(&labels.iter().zip(&values).map(row).collect::<Vec<_>>())
 }

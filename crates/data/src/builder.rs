@@ -1,14 +1,13 @@
 //! Collects rows into a sheet, with the checks that every format shares.
 
 use rayon::prelude::*;
-use xxhash_rust::xxh3::xxh3_64_with_seed;
 
 use crate::cell::{Cell, Kind};
 use crate::clean::{is_blank, trim};
 use crate::error::{DataError, Notice, counted, excerpt};
 use crate::headers::{locate, places};
 use crate::request::Request;
-use crate::sheet::{Column, Keep, Part, Sheet};
+use crate::sheet::{Column, Keep, Part, Sheet, row_hash};
 use crate::texts::Interner;
 
 /// The longest cell, in bytes of UTF-8, of a column that is wanted.
@@ -108,6 +107,8 @@ pub(crate) struct Builder {
     checked: Vec<usize>,
     missing: Vec<String>,
     hashing: Hashing,
+    /// The places of the columns that count as empty in a row's hash.
+    unhashed: Vec<usize>,
     next_line: usize,
     short: Tally,
     repeated: Tally,
@@ -134,6 +135,7 @@ impl Builder {
         constants.retain(|(name, _)| places(&headers, name).is_empty());
         headers.extend(constants.iter().map(|(name, _)| name.clone()));
         let wanted = locate(&at, &headers, request.wanted)?;
+        let unhashed = locate(&at, &headers, request.unhashed)?;
         headers.truncate(width);
         // A file of pairs is read by its first two columns.
         let mut checked =
@@ -153,6 +155,7 @@ impl Builder {
             checked,
             missing: request.options.missing.clone(),
             hashing: if request.hash_rows { Hashing::Undecided } else { Hashing::Never },
+            unhashed,
             next_line: 1,
             short: Tally::default(),
             repeated: Tally::default(),
@@ -187,7 +190,7 @@ impl Builder {
         }
         if self.hashing == Hashing::AsRead {
             let row = (0..self.headers.len()).map(|place| cells.get(place).map_or("", AsRef::as_ref));
-            self.sheet.hashes.push(hash(0, row));
+            self.sheet.hashes.push(row_hash(0, row.enumerate(), &self.unhashed));
         }
         Ok(true)
     }
@@ -204,6 +207,7 @@ impl Builder {
         let (mut columns, mut hashes) =
             (std::mem::take(&mut self.columns), std::mem::take(&mut self.sheet.hashes));
         let (width, hashing) = (self.headers.len().max(1), self.hashing);
+        let unhashed = self.unhashed.clone();
         let mut store = |batch: &[S]| {
             columns.par_iter_mut().with_max_len(1).for_each(|column| {
                 for rows in batch.chunks(PROBED_ROWS * width) {
@@ -213,7 +217,9 @@ impl Builder {
             });
             if hashing == Hashing::AsRead {
                 hashes.par_extend(
-                    batch.par_chunks_exact(width).map(|row| hash(0, row.iter().map(AsRef::as_ref))),
+                    batch
+                        .par_chunks_exact(width)
+                        .map(|row| row_hash(0, row.iter().map(AsRef::as_ref).enumerate(), &unhashed)),
                 );
             }
         };
@@ -310,7 +316,9 @@ impl Builder {
         });
         if self.hashing == Hashing::AtEnd {
             let row = |row: usize| {
-                hash(0, self.columns.iter().map(|column| column.spellings.get(column.codes[row])))
+                let cells =
+                    self.columns.iter().map(|column| (column.place, column.spellings.get(column.codes[row])));
+                row_hash(0, cells, &self.unhashed)
             };
             self.sheet.hashes = (0..self.sheet.rows).map(row).collect();
         }
@@ -318,9 +326,10 @@ impl Builder {
         for (name, cell) in std::mem::take(&mut self.constants) {
             let mut column = Growing::new(self.headers.len());
             column.codes.resize_with(self.sheet.rows, || column.spellings.intern(&cell));
+            let cell = [(column.place, cell.as_str())];
             self.columns.push(column);
             self.headers.push(name);
-            self.sheet.hashes.iter_mut().for_each(|row| *row = hash(*row, [cell.as_str()]));
+            self.sheet.hashes.iter_mut().for_each(|row| *row = row_hash(*row, cell, &self.unhashed));
         }
         self.drop_unkept();
         let mut sheet = self.sheet;
@@ -363,11 +372,6 @@ impl Builder {
             )
         }));
     }
-}
-
-/// Ties between rows are broken by this, so a change to it changes default solutions.
-fn hash<'a>(seed: u64, cells: impl IntoIterator<Item = &'a str>) -> u64 {
-    cells.into_iter().fold(seed, |seed, cell| xxh3_64_with_seed(cell.as_bytes(), seed))
 }
 
 fn is_total(cell: &str) -> bool {

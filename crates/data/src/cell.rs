@@ -112,7 +112,7 @@ impl Sheet {
 }
 
 #[inline]
-fn is_error(kind: Kind, text: &str) -> bool {
+pub(crate) fn is_error(kind: Kind, text: &str) -> bool {
     let text = text.trim_ascii();
     kind == Kind::Error || (text.starts_with('#') && ERRORS.split(' ').any(|error| error == text))
 }

@@ -2,6 +2,8 @@
 
 use std::borrow::Cow;
 
+use laceplus_model::is_invisible;
+use laceplus_similarity::{ascii_digit, plain_forms};
 use unicode_normalization::{IsNormalized, UnicodeNormalization, is_nfc_quick};
 
 /// Removes white space, zero-width spaces and stray byte-order marks from both ends.
@@ -32,24 +34,28 @@ pub(crate) fn clean(text: &str) -> Cow<'_, str> {
     }
 }
 
-/// Turns the full-width digits and signs of East Asian keyboards into ASCII.
+/// Turns the digits of any script, and the full-width signs of East Asian keyboards, into ASCII, and drops
+/// invisible characters.
 pub(crate) fn narrow(text: &str) -> Cow<'_, str> {
-    let is_wide = |c: char| matches!(c, '！'..='～');
-    if !text.contains(is_wide) {
+    if text.is_ascii() {
         return Cow::Borrowed(text);
     }
-    text.chars().map(|c| if is_wide(c) { char::from((u32::from(c) - 0xfee0) as u8) } else { c }).collect()
+    let plain = |c: char| match c {
+        '！'..='～' => char::from((u32::from(c) - 0xfee0) as u8),
+        _ => ascii_digit(c).unwrap_or(c),
+    };
+    text.chars().filter(|&c| !is_invisible(c)).map(plain).collect()
 }
 
-/// Lower case without accents, and with plain spaces. Marks go only from Latin and Greek letters and from `ё`: in other scripts
-/// they make a different letter or are its vowel.
+/// Lower case in plain forms, without accents, and with plain spaces. Accents go only from Latin and Greek
+/// letters and from `ё`: in other scripts they make a different letter or are its vowel.
 pub(crate) fn fold(text: &str) -> String {
     if text.is_ascii() {
         return text.to_ascii_lowercase();
     }
     let mut folded = String::with_capacity(text.len());
     let mut drops_marks = false;
-    for c in text.nfd().flat_map(char::to_lowercase) {
+    for c in trim(&plain_forms(text)).nfd().flat_map(char::to_lowercase) {
         if matches!(c, '\u{300}'..='\u{36f}') {
             if !drops_marks {
                 folded.push(c);

@@ -14,6 +14,8 @@ pub(crate) struct Request<'a> {
     pub(crate) keep: Keep,
     /// Whether to work out [`Sheet::row_hash`](crate::Sheet::row_hash).
     pub(crate) hash_rows: bool,
+    /// The wanted names whose cells that hash leaves out.
+    pub(crate) unhashed: &'a [&'a str],
     /// Whether a first row that looks like a record is read as one.
     pub(crate) may_lack_header: bool,
     /// Names and cells of columns that are the same in every row. A column of the file hides one of its name.
@@ -30,6 +32,7 @@ impl<'a> Request<'a> {
             wanted,
             keep,
             hash_rows: false,
+            unhashed: &[],
             may_lack_header: false,
             constants: &[],
             among_others: false,

@@ -3,6 +3,7 @@
 use std::path::{Path, PathBuf};
 
 use laceplus_model::ReadOptions;
+use xxhash_rust::xxh3::xxh3_64_with_seed;
 
 use crate::builder::{Builder, MAX_CELL_BYTES, Unit};
 use crate::cell::Kind;
@@ -60,6 +61,10 @@ pub struct Sheet {
     pub(crate) kinds: Vec<Vec<Kind>>,
     /// One for each row, if they were asked for.
     pub(crate) hashes: Vec<u64>,
+    /// The columns that count as empty in those.
+    pub(crate) unhashed: Vec<usize>,
+    /// The number of each row, if a filter left some out.
+    pub(crate) numbers: Option<Vec<u32>>,
     /// The columns that some of the table's files lack.
     pub(crate) partial: Vec<usize>,
     /// For one file, its own headers, stored or not.
@@ -128,9 +133,11 @@ impl Sheet {
         self.part(row).unit.place(self.origin_of(row), self.line(row))
     }
 
-    /// Each cell of a row, stored or not, hashed with the hash of those before it as the seed.
-    pub fn row_hash(&self, row: usize) -> Option<u64> {
-        self.hashes.get(row).copied()
+    /// Each cell of a row, stored or not, hashed with the hash of those before it as the seed. Cells that have
+    /// other spellings of the same value are left out. A hash that was made while reading has the seed 0.
+    pub fn row_hash(&self, row: usize, seed: u64) -> u64 {
+        let cells = self.columns.iter().map(|column| column.text(row)).enumerate();
+        self.hashes.get(row).copied().unwrap_or_else(|| row_hash(seed, cells, &self.unhashed))
     }
 
     /// The options that would confirm what was guessed about the file, as in `header = 3`.
@@ -153,4 +160,15 @@ impl Sheet {
     fn part(&self, row: usize) -> &Part {
         &self.parts[self.parts.partition_point(|part| part.first <= row) - 1]
     }
+}
+
+/// Hashes cells, each given with its place. Ties between rows are broken by this, so a change to it changes
+/// default solutions.
+pub(crate) fn row_hash<'a>(
+    seed: u64,
+    cells: impl IntoIterator<Item = (usize, &'a str)>,
+    unhashed: &[usize],
+) -> u64 {
+    let cells = cells.into_iter().map(|(place, cell)| if unhashed.contains(&place) { "" } else { cell });
+    cells.fold(seed, |seed, cell| xxh3_64_with_seed(cell.as_bytes(), seed))
 }

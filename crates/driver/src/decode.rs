@@ -22,7 +22,8 @@ fn text(term: &Term) -> Option<String> {
 fn row(db: &Database, term: &Term) -> Option<(usize, Row)> {
     let name = text(term)?;
     let (table, row) = name.rsplit_once('#')?;
-    Some((db.spec.tables.iter().position(|t| t.name == table)?, Row::new(row.parse::<u32>().ok()? - 1)))
+    let table = db.spec.tables.iter().position(|t| t.name == table)?;
+    Some((table, Row::at(db.tables[table].sheet.numbered(row.parse().ok()?)?)))
 }
 
 /// The object or cell that a term of the whole Π_Sol names.

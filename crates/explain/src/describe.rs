@@ -1,11 +1,10 @@
 //! Turns the engine's numbers into names, values and scores.
 
-use std::collections::BTreeMap;
 use std::ops::ControlFlow::Continue;
 
 use laceplus_eval::{Form, Match, Predicate, Requirement};
-use laceplus_model::{Body, Head, Key, Literal, Node, Operand, Place, Row as RowId, Term, Value};
-use laceplus_store::{Database, State};
+use laceplus_model::{Body, Head, Key, Literal, Node, Operand, Place, Row as RowId, Term, Value, sets};
+use laceplus_store::{Database, Position, State, TableColumn};
 use laceplus_syntax::print_literal;
 use rayon::prelude::*;
 
@@ -14,7 +13,6 @@ use crate::{Breach, Evidence, Field, Finding, Premise, Reading, Row, Side, Step,
 
 pub(crate) struct Describer<'a> {
     db: &'a Database,
-    spellings: BTreeMap<Value, &'a str>,
 }
 
 /// A body with its rows, of which some may be [`RowId::NONE`].
@@ -23,6 +21,8 @@ struct Scene<'a> {
     body: &'a Body,
     rows: &'a [RowId],
     head: Option<Head>,
+    /// Cells whose values those rows may have by a merge.
+    lenders: &'a [Node],
 }
 
 impl Scene<'_> {
@@ -35,15 +35,18 @@ impl Scene<'_> {
 
 impl<'a> Describer<'a> {
     pub fn new(db: &'a Database) -> Describer<'a> {
-        Describer { db, spellings: db.spellings().into_iter().collect() }
+        Describer { db }
     }
 
     pub fn names(&self, (a, b): (Node, Node)) -> [String; 2] {
         [self.db.name(a), self.db.name(b)]
     }
 
-    fn value(&self, value: Value) -> String {
-        self.spellings.get(&value).copied().unwrap_or(self.db.values.get(value)).to_owned()
+    /// A value as it is spelt in the first of some cells that starts with it.
+    fn value(&self, value: Value, cells: impl Iterator<Item = Position>) -> String {
+        let db = self.db;
+        let mut spelt = cells.flat_map(|cell| db.tables[cell.table].spelt(cell.column, cell.row));
+        spelt.find(|spelt| spelt.0 == value).map_or(db.values.get(value), |spelt| spelt.1).to_owned()
     }
 
     /// A forest's links as steps.
@@ -66,7 +69,7 @@ impl<'a> Describer<'a> {
             Cause::Rule { rule, clause, rows } => {
                 let rule = &self.db.spec.rules[*rule];
                 let clause = &rule.clauses[*clause];
-                let scene = Scene { body: &clause.body, rows, head: Some(clause.head) };
+                let scene = Scene { body: &clause.body, rows, head: Some(clause.head), lenders: &[] };
                 let evidence = self.evidence(&rule.name, scene, forest, forest.justify_link(link, at));
                 (if rule.hard { StepKind::Hard } else { StepKind::Soft }, evidence)
             }
@@ -79,7 +82,8 @@ impl<'a> Describer<'a> {
         let justification = forest.justify_goal(goal);
         let (source, pair) = match goal {
             Goal::Violation(found) => {
-                let scene = Scene { body: violated(self.db, found), rows: &found.rows, head: None };
+                let scene =
+                    Scene { body: violated(self.db, found), rows: &found.rows, head: None, lenders: &[] };
                 let name = &self.db.spec.denials[found.denial].name;
                 return Breach {
                     rejected: None,
@@ -107,7 +111,7 @@ impl<'a> Describer<'a> {
     fn premises(&self, forest: &Forest, justification: &Justification) -> Vec<Premise> {
         let premises = justification.needs.iter().map(|need| Premise {
             pair: self.names(need.pair),
-            value: need.value.map(|value| self.value(value)),
+            value: need.value.map(|value| self.value(value, self.db.positions(need.pair.1))),
             steps: forest.path(need.pair).into_iter().flatten().map(|at| at + 1).collect(),
         });
         premises.collect()
@@ -123,12 +127,14 @@ impl<'a> Describer<'a> {
         let mut evidence =
             Evidence { source: source.to_owned(), rows: self.rows(scene), ..Evidence::default() };
         let Some(justification) = justification else { return evidence };
+        let lent = justification.needs.iter().filter(|need| need.value.is_some());
+        let scene = Scene { lenders: &lent.map(|need| need.pair.1).collect::<Vec<_>>(), ..scene };
         for (z, variable) in scene.body.variables.iter().enumerate().filter(|(z, _)| scene.tells(*z)) {
             let sides =
                 variable.places.iter().map(|&place| self.side(scene, place, &[justification.members[z]]));
             let sides: Vec<Side> = sides.collect();
             // Where different objects meet, a premise says so.
-            if sides.iter().all(|side| side.values == sides[0].values) {
+            if !variable.object || sides.iter().all(|side| side.values == sides[0].values) {
                 evidence.findings.push(finding(Test::Same, true, &variable.name, sides));
             }
         }
@@ -148,8 +154,11 @@ impl<'a> Describer<'a> {
 
     /// A rule that does not match, with what holds and what fails.
     pub fn nearest(&self, Nearest { rule, head, body, rows }: &Nearest, state: &State) -> Evidence {
-        let (db, scene) = (self.db, Scene { body, rows, head: Some(*head) });
-        let found = Match { db, state, body, rows };
+        let (db, found) = (self.db, Match { db: self.db, state, body, rows });
+        let compared = (0..body.variables.len()).filter(|&z| !body.variables[z].object);
+        let cells = compared.flat_map(|z| found.places(z)).filter_map(|place| found.node(place).some());
+        let lenders: Vec<Node> = cells.flat_map(|cell| sets::sorted(state.members(cell))).collect();
+        let scene = Scene { body, rows, head: Some(*head), lenders: &lenders };
         let side = |place: Place| {
             let held: Vec<Key> = match db.column(body, place).holds_objects() {
                 true => found.node(place).some().into_iter().map(Key::from).collect(),
@@ -202,7 +211,7 @@ impl<'a> Describer<'a> {
         Evidence { source, rows: self.rows(scene), findings, premises: Vec::new() }
     }
 
-    fn rows(&self, Scene { body, rows, head }: Scene) -> Vec<Row> {
+    fn rows(&self, Scene { body, rows, head, .. }: Scene) -> Vec<Row> {
         let db = self.db;
         let atoms = body.atoms.iter().zip(rows).enumerate().filter(|(_, (_, row))| row.is_some());
         let rows = atoms.map(|(atom, (written, &row))| {
@@ -227,8 +236,11 @@ impl<'a> Describer<'a> {
         let (db, row, table) = (self.db, scene.rows[place.atom], scene.body.atoms[place.atom].table);
         let column = db.column(scene.body, place);
         let object = column.holds_objects();
-        let values =
-            values.iter().map(|&v| if object { db.name(column.node(row)) } else { self.value(v.value()) });
+        let own = TableColumn::of(scene.body, place).at(row);
+        let cells = || [own].into_iter().chain(scene.lenders.iter().flat_map(|&cell| db.positions(cell)));
+        let values = values
+            .iter()
+            .map(|&v| if object { db.name(column.node(row)) } else { self.value(v.value(), cells()) });
         let name =
             format!("{}.{}", db.row_name(table, row), db.spec.tables[table].columns[place.column].name);
         Side { place: Some(name), values: values.collect(), object }

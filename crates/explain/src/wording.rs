@@ -2,7 +2,7 @@
 
 use std::fmt::{self, Display, Formatter};
 
-use laceplus_model::quote_text;
+use laceplus_model::{is_invisible, quote_text};
 
 use crate::{Field, Finding, Premise, Reading, Side, Test};
 
@@ -15,8 +15,31 @@ pub(crate) fn listed(items: impl IntoIterator<Item = impl ToString>) -> String {
     }
 }
 
+/// Characters that cannot be seen, or be told from a space, are written as their codes.
 fn shown(value: &str, object: bool) -> String {
-    if object { value.to_owned() } else { quote_text(value) }
+    let mut shown = String::new();
+    for c in if object { value.to_owned() } else { quote_text(value) }.chars() {
+        match is_invisible(c) || c.is_whitespace() && !c.is_ascii() {
+            true => shown.extend(c.escape_unicode()),
+            false => shown.push(c),
+        }
+    }
+    shown
+}
+
+/// A remark for two values that differ only where one has a Latin letter and the other a Greek or Cyrillic
+/// one, as those can look the same.
+fn lookalikes(sides: &[Side]) -> Option<String> {
+    let [Side { values: left, .. }, Side { values: right, .. }] = sides else { return None };
+    let ([left], [right]) = (&left[..], &right[..]) else { return None };
+    let pairs = left.chars().zip(right.chars()).filter(|(a, b)| a != b).map(|(a, b)| (a.min(b), a.max(b)));
+    let pairs: Vec<_> = pairs.collect();
+    let is_mixed = |&(a, b): &(char, char)| a.is_ascii_alphabetic() && matches!(b, '\u{370}'..='\u{52f}');
+    let length = left.chars().count();
+    let &(latin, other) = pairs.first()?;
+    (length == right.chars().count() && pairs.len() * 2 <= length && pairs.iter().all(is_mixed)).then(|| {
+        format!("; one has the Latin {latin} where the other has {other} ({})", other.escape_unicode())
+    })
 }
 
 impl Display for Field {
@@ -32,7 +55,7 @@ impl Display for Premise {
     fn fmt(&self, out: &mut Formatter) -> fmt::Result {
         let [a, b] = &self.pair;
         match &self.value {
-            Some(value) => write!(out, "{a} has the value {} from {b}", quote_text(value))?,
+            Some(value) => write!(out, "{a} has the value {} from {b}", shown(value, false))?,
             None => write!(out, "{a} and {b} are one")?,
         }
         write!(out, ", by step{} {}", if self.steps.len() == 1 { "" } else { "s" }, listed(&self.steps))
@@ -86,6 +109,11 @@ impl Display for Finding {
             (Test::Row, _, []) => write!(out, "no row fits {}", self.literal),
             (Test::Row, ..) => write!(out, "no row fits {} together with {located}", self.literal),
             (Test::Same, _, [only]) => write!(out, "{places} is {}", only.held()),
+            (Test::Same, true, [first, ..])
+                if !first.object && sides.iter().any(|side| side.values != first.values) =>
+            {
+                write!(out, "{located} agree")
+            }
             (Test::Same, true, [first, ..]) => write!(out, "{places} agree on {}", first.held()),
             (Test::Same, ..) => write!(out, "{located} do not agree"),
             (Test::Different, ..) => write!(out, "{located} differ"),
@@ -100,6 +128,7 @@ impl Display for Finding {
                     false => write!(out, "{held} are {not}similar: {}", scores.join("; ")),
                 }
             }
-        }
+        }?;
+        out.write_str(&lookalikes(sides).unwrap_or_default())
     }
 }

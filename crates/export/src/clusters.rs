@@ -54,7 +54,7 @@ impl<'a> Clusters<'a> {
 fn row_hashes(db: &Database) -> IdVec<Node, Option<u64>> {
     let mut hashes = IdVec::filled(None, db.objects());
     for table in &db.tables {
-        for column in table.columns.iter().filter(|column| column.source.is_none()) {
+        for column in table.columns.iter().filter(|column| column.is_numbered()) {
             for (object, row) in column.data.numbered() {
                 let hash = hashes[object.node()].get_or_insert(0u64);
                 let cells = table

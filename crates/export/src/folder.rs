@@ -68,7 +68,9 @@ impl<'a> Folder<'a> {
             let (headers, fields): (Vec<String>, Vec<Field>) = layout.clustered.iter().cloned().unzip();
             let cell = |row: usize, column: usize| match fields[column] {
                 Field::Source(source) => table.sheet.columns[source].text(row).into(),
-                Field::Number => Cow::Owned((row + 1).to_string()),
+                Field::Id(column) => {
+                    Cow::Borrowed(db.spelling(layout.table, column, Row::at(row)).unwrap_or_default())
+                }
                 Field::Cluster(column) => clusters.id(table.columns[column].node(Row::at(row))).into(),
             };
             staged.write(&clustered_path, |out| {

@@ -1,6 +1,6 @@
 //! The columns of the written tables.
 
-use laceplus_model::{Diagnostic, suggest};
+use laceplus_model::{Diagnostic, Formula, suggest};
 use laceplus_store::Database;
 
 use crate::Options;
@@ -12,8 +12,8 @@ use crate::names::Names;
 pub enum Field {
     /// This column of the file.
     Source(usize),
-    /// The row's number.
-    Number,
+    /// The id in this column of the table statement, which the file does not have.
+    Id(usize),
     /// The cluster of this column of the table statement.
     Cluster(usize),
 }
@@ -70,27 +70,52 @@ impl Layout {
         let mut names = Names::taken(table.sheet.columns.iter().map(|column| &column.header[..]));
         let mut layout = Layout { table: t, clustered: Vec::new(), merged: Vec::new() };
         let declared = |source| (0..table.columns.len()).filter(move |&c| table.columns[c].source == source);
+        // A column that is made from the header of its own name takes that header's place in the merged table.
+        let remade = |c: usize| {
+            let column = &statement.columns[c];
+            let place = table.sheet.columns.iter().position(|other| other.header == column.name)?;
+            let reads_it = column.formula.headers().any(|(header, _)| header == column.name);
+            (reads_it && declared(Some(place)).next().is_none()).then_some(place)
+        };
+        let merged = |header, c: usize| {
+            let lists = statement.columns[c].formula.is_list() && !table.columns[c].holds_objects();
+            Merged { header, origin: Origin::Declared(c), pick: pick.or(lists.then_some(Pick::All)) }
+        };
+        let remakers: Vec<(usize, usize)> = declared(None).filter_map(|c| Some((c, remade(c)?))).collect();
+        let mut appended = Vec::new();
         for c in declared(None) {
-            let header = names.fresh(&statement.columns[c].name);
-            layout.clustered.push((header.clone(), Field::Number));
-            layout.clustered.push((names.fresh(&format!("{header}_cluster")), Field::Cluster(c)));
-            layout.merged.push(Merged { header, origin: Origin::Declared(c), pick });
+            let (name, has_place) =
+                (&statement.columns[c].name, remakers.iter().any(|remaker| remaker.0 == c));
+            if table.columns[c].holds_objects() {
+                let header = names.fresh(name);
+                let cluster = names.fresh(&format!("{}_cluster", if has_place { name } else { &header }));
+                layout.clustered.extend([(header.clone(), Field::Id(c)), (cluster, Field::Cluster(c))]);
+                layout.merged.extend((!has_place).then(|| merged(header, c)));
+            } else if !has_place {
+                appended.push(merged(names.fresh(name), c));
+            }
         }
         for (source, column) in table.sheet.columns.iter().enumerate() {
             layout.clustered.push((column.header.clone(), Field::Source(source)));
-            if declared(Some(source)).next().is_none() {
+            if let Some(&(c, _)) = remakers.iter().find(|remaker| remaker.1 == source) {
+                layout.merged.push(merged(column.header.clone(), c));
+            } else if declared(Some(source)).next().is_none() {
                 let origin = Origin::Undeclared(source);
                 layout.merged.push(Merged { header: column.header.clone(), origin, pick });
             }
-            // Names that differ in case can read one column of the file twice.
+            // Several declared columns can read one column of the file.
             for (nth, c) in declared(Some(source)).enumerate() {
-                let header = if nth == 0 { column.header.clone() } else { names.fresh(&column.header) };
+                let own = &statement.columns[c];
+                let is_renamed = !matches!(&own.formula, Formula::Header(header, _) if *header == own.name);
+                let name = if is_renamed { &own.name } else { &column.header };
+                let header = if nth == 0 { column.header.clone() } else { names.fresh(name) };
                 if table.columns[c].holds_objects() {
                     layout.clustered.push((names.fresh(&format!("{header}_cluster")), Field::Cluster(c)));
                 }
-                layout.merged.push(Merged { header, origin: Origin::Declared(c), pick });
+                layout.merged.push(merged(header, c));
             }
         }
+        layout.merged.extend(appended);
         layout
     }
 }

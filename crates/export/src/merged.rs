@@ -7,7 +7,7 @@ use hashbrown::HashMap;
 use laceplus_data::{Interner, Texts};
 use laceplus_model::sets::sorted;
 use laceplus_model::{Failure, Key, Lists, Node, Row, ValueType};
-use laceplus_store::{Column, Content, Database, Item, Position, State, TableColumn};
+use laceplus_store::{Column, Content, Database, Position, State, TableColumn};
 use rayon::prelude::*;
 
 use crate::clusters::Clusters;
@@ -49,7 +49,15 @@ fn record_column(db: &Database, t: usize) -> Option<&Column> {
     let first = table.columns.iter().position(Column::holds_objects)?;
     let ids = &table.columns[first];
     let others: Vec<&Column> = table.columns[first + 1..].iter().filter(|c| c.holds_objects()).collect();
-    let is_object = |source| others.iter().chain([&ids]).any(|column| column.source == Some(source));
+    let makes_object = |source: usize| {
+        let objects =
+            db.spec.tables[t].columns.iter().zip(&table.columns).filter(|(_, held)| held.holds_objects());
+        let mut headers = objects.flat_map(|(declared, _)| declared.formula.headers());
+        headers.any(|(header, _)| header == table.sheet.columns[source].header)
+    };
+    let is_object = |source| {
+        others.iter().chain([&ids]).any(|column| column.source == Some(source)) || makes_object(source)
+    };
     let describes = others.is_empty() || !(0..table.sheet.columns.len()).all(is_object);
     let determined = |other: &&Column| {
         let mut seen = HashMap::new();
@@ -57,7 +65,7 @@ fn record_column(db: &Database, t: usize) -> Option<&Column> {
         links.all(|(id, object)| *seen.entry(id).or_insert(object) == object)
     };
     let Content::Objects(entity) = ids.content else { return None };
-    let at_home = ids.source.is_none() || db.home(entity) == Some(TableColumn { table: t, column: first });
+    let at_home = ids.is_numbered() || db.home(entity) == Some(TableColumn { table: t, column: first });
     (at_home && describes && others.iter().all(determined)).then_some(ids)
 }
 
@@ -84,7 +92,7 @@ struct Cells<'a> {
 }
 
 enum Held<'a> {
-    Declared(usize, &'a Column),
+    Declared(TableColumn, &'a Column),
     /// With a number for the value of each spelling.
     Undeclared(&'a laceplus_data::Column, Vec<Key>),
 }
@@ -99,7 +107,9 @@ impl<'a> Cells<'a> {
     ) -> Result<Cells<'a>, Failure> {
         let table = &db.tables[t];
         let held = match column.origin {
-            Origin::Declared(column) => Held::Declared(t, &table.columns[column]),
+            Origin::Declared(column) => {
+                Held::Declared(TableColumn { table: t, column }, &table.columns[column])
+            }
             Origin::Undeclared(source) => {
                 let missing = &db.spec.tables[t].source.options.missing;
                 let values = table.sheet.values(source, ValueType::Text, missing)?;
@@ -122,7 +132,7 @@ impl<'a> Cells<'a> {
                 let mut texts = Interner::new();
                 refine(groups, |row| texts.intern(&self.text(&[row])));
             }
-            (None, _) => refine(groups, |row| self.own(row).map_or(Key::NONE, |own| own.value)),
+            (None, _) => refine(groups, |row| self.own(row).next().map_or(Key::NONE, |own| own.value)),
         }
     }
 
@@ -147,18 +157,19 @@ impl<'a> Cells<'a> {
     }
 
     fn apply(&mut self, rule: Pick, rows: &[Row]) -> Cow<'a, str> {
-        if let (Pick::First, Some(own)) = (rule, rows.iter().find_map(|&row| self.own(row))) {
+        if let (Pick::First, Some(own)) = (rule, rows.iter().find_map(|&row| self.own(row).next())) {
             return own.text.into();
         }
         if let [row] = *rows
             && self.class(row).is_none()
+            && self.own(row).nth(1).is_none()
         {
-            let text = self.own(row).map_or("", |own| own.text);
+            let text = self.own(row).next().map_or("", |own| own.text);
             return if rule == Pick::All { set(&[text]) } else { text.into() };
         }
         let roots = sorted(rows.iter().filter_map(|&row| self.class(row)));
         let lone: Vec<Tally> =
-            rows.iter().filter(|&&row| self.class(row).is_none()).filter_map(|&row| self.own(row)).collect();
+            rows.iter().filter(|&&row| self.class(row).is_none()).flat_map(|&row| self.own(row)).collect();
         for &root in &roots {
             self.classes.entry(root).or_insert_with(|| class_tally(self.db, self.state, root));
         }
@@ -168,7 +179,7 @@ impl<'a> Cells<'a> {
         }
     }
 
-    /// The column, if a rule can merge its cells.
+    /// The column, if its cells can hold sets.
     fn mergeable(&self) -> Option<&'a Column> {
         match self.held {
             Held::Declared(_, column) if matches!(column.content, Content::Cells(_)) => Some(column),
@@ -182,35 +193,28 @@ impl<'a> Cells<'a> {
         (self.state.size(cell) > 1).then(|| self.state.root(cell))
     }
 
-    /// A row's cluster, or its value before any merge.
-    fn own(&self, row: Row) -> Option<Tally<'a>> {
-        let (value, text) = match self.held {
+    /// A row's cluster, or its values before any merge.
+    fn own(&self, row: Row) -> impl Iterator<Item = Tally<'a>> + use<'a> {
+        let (one, cell) = match self.held {
             Held::Declared(_, column) if column.holds_objects() => {
-                (column.key(row, self.state), self.clusters.id(column.node(row)))
+                (Some((column.key(row, self.state), self.clusters.id(column.node(row)))), None)
             }
-            Held::Declared(table, column) => return cell_tally(self.db, table, column, row),
+            Held::Declared(at, _) => (None, Some(at.at(row))),
             Held::Undeclared(column, ref values) => {
-                (values[column.codes[row.index()] as usize], column.text(row.index()).trim())
+                (Some((values[column.codes[row.index()] as usize], column.text(row.index()).trim())), None)
             }
         };
-        (value.is_some()).then_some(Tally { value, text, cells: 1 })
+        let db = self.db;
+        let one =
+            one.filter(|(value, _)| value.is_some()).map(|(value, text)| Tally { value, text, cells: 1 });
+        one.into_iter().chain(cell.into_iter().flat_map(move |cell| cell_tally(db, cell)))
     }
 }
 
-fn cell_tally<'a>(db: &'a Database, table: usize, column: &Column, row: Row) -> Option<Tally<'a>> {
-    let value = Some(column.data[row]).filter(|&value| value.is_some())?;
-    Some(Tally {
-        value,
-        text: db.tables[table].sheet.columns[column.source?].text(row.index()).trim(),
-        cells: 1,
-    })
+fn cell_tally(db: &Database, Position { table, column, row }: Position) -> impl Iterator<Item = Tally<'_>> {
+    db.tables[table].spelt(column, row).map(|(value, text)| Tally { value: value.into(), text, cells: 1 })
 }
 
 fn class_tally<'a>(db: &'a Database, state: &State, root: Node) -> Vec<Tally<'a>> {
-    summed(state.members(root).filter_map(|cell| match db.item(cell) {
-        Item::Cell(Position { table, column, row }) => {
-            cell_tally(db, table, &db.tables[table].columns[column], row)
-        }
-        Item::Object(_) => None,
-    }))
+    summed(state.members(root).flat_map(|cell| db.positions(cell)).flat_map(|cell| cell_tally(db, cell)))
 }

@@ -1,6 +1,7 @@
 //! A specification with its data.
 
 use std::collections::BTreeMap;
+use std::ops::Range;
 use std::path::{Path, PathBuf};
 
 use laceplus_data::{Inputs, Keep, load};
@@ -155,18 +156,29 @@ impl Problem {
     /// The values of an object's record, or the value of a cell, each with its column and as its file
     /// spells it. Missing ones are left out.
     pub fn values(&self, name: &str) -> Result<Vec<(&str, &str)>, Error> {
+        Ok(self.records(name)?.into_iter().next().unwrap_or_default())
+    }
+
+    /// The same, followed by the values of each other record that has an object's id. Rows that only refer
+    /// to the object are no records.
+    pub fn records(&self, name: &str) -> Result<Vec<Vec<(&str, &str)>>, Error> {
         let db = &self.db;
-        let (table, row, columns) = match self.item(name)? {
-            Item::Cell(Position { table, column, row }) => (table, row, column..column + 1),
-            Item::Object(object) => match db.record(object) {
-                Some(Position { table, row, .. }) => (table, row, 0..db.tables[table].columns.len()),
-                None => return Ok(Vec::new()),
-            },
+        let values = |Position { table, row, .. }, columns: Range<usize>| {
+            let values = columns.filter(|&column| !db.tables[table].columns[column].holds_objects());
+            values
+                .filter_map(|c| {
+                    Some((&db.spec.tables[table].columns[c].name[..], db.spelling(table, c, row)?))
+                })
+                .collect()
         };
-        let values = columns.filter(|&column| !db.tables[table].columns[column].holds_objects());
-        Ok(values
-            .filter_map(|c| Some((&db.spec.tables[table].columns[c].name[..], db.spelling(table, c, row)?)))
-            .collect())
+        Ok(match self.item(name)? {
+            Item::Cell(cell) => vec![values(cell, cell.column..cell.column + 1)],
+            Item::Object(object) => db
+                .records(object)
+                .into_iter()
+                .map(|at| values(at, 0..db.tables[at.table].columns.len()))
+                .collect(),
+        })
     }
 
     pub(crate) fn reasoner(&self, run: &Run) -> Reasoner<'_> {

@@ -51,7 +51,8 @@ impl Specification {
         });
         let sources =
             self.spec.tables.iter().map(|table| &table.source).chain(listed).chain(&self.spec.decisions);
-        sources.flat_map(|source| &source.paths).map(Path::new).collect()
+        let lists = self.spec.word_lists().into_iter().filter_map(|(list, _)| list.path());
+        sources.flat_map(|source| &source.paths).map(String::as_str).chain(lists).map(Path::new).collect()
     }
 
     /// The names of the entities.

@@ -1,5 +1,7 @@
 //! What a computed similarity says, apart from any data.
 
+use std::sync::Arc;
+
 /// A symmetric relation on texts.
 #[derive(Clone, Debug, PartialEq)]
 pub enum Definition {
@@ -87,6 +89,55 @@ pub enum Cleaner {
         /// The replacement, in which `$1` is a group.
         with: String,
     },
+    /// `substitute(a, "words.csv")`: replaces whole words.
+    Substitute(WordList),
+    /// `latin`: transliterates to ASCII.
+    Latin,
+    /// `phone(a, "GB")`: the international form, with the region of national numbers.
+    Phone(String),
+}
+
+/// The words that `substitute` replaces.
+#[derive(Clone, Debug, PartialEq, Eq, Hash)]
+pub struct WordList {
+    /// The path of its file, or the name of a built-in list.
+    pub name: String,
+    /// Each word with its replacement. There are none until the data is read.
+    pub pairs: Arc<[(String, String)]>,
+}
+
+impl WordList {
+    /// The built-in list of English street words.
+    pub const STREETS: &str = "streets";
+    /// The built-in list of company forms.
+    pub const COMPANIES: &str = "companies";
+
+    /// The path of its file, unless it is built in.
+    pub fn path(&self) -> Option<&str> {
+        Some(self.name.as_str()).filter(|name| ![Self::STREETS, Self::COMPANIES].contains(name))
+    }
+}
+
+impl Definition {
+    /// The cleaners of all its tests.
+    pub fn cleaners(&self) -> Vec<&Cleaner> {
+        match self {
+            Definition::Test(test) => test.cleaners.iter().collect(),
+            Definition::All(parts) | Definition::Any(parts) => {
+                parts.iter().flat_map(Self::cleaners).collect()
+            }
+        }
+    }
+
+    /// Its tests, to change.
+    pub fn tests_mut(&mut self) -> Vec<&mut Test> {
+        match self {
+            Definition::Test(test) => vec![test],
+            Definition::All(parts) | Definition::Any(parts) => {
+                parts.iter_mut().flat_map(Self::tests_mut).collect()
+            }
+        }
+    }
 }
 
 impl Measure {

@@ -35,3 +35,14 @@ pub fn quote_text(text: &str) -> String {
 
 /// What may follow a backslash in a string, and what the two stand for.
 pub const ESCAPES: [(char, char); 5] = [('"', '"'), ('\\', '\\'), ('t', '\t'), ('n', '\n'), ('r', '\r')];
+
+/// Whether a character takes no space and has no shape, as zero-width characters, soft hyphens and direction
+/// marks do. Unicode calls these default ignorable.
+pub fn is_invisible(c: char) -> bool {
+    matches!(
+        c,
+        '\u{ad}' | '\u{34f}' | '\u{61c}' | '\u{115f}' | '\u{1160}' | '\u{17b4}' | '\u{17b5}' | '\u{3164}'
+    ) || matches!(c, '\u{180b}'..='\u{180f}' | '\u{200b}'..='\u{200f}' | '\u{202a}'..='\u{202e}')
+        || matches!(c, '\u{2060}'..='\u{206f}' | '\u{fe00}'..='\u{fe0f}' | '\u{feff}' | '\u{ffa0}')
+        || matches!(c, '\u{1bca0}'..='\u{1bca3}' | '\u{1d173}'..='\u{1d17a}' | '\u{e0000}'..='\u{e0fff}')
+}

@@ -64,11 +64,30 @@ pub enum ValueType {
         /// The decimal mark, `.` or `,`; otherwise the column's cells must show it.
         decimal: Option<char>,
     },
-    /// `date`, `date(dmy)`, `date(mdy)` or `date(ymd)`.
-    Date {
-        /// The order of the parts; otherwise the column's cells must show it.
-        order: Option<DateOrder>,
-    },
+    /// `date`, `date(dmy)` or `date(dmy, 1925)`: days, as `2024-03-01`.
+    Date(DateStyle),
+    /// `time`, with the same brackets: instants in UTC, as `2024-03-01T09:30:00Z`, with a fraction of a second
+    /// only when that is not zero.
+    Time(DateStyle),
+}
+
+/// How a column writes its dates.
+#[derive(Clone, Copy, Debug, Default, PartialEq, Eq, Hash)]
+pub struct DateStyle {
+    /// The order of the parts; otherwise the column's cells must show it.
+    pub order: Option<DateOrder>,
+    /// The first of the hundred years that two digits can stand for.
+    pub first_year: Option<u16>,
+}
+
+impl DateStyle {
+    /// Nothing is declared.
+    pub const OPEN: DateStyle = DateStyle { order: None, first_year: None };
+
+    /// At most the order is declared.
+    pub const fn ordered(order: Option<DateOrder>) -> DateStyle {
+        DateStyle { order, first_year: None }
+    }
 }
 
 /// The order of day, month and year in a date written in digits.

@@ -2,7 +2,7 @@
 
 use std::ops::Range;
 
-use crate::{Definition, ReadOptions, ValueType};
+use crate::{Cleaner, Definition, Filter, Formula, ReadOptions, ValueType, WordList};
 
 /// A range of bytes in [`Spec::text`].
 pub type Span = Range<usize>;
@@ -39,6 +39,39 @@ impl Spec {
             self.queries.iter().flat_map(|query| &query.selections).map(|selection| &selection.body);
         rules.chain(denials).chain(queries)
     }
+
+    /// Each word list once, with the first statement that uses it.
+    pub fn word_lists(&self) -> Vec<(&WordList, &Span)> {
+        let mut uses = Vec::new();
+        for table in &self.tables {
+            uses.extend(table.formulas().flat_map(Formula::cleaners).map(|cleaner| (cleaner, &table.span)));
+        }
+        for Similarity { relation, span, .. } in &self.similarities {
+            if let Relation::Computed(definition) = relation {
+                uses.extend(definition.cleaners().into_iter().map(|cleaner| (cleaner, span)));
+            }
+        }
+        let lists = uses.into_iter().filter_map(|(cleaner, span)| match cleaner {
+            Cleaner::Substitute(list) => Some((list, span)),
+            _ => None,
+        });
+        let mut lists: Vec<_> = lists.collect();
+        lists.sort_by_key(|(list, _)| &list.name);
+        lists.dedup_by_key(|(list, _)| &list.name);
+        lists
+    }
+
+    /// Each use of a word list in a similarity, to change.
+    pub fn compared_word_lists(&mut self) -> impl Iterator<Item = &mut WordList> {
+        let tests = self.similarities.iter_mut().flat_map(|similarity| match &mut similarity.relation {
+            Relation::Computed(definition) => definition.tests_mut(),
+            Relation::Listed(_) => Vec::new(),
+        });
+        tests.flat_map(|test| &mut test.cleaners).filter_map(|cleaner| match cleaner {
+            Cleaner::Substitute(list) => Some(list),
+            _ => None,
+        })
+    }
 }
 
 /// The files that a statement reads.
@@ -61,8 +94,17 @@ pub struct Table {
     pub columns: Vec<Column>,
     /// Its file.
     pub source: Source,
+    /// The rows to keep, if not all.
+    pub filter: Option<Filter>,
     /// The whole statement.
     pub span: Span,
+}
+
+impl Table {
+    /// The formulas of its columns, then those of its filter.
+    pub fn formulas(&self) -> impl Iterator<Item = &Formula> {
+        self.columns.iter().map(|column| &column.formula).chain(self.filter.iter().flat_map(Filter::formulas))
+    }
 }
 
 /// A column of a table.
@@ -72,6 +114,8 @@ pub struct Column {
     pub name: String,
     /// What it holds.
     pub kind: ColumnKind,
+    /// Where its cells come from: without `=`, the header of its own name.
+    pub formula: Formula,
     /// Its name in the statement.
     pub span: Span,
 }
@@ -83,11 +127,19 @@ pub enum ColumnKind {
     Object {
         /// An index into [`Spec::entities`].
         entity: usize,
-        /// `= row`: the id is the row's number, and the file has no such column.
-        numbered: bool,
     },
     /// Values.
     Value(ValueType),
+}
+
+impl ColumnKind {
+    /// The type of its cells. Ids are text.
+    pub fn value_type(self) -> ValueType {
+        match self {
+            ColumnKind::Object { .. } => ValueType::Text,
+            ColumnKind::Value(kind) => kind,
+        }
+    }
 }
 
 /// A named or inline similarity.

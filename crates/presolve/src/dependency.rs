@@ -38,7 +38,7 @@ impl Dependency {
                 .map(|at| at.row)
         };
         match sets::sorted(rows().flat_map(|row| column.values(row, upper)).copied())[..] {
-            [value] if rows().any(|row| column.value(row) == value) => Some(value),
+            [value] if rows().any(|row| column.own(row) == [value]) => Some(value),
             _ => None,
         }
     }

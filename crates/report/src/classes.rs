@@ -85,11 +85,14 @@ fn kind(db: &Database, members: &[Node]) -> String {
     names.join(" + ")
 }
 
-/// An object's rows in its entity's own table, or else the first row where a node stands.
+/// An object's rows in its entity's own table and its other records, or else the first row where a node stands.
 fn records<'a>(db: &'a Database, homes: &[Option<TableColumn>], node: Node) -> Vec<Record<'a>> {
     let home = db.is_object(node).then(|| homes[db.identity(node).0]).flatten();
     let mut places: Vec<_> =
         db.positions(node).filter(|at| home.is_some_and(|home| at.is_in(home))).collect();
+    if db.is_object(node) {
+        places.extend(db.repeats(node).filter(|at| !home.is_some_and(|home| at.is_in(home))));
+    }
     places.extend(db.positions(node).take(usize::from(places.is_empty())));
     let record = |Position { table, column, row }| {
         let cells =

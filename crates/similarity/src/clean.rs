@@ -8,16 +8,22 @@ use rphonetic::{DoubleMetaphone, Encoder, Soundex};
 use unicode_general_category::{GeneralCategory as Category, get_general_category};
 use unicode_normalization::UnicodeNormalization;
 
+use crate::forms::{ascii_digit, plain_forms};
+use crate::phone::Dialler;
+use crate::substitute::Substitution;
+
 type Step = Box<dyn Fn(&str) -> String + Sync>;
 
 /// Cleaners with their patterns compiled.
-pub(crate) struct Pipeline(Vec<Step>);
+pub struct Pipeline(Vec<Step>);
 
 impl Pipeline {
+    /// The cleaners in this order, or why one cannot be used.
     pub fn new(cleaners: &[Cleaner]) -> Result<Pipeline, String> {
         cleaners.iter().map(step).collect::<Result<_, _>>().map(Pipeline)
     }
 
+    /// The cleaned text.
     pub fn apply<'a>(&self, text: &'a str) -> Cow<'a, str> {
         self.0.iter().fold(Cow::Borrowed(text), |text, step| Cow::Owned(step(&text)))
     }
@@ -28,13 +34,22 @@ fn step(cleaner: &Cleaner) -> Result<Step, String> {
         Cleaner::Lower => Box::new(str::to_lowercase),
         Cleaner::Unaccent => Box::new(|text| unaccent(text).into_owned()),
         Cleaner::Unpunct => Box::new(unpunct),
-        Cleaner::Fold => Box::new(|text| unpunct(&unaccent(&text.to_lowercase()))),
+        Cleaner::Fold => Box::new(|text| unpunct(&unaccent(&plain_forms(text).to_lowercase()))),
         Cleaner::SortTokens => Box::new(sort_tokens),
-        Cleaner::Digits => Box::new(|text| text.chars().filter(|&c| is_digit(c)).collect()),
+        Cleaner::Digits => Box::new(|text| text.chars().filter_map(ascii_digit).collect()),
         Cleaner::Unhtml => Box::new(|text| html_escape::decode_html_entities(text).into_owned()),
         Cleaner::Soundex => phonetic(Soundex::default()),
         Cleaner::Metaphone => phonetic(DoubleMetaphone::default()),
         Cleaner::Prefix(length) => Box::new(move |text| text.chars().take(length).collect()),
+        Cleaner::Latin => Box::new(|text| any_ascii::any_ascii(text).trim().to_owned()),
+        Cleaner::Phone(region) => {
+            let dialler = Dialler::new(&region)?;
+            Box::new(move |text| dialler.international(text))
+        }
+        Cleaner::Substitute(list) => {
+            let substitution = Substitution::new(&list.pairs);
+            Box::new(move |text| substitution.apply(text))
+        }
         Cleaner::Replace { pattern, with } => {
             let regex = Regex::new(&pattern).map_err(|error| {
                 // The library draws the pattern over several lines, and ends with the cause.
@@ -45,10 +60,6 @@ fn step(cleaner: &Cleaner) -> Result<Step, String> {
             Box::new(move |text| regex.replace_all(text, &with).into_owned())
         }
     })
-}
-
-fn is_digit(c: char) -> bool {
-    c.is_ascii_digit() || !c.is_ascii() && get_general_category(c) == Category::DecimalNumber
 }
 
 /// The combining marks of Latin, Greek and Cyrillic. Other scripts' marks spell vowels and voicing, so they stay.

@@ -29,10 +29,10 @@ pub(crate) fn warnings(db: &Database) -> Vec<Diagnostic> {
     for (TableColumn { table: t, column: c }, (rule, alone)) in
         compared.into_iter().filter(|(at, _)| db.tables[at.table].rows >= FREQUENT)
     {
-        let data = &db.tables[t].columns[c].data;
+        let held = &db.tables[t].columns[c];
         counts.resize(db.values.len(), 0u32);
         let mut distinct = Vec::new();
-        for value in data.iter().filter_map(|key| key.value().some()) {
+        for value in held.all_own() {
             counts[value] += 1;
             if counts[value] == 1 {
                 distinct.push(value);
@@ -42,7 +42,7 @@ pub(crate) fn warnings(db: &Database) -> Vec<Diagnostic> {
         let rare = distinct.iter().filter(|&&value| counts[value] <= 3).count();
         let selective = rare >= 100 && rare * 4 >= distinct.len() * 3;
         let stands_out = |rows: u32| {
-            let share = rows as f64 / data.len() as f64;
+            let share = rows as f64 / held.data.len() as f64;
             rows >= FREQUENT
                 && (alone || (selective && share >= 0.05) || (rows >= 10 * FREQUENT && share >= 0.95))
         };

@@ -6,6 +6,7 @@ use laceplus_model::{
 };
 use laceplus_similarity::Prepared;
 
+use crate::lists::Made;
 use crate::{Decision, Dictionary, Item, Position, State, TableColumn, similar};
 
 /// A checked specification with its data.
@@ -28,12 +29,14 @@ pub struct Database {
     pub(crate) ids: Vec<Interner>,
     /// The first object of each entity, then the number of objects.
     pub(crate) first_objects: Vec<Node>,
-    /// Each column that a rule merges, after the node of its first cell.
+    /// Each column whose cells are nodes, after the node of its first cell.
     pub(crate) cell_columns: Vec<(Node, TableColumn)>,
     pub(crate) nodes: usize,
     /// Where each object stands.
     pub(crate) occurrences: Lists<Node, Occurrence>,
     pub(crate) object_columns: Vec<TableColumn>,
+    /// The columns in which a repeated id stands on several records.
+    pub(crate) repeating: Vec<TableColumn>,
     pub(crate) neighbours: similar::Cache,
 }
 
@@ -61,16 +64,27 @@ impl Table {
     pub fn all_rows(&self) -> impl ExactSizeIterator<Item = Row> + Clone + use<> {
         Row::below(self.rows as usize)
     }
+
+    /// The values that a cell of a value column starts with, each as it is spelt there.
+    pub fn spelt(&self, column: usize, row: Row) -> impl Iterator<Item = (Value, &str)> {
+        let column = &self.columns[column];
+        let plain = column.source.zip(column.data[row].value().some());
+        let plain = plain.map(|(source, value)| (value, self.sheet.columns[source].text(row.index()).trim()));
+        plain.into_iter().chain(column.made.iter().flat_map(move |made| made.items(row)))
+    }
 }
 
 /// One column of a table.
 pub struct Column {
-    /// For each row its object or value, if it has one.
+    /// For each row its object or value, if it has one. Of several values it has only the first: see
+    /// [`Column::own`].
     pub data: IdVec<Row, Key>,
     /// What it holds.
     pub content: Content,
-    /// Its place in the sheet, unless it numbers the rows.
+    /// Its place in the sheet, if it is one of the file's columns.
     pub source: Option<usize>,
+    /// Its cells, if a formula made them.
+    pub(crate) made: Option<Made>,
     /// Its type, with the conventions that its cells show.
     pub kind: ValueType,
     /// Columns whose cells can meet in one class have the same family.
@@ -82,7 +96,7 @@ pub struct Column {
 pub enum Content {
     /// Objects of this entity.
     Objects(usize),
-    /// Values whose cells can be merged; this is the node of the first.
+    /// Values whose cells can be merged or start with several; this is the node of the first.
     Cells(Node),
     /// Values that no merge changes.
     Fixed,
@@ -99,10 +113,23 @@ impl Column {
         }
     }
 
-    /// The value in a row of a value column before any merge, or [`Value::NONE`].
+    /// The values in a row of a value column before any merge, in order.
     #[inline]
-    pub fn value(&self, row: Row) -> Value {
-        self.data[row].value()
+    pub fn own(&self, row: Row) -> &[Value] {
+        match &self.made {
+            Some(made) => made.set(row),
+            None => self.data[row].lone_value(),
+        }
+    }
+
+    /// The values of each row of a value column in turn, before any merge.
+    pub fn all_own(&self) -> impl Iterator<Item = Value> + '_ {
+        self.data.ids().flat_map(|row| self.own(row)).copied()
+    }
+
+    /// Whether its ids are the numbers of the rows.
+    pub fn is_numbered(&self) -> bool {
+        self.source.is_none() && self.made.is_none()
     }
 
     /// What a row holds in a state: a class's root or a set's key, and [`Key::NONE`] for nothing.
@@ -200,11 +227,10 @@ impl Database {
         }
     }
 
-    /// The value of each mergeable cell, in node order.
-    pub(crate) fn cell_values(&self) -> impl Iterator<Item = Key> + '_ {
-        let columns = self.cell_columns.iter();
-        columns
-            .flat_map(|&(_, TableColumn { table, column })| &self.tables[table].columns[column].data)
-            .copied()
+    /// The columns whose cells are nodes, in node order.
+    pub(crate) fn node_columns(&self) -> impl Iterator<Item = &Column> {
+        self.cell_columns
+            .iter()
+            .map(|&(_, TableColumn { table, column })| &self.tables[table].columns[column])
     }
 }

@@ -1,25 +1,28 @@
 //! Interns the cells of a specification's tables.
 
-use laceplus_data::{Interner, Loaded, Sheet, Texts, TypedColumn, TypedTable, canonical};
+use laceplus_data::{Derived, Interner, Loaded, Sheet, Texts, TypedColumn, TypedTable, canonical};
 use laceplus_model::{
-    self as model, Budget, ColumnKind, Diagnostic, Head, IdVec, Key, Lists, Node, Operand, Spec, Term,
+    self as model, Budget, ColumnKind, Diagnostic, Head, IdVec, Key, Lists, Node, Operand, Row, Spec, Term,
     Thresholds, connect, sets,
 };
 use rayon::prelude::*;
 
 use crate::database::Occurrence;
+use crate::lists::Made;
 use crate::{
-    Column, Content, Database, Dictionary, Item, Position, Table, TableColumn, advice, decisions, similar,
+    Column, Content, Database, Dictionary, Item, Position, Table, TableColumn, advice, decisions, repeats,
+    similar,
 };
 
 impl Database {
     /// Interns the data of a specification. Returns it with the warnings, or else every error and warning.
     pub fn new(
-        spec: Spec,
+        mut spec: Spec,
         loaded: Loaded,
         budget: &Budget,
     ) -> Result<(Database, Vec<Diagnostic>), Vec<Diagnostic>> {
-        let Loaded { tables, warnings: mut diagnostics, listed, decisions } = loaded;
+        let Loaded { tables, warnings: mut diagnostics, listed, words, decisions } = loaded;
+        spec.compared_word_lists().for_each(|list| words.fill(list));
         let cells: usize = tables.iter().map(|table| table.sheet.rows * table.columns.len()).sum();
         if cells > i32::MAX as usize {
             return Err(vec![Diagnostic::error(
@@ -35,11 +38,15 @@ impl Database {
         budget.count("intern", "objects", db.objects());
         budget.count("intern", "values", db.values.len());
 
-        let mut advice = Vec::new();
+        let (mut advice, mut repeats) = (Vec::new(), repeats::Repeats::default());
         (db.similarities, ()) = budget.stage("prepare", || {
-            rayon::join(|| similar::prepare(&db, listed, &mut diagnostics), || advice = advice::warnings(&db))
+            rayon::join(
+                || similar::prepare(&db, listed, &mut diagnostics),
+                || (advice, repeats) = (advice::warnings(&db), repeats::find(&db)),
+            )
         });
-        diagnostics.extend(advice);
+        db.repeating = repeats.columns;
+        diagnostics.extend(repeats.warnings.into_iter().chain(advice));
         if diagnostics.iter().any(|diagnostic| diagnostic.severity == model::Severity::Error) {
             return Err(diagnostics);
         }
@@ -47,16 +54,26 @@ impl Database {
     }
 }
 
-/// A table with no cell interned yet, and the texts of each of its columns.
-fn unfilled((statement, typed): (&model::Table, TypedTable)) -> (Table, Vec<Texts>) {
+/// The canonical texts of a column, with the cells that a formula made.
+type Pending = (Texts, Option<Derived>);
+
+/// A table with no cell interned yet, and what is to be interned for each of its columns.
+fn unfilled((statement, typed): (&model::Table, TypedTable)) -> (Table, Vec<Pending>) {
     let column = |(declared, typed): (&model::Column, TypedColumn)| {
         let content = match declared.kind {
             ColumnKind::Object { entity, .. } => Content::Objects(entity),
             ColumnKind::Value(_) => Content::Fixed,
         };
         (
-            Column { data: IdVec::default(), content, source: typed.source, kind: typed.kind, family: 0 },
-            typed.canonical,
+            Column {
+                data: IdVec::default(),
+                content,
+                source: typed.source,
+                made: None,
+                kind: typed.kind,
+                family: 0,
+            },
+            (typed.canonical, typed.derived),
         )
     };
     let (columns, texts) = statement.columns.iter().zip(typed.columns).map(column).unzip();
@@ -64,10 +81,10 @@ fn unfilled((statement, typed): (&model::Table, TypedTable)) -> (Table, Vec<Text
 }
 
 fn intern(spec: Spec, typed: Vec<TypedTable>, thresholds: Thresholds) -> Database {
-    let (mut tables, texts): (Vec<Table>, Vec<Vec<Texts>>) =
+    let (mut tables, texts): (Vec<Table>, Vec<Vec<Pending>>) =
         spec.tables.iter().zip(typed).map(unfilled).unzip();
     // One job for each entity's ids and a last one for all values, as each fills its own interner.
-    let mut jobs: Vec<Vec<(&mut Column, &Sheet, Texts)>> =
+    let mut jobs: Vec<Vec<(&mut Column, &Sheet, Pending)>> =
         (0..=spec.entities.len()).map(|_| Vec::new()).collect();
     for (table, texts) in tables.iter_mut().zip(texts) {
         for (column, texts) in table.columns.iter_mut().zip(texts) {
@@ -76,15 +93,20 @@ fn intern(spec: Spec, typed: Vec<TypedTable>, thresholds: Thresholds) -> Databas
             jobs[job].push((column, &table.sheet, texts));
         }
     }
-    let fill = |job: Vec<(&mut Column, &Sheet, Texts)>| {
+    let fill = |job: Vec<(&mut Column, &Sheet, Pending)>| {
         let mut interner = Interner::new();
-        for (column, sheet, texts) in job {
+        for (column, sheet, (texts, derived)) in job {
             let numbers = intern_filled(&mut interner, &texts);
-            column.data = match column.source {
-                Some(source) => {
+            column.data = match (column.source, derived) {
+                (_, Some(derived)) => {
+                    let made = column.made.insert(Made::new(derived, numbers));
+                    let first = |row| made.set(row).first().map_or(Key::NONE, |&value| value.into());
+                    Row::below(sheet.rows).map(first).collect()
+                }
+                (Some(source), None) => {
                     sheet.columns[source].codes.iter().map(|&code| numbers[code as usize]).collect()
                 }
-                None => numbers.into(),
+                (None, None) => numbers.into(),
             };
         }
         interner
@@ -131,6 +153,7 @@ fn intern(spec: Spec, typed: Vec<TypedTable>, thresholds: Thresholds) -> Databas
         nodes,
         occurrences,
         object_columns,
+        repeating: Vec::new(),
         neighbours: similar::Cache::default(),
     }
 }
@@ -176,7 +199,8 @@ fn intern_constants(spec: &Spec, tables: &[Table], values: &mut Interner) {
     }
 }
 
-/// Gives nodes to the cells of each column that a rule or decision merges, and families to all columns.
+/// Gives nodes to the cells of each column that a rule or decision merges, and families to all columns. A
+/// column with lists gets nodes too, as only a state can give a cell a set.
 fn number_cells(db: &mut Database, decided: impl Iterator<Item = (Item, Item)>) {
     let mut links = Vec::new();
     for clause in db.spec.rules.iter().flat_map(|rule| &rule.clauses) {
@@ -188,6 +212,11 @@ fn number_cells(db: &mut Database, decided: impl Iterator<Item = (Item, Item)>) 
         if let (Item::Cell(a), Item::Cell(b)) = pair {
             links.push([a, b].map(|Position { table, column, .. }| TableColumn { table, column }));
         }
+    }
+    for (t, table) in db.tables.iter().enumerate() {
+        let lists = (0..table.columns.len())
+            .filter(|&c| table.columns[c].made.as_ref().is_some_and(Made::has_several));
+        links.extend(lists.map(|column| [TableColumn { table: t, column }; 2]));
     }
     let width = |tables: &[Table]| tables.iter().map(|table| table.columns.len()).sum::<usize>();
     let links = sets::sorted(links);

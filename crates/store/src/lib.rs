@@ -9,8 +9,10 @@ mod database;
 mod decisions;
 mod dictionary;
 mod intern;
+mod lists;
 mod names;
 mod position;
+mod repeats;
 mod similar;
 mod state;
 

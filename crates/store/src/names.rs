@@ -1,9 +1,10 @@
 //! The names of objects, rows and cells, and keys that order them whatever the row order.
 
 use laceplus_data::canonical;
-use laceplus_model::{ColumnKind, Node, Row, Value, ValueType, suggest};
+use laceplus_model::{Node, Row, Value, ValueType, suggest};
 use xxhash_rust::xxh3::{Xxh3, xxh3_64, xxh3_64_with_seed};
 
+use crate::lists::Made;
 use crate::{Column, Content, Database, Position, Table, TableColumn};
 
 /// An object or any value cell, mergeable or not.
@@ -64,15 +65,16 @@ impl Database {
                 [&self.spec.entities[entity], ":", id].concat()
             }
             Item::Cell(Position { table, column, row }) => {
-                let table = &self.spec.tables[table];
-                format!("{}#{}.{}", table.name, row.get() + 1, table.columns[column].name)
+                let (number, table) =
+                    (self.tables[table].sheet.number(row.index()), &self.spec.tables[table]);
+                format!("{}#{number}.{}", table.name, table.columns[column].name)
             }
         }
     }
 
     /// `Author#3`.
     pub fn row_name(&self, table: usize, row: Row) -> String {
-        format!("{}#{}", self.spec.tables[table].name, row.get() + 1)
+        format!("{}#{}", self.spec.tables[table].name, self.tables[table].sheet.number(row.index()))
     }
 
     /// The item that a name stands for, or why there is none.
@@ -111,8 +113,13 @@ impl Database {
     fn lookup_cell(&self, table: usize, rest: &str) -> Result<Item, String> {
         let (statement, rows) = (&self.spec.tables[table], self.tables[table].rows);
         let (number, wanted) = rest.split_once('.').ok_or("a cell is written `Table#row.column`")?;
-        let row = number.parse().ok().filter(|row| (1..=rows).contains(row));
-        let row: u32 = row.ok_or_else(|| format!("{} has {rows} rows, counted from 1", statement.name))?;
+        let sheet = &self.tables[table].sheet;
+        let row = number.parse().ok().and_then(|number| sheet.numbered(number)).ok_or_else(|| match sheet
+            .is_filtered()
+        {
+            true => format!("no row {number} of {} passes its `where`", statement.name),
+            false => format!("{} has {rows} rows, counted from 1", statement.name),
+        })?;
         let Some(column) = statement.columns.iter().position(|column| column.name == wanted) else {
             let near = suggest(wanted, statement.columns.iter().map(|column| column.name.as_str()));
             let hint = near.map(|near| format!("; did you mean `{near}`?")).unwrap_or_default();
@@ -121,16 +128,17 @@ impl Database {
         if self.tables[table].columns[column].holds_objects() {
             return Err(format!("`{wanted}` holds objects, which are written `entity:id`"));
         }
-        Ok(Item::Cell(Position { table, column, row: Row::new(row - 1) }))
+        Ok(Item::Cell(Position { table, column, row: Row::at(row) }))
     }
 
-    /// A cell or id as its file spells it, trimmed; `None` when it is missing.
+    /// A cell or id as its file spells it, trimmed, with `;` between several values; `None` when it is missing.
     pub fn spelling(&self, table: usize, column: usize, row: Row) -> Option<&str> {
         let (sheet, column) = (&self.tables[table].sheet, &self.tables[table].columns[column]);
         let held = Some(column.data[row]).filter(|&held| held.is_some())?;
-        Some(match (column.content, column.source) {
-            (Content::Objects(_), _) => self.identity(held.node()).1,
-            (_, Some(source)) if column.kind != ValueType::Text => {
+        Some(match (column.content, column.source, &column.made) {
+            (Content::Objects(_), ..) => self.identity(held.node()).1,
+            (.., Some(made)) => made.text(row),
+            (_, Some(source), _) if column.kind != ValueType::Text => {
                 sheet.columns[source].text(row.index()).trim()
             }
             _ => self.values.get(held.value()),
@@ -147,16 +155,14 @@ impl Database {
             })
         };
         for (t, c, column) in columns().filter(|(_, _, column)| column.kind != ValueType::Text) {
-            for (key, row) in column.data.numbered() {
-                if let Some(text) = self.spelling(t, c, row) {
-                    found.entry(key.value()).and_modify(|least| *least = text.min(*least)).or_insert(text);
-                }
+            for (value, text) in column.data.ids().flat_map(|row| self.tables[t].spelt(c, row)) {
+                found.entry(value).and_modify(|least| *least = text.min(*least)).or_insert(text);
             }
         }
         let texts =
             columns().filter(|(_, _, column)| column.kind == ValueType::Text && !column.holds_objects());
         if !found.is_empty() {
-            texts.flat_map(|(_, _, column)| &column.data).for_each(|key| _ = found.remove(&key.value()));
+            texts.flat_map(|(_, _, column)| column.all_own()).for_each(|value| _ = found.remove(&value));
         }
         found
     }
@@ -168,19 +174,21 @@ impl Database {
             let statement = &self.spec.tables[table];
             let mut values = xxh3_64_with_seed(statement.name.as_bytes(), at as u64);
             let mut ids = 0;
-            for (column, declared) in statement.columns.iter().enumerate() {
-                let text = self.spelling(table, column, row).unwrap_or_default().as_bytes();
-                match declared.kind {
-                    ColumnKind::Value(_) => values = xxh3_64_with_seed(text, values),
-                    ColumnKind::Object { numbered: false, .. } => ids = xxh3_64_with_seed(text, ids),
+            for column in &self.tables[table].columns {
+                if column.is_numbered() {
                     // Undeclared columns tell rows apart where the row number would not survive a shuffle.
-                    ColumnKind::Object { .. } => {
-                        let (sheet, row) = (&self.tables[table].sheet, row.index());
-                        let cells = sheet.columns.iter().map(|column| column.text(row).as_bytes());
-                        ids = sheet
-                            .row_hash(row)
-                            .unwrap_or_else(|| cells.fold(ids, |ids, cell| xxh3_64_with_seed(cell, ids)));
-                    }
+                    ids = self.tables[table].sheet.row_hash(row.index(), ids);
+                } else if column.holds_objects() {
+                    let id = column.node(row).some().map_or("", |object| self.identity(object).1);
+                    ids = xxh3_64_with_seed(id.as_bytes(), ids);
+                } else {
+                    // A sum ignores the numbers of the values, which depend on the order of the rows.
+                    let hashes = column
+                        .own(row)
+                        .iter()
+                        .map(|&value| xxh3_64_with_seed(self.values.get(value).as_bytes(), values));
+                    values =
+                        hashes.reduce(u64::wrapping_add).unwrap_or_else(|| xxh3_64_with_seed(&[], values));
                 }
             }
             by_values = by_values.wrapping_add(values);
@@ -193,15 +201,29 @@ impl Database {
     /// Solution files store it, so its definition must never change.
     pub fn fingerprint(&self, table: usize, column: usize) -> u64 {
         let table = &self.tables[table];
-        let Some(source) = table.columns[column].source else { return table.rows.into() };
-        let column = &table.sheet.columns[source];
+        let Column { source, made, .. } = &table.columns[column];
         let hash = |text: &str| match text.bytes().all(|byte| byte.is_ascii_graphic() || byte == b' ') {
             true => xxh3_64(text.trim().as_bytes()),
             false => xxh3_64(canonical(text, ValueType::Text).as_bytes()),
         };
-        let hashes: Vec<u64> = column.spellings.iter().map(hash).collect();
+        let (hashes, codes): (Vec<u64>, &[u32]) =
+            match (source.map(|source| &table.sheet.columns[source]), made) {
+                (Some(column), _) => (column.spellings.iter().map(hash).collect(), &column.codes),
+                (_, Some(Made { cells, .. })) => {
+                    let sum = |list: &[u32]| {
+                        list.iter().map(|&item| hash(cells.items.get(item))).fold(0, u64::wrapping_add)
+                    };
+                    (cells.lists.iter().map(sum).collect(), &cells.codes)
+                }
+                _ if table.sheet.is_filtered() => (Vec::new(), &[]),
+                _ => return table.rows.into(),
+            };
         let mut whole = Xxh3::new();
-        for codes in column.codes.chunks(1024) {
+        // The same cells under other numbers have other names.
+        for row in (0..table.sheet.rows).take_while(|_| table.sheet.is_filtered()) {
+            whole.update(&(table.sheet.number(row) as u64).to_le_bytes());
+        }
+        for codes in codes.chunks(1024) {
             whole.update(
                 &codes.iter().flat_map(|&code| hashes[code as usize].to_le_bytes()).collect::<Vec<u8>>(),
             );
@@ -217,8 +239,11 @@ impl Database {
         });
         let rank = |&TableColumn { table: t, column: c }: &TableColumn| {
             let Table { columns, sheet, rows } = &self.tables[t];
-            let distinct =
-                columns[c].source.map_or(*rows as usize, |source| sheet.columns[source].spellings.len());
+            let distinct = match (columns[c].source, &columns[c].made) {
+                (Some(source), _) => sheet.columns[source].spellings.len(),
+                (_, Some(made)) => made.cells.items.len(),
+                _ => *rows as usize,
+            };
             let values = columns.iter().filter(|column| !column.holds_objects()).count();
             (
                 !columns[..c].iter().any(Column::holds_objects),
@@ -236,5 +261,16 @@ impl Database {
         let home = self.home(self.identity(object).0);
         let at_home = home.and_then(|home| self.positions(object).find(|position| position.is_in(home)));
         at_home.or_else(|| self.positions(object).next())
+    }
+
+    /// That position, and then the object's other [`repeats`](Self::repeats).
+    pub fn records(&self, object: Node) -> Vec<Position> {
+        let first = self.record(object);
+        first.into_iter().chain(self.repeats(object).filter(|at| Some(*at) != first)).collect()
+    }
+
+    /// The positions of an object in the columns where an id can stand on several records.
+    pub fn repeats(&self, object: Node) -> impl Iterator<Item = Position> + '_ {
+        self.positions(object).filter(|at| self.repeating.iter().any(|&column| at.is_in(column)))
     }
 }

@@ -55,8 +55,7 @@ impl Database {
             if let Domain::Constant(value) = domain {
                 present[value] = true;
             }
-            let held = self.family(domain).flat_map(|column| &column.data);
-            held.filter_map(|key| key.value().some()).for_each(|value| present[value] = true);
+            self.family(domain).flat_map(Column::all_own).for_each(|value| present[value] = true);
         }
         present.numbered().filter_map(|(present, value)| present.then_some(value)).collect()
     }

@@ -47,17 +47,28 @@ impl Merge {
 impl State {
     /// The state with no merges.
     pub fn new(db: &Database) -> State {
-        State {
+        let mut state = State {
             classes: Rings::new(db.nodes()),
             objects: db.objects() as u32,
             values: db.values.len() as u32,
-            cell_keys: db.cell_values().collect(),
+            cell_keys: Vec::with_capacity(db.nodes() - db.objects()),
             sets: Lists::default(),
             set_numbers: HashTable::new(),
             hasher: DefaultHashBuilder::default(),
             moved: Vec::new(),
             merges: 0,
+        };
+        for column in db.node_columns() {
+            if column.made.is_none() {
+                state.cell_keys.extend(&column.data);
+                continue;
+            }
+            for row in column.data.ids() {
+                let key = state.key_of(column.own(row));
+                state.cell_keys.push(key);
+            }
         }
+        state
     }
 
     /// This state with further merges.

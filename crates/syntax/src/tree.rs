@@ -26,14 +26,38 @@ pub(crate) struct Table {
     pub name: Token,
     pub columns: Vec<Column>,
     pub source: Source,
+    pub filter: Option<Filter>,
     pub span: Span,
 }
 
 pub(crate) struct Column {
     pub name: Token,
     pub kind: Option<ColumnType>,
-    /// Where `row` stands in `= row`.
-    pub numbered: Option<Span>,
+    pub formula: Option<Formula>,
+}
+
+/// What stands after a column's `=`, or on one side of a filter's test.
+pub(crate) struct Formula {
+    /// A name, a string or a number.
+    pub head: Expression,
+    /// Whether that is a name in backticks.
+    pub quoted: bool,
+    pub arguments: Option<Vec<Formula>>,
+    /// The names after dots.
+    pub fields: Vec<Token>,
+    pub span: Span,
+}
+
+pub(crate) enum Filter {
+    Test(Box<RowTest>),
+    All(Vec<Filter>),
+    Any(Vec<Filter>),
+}
+
+pub(crate) struct RowTest {
+    pub left: Formula,
+    pub right: Option<(Token, Formula)>,
+    pub span: Span,
 }
 
 /// An entity or a value type.
@@ -41,6 +65,7 @@ pub(crate) struct ColumnType {
     pub name: Token,
     pub brackets: bool,
     pub detail: Option<Token>,
+    pub year: Option<Token>,
 }
 
 pub(crate) struct Source {

@@ -1,6 +1,6 @@
 //! The built-in names, in tables that both the checker and the printer read.
 
-use laceplus_model::{Cleaner, DateOrder, Format, Measure, ValueType};
+use laceplus_model::{Cleaner, DateOrder, DateStyle, FilterSign, Format, Joint, Measure, ValueType};
 
 pub(crate) type Words<T> = [(&'static str, T)];
 
@@ -28,7 +28,7 @@ pub(crate) const DISTANCES: &Words<Measure> = &[
     ("geo_distance", Measure::GeoDistance),
 ];
 
-/// The cleaners that take only a text, so all but `prefix` and `replace`.
+/// The cleaners that take only a text, and no setting.
 pub(crate) const CLEANERS: &Words<Cleaner> = &[
     ("lower", Cleaner::Lower),
     ("unaccent", Cleaner::Unaccent),
@@ -39,13 +39,31 @@ pub(crate) const CLEANERS: &Words<Cleaner> = &[
     ("unhtml", Cleaner::Unhtml),
     ("soundex", Cleaner::Soundex),
     ("metaphone", Cleaner::Metaphone),
+    ("latin", Cleaner::Latin),
+];
+
+pub(crate) const JOINTS: &Words<Joint> =
+    &[("key", Joint::Key), ("concat", Joint::Concat), ("point", Joint::Point)];
+
+/// In a formula, these are no headers unless they are in backticks.
+pub(crate) const ROW: &str = "row";
+pub(crate) const FILE: &str = "file";
+
+pub(crate) const FILTER_SIGNS: &Words<FilterSign> = &[
+    ("=", FilterSign::Equal),
+    ("!=", FilterSign::Unequal),
+    ("<", FilterSign::Less),
+    ("<=", FilterSign::AtMost),
+    (">", FilterSign::Greater),
+    (">=", FilterSign::AtLeast),
 ];
 
 pub(crate) const TYPES: &Words<ValueType> = &[
     ("text", ValueType::Text),
     ("folded", ValueType::Folded),
     ("number", ValueType::Number { decimal: None }),
-    ("date", ValueType::Date { order: None }),
+    ("date", ValueType::Date(DateStyle::OPEN)),
+    ("time", ValueType::Time(DateStyle::OPEN)),
 ];
 
 pub(crate) const DECIMAL_MARKS: &Words<char> = &[("point", '.'), ("comma", ',')];

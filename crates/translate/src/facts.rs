@@ -27,6 +27,14 @@ pub fn rows(
                 &predicates.tables[number],
                 [Term::Text(db.row_name(number, row))].into_iter().chain(cells),
             ));
+            // The row has the first value of each cell, and any others go straight into Proj.
+            for (at, column) in table.columns.iter().enumerate().filter(|(_, column)| !column.holds_objects())
+            {
+                for &value in column.own(row).iter().skip(1) {
+                    let (row, value) = (db.row_name(number, row), db.values.get(value).to_owned());
+                    program.fact(&atom("proj", [Term::Text(row), Term::Number(at + 1), Term::Text(value)]));
+                }
+            }
         }
     }
     Ok(())

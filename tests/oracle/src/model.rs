@@ -78,7 +78,7 @@ impl Model {
 pub struct Thing {
     pub name: String,
     pub object: bool,
-    /// The object itself or the cell's value; empty for a missing cell.
+    /// The object itself or the cell's values; empty for a missing cell.
     pub content: Set,
 }
 

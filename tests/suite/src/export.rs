@@ -178,7 +178,9 @@ fn a_refused_or_cancelled_write_leaves_nothing() {
 
 /// The objects and values that a merged table with every value shows, by column.
 fn shown(rows: &[Vec<String>], column: usize) -> BTreeSet<String> {
-    let values = |cell: &String| serde_json::from_str(cell).unwrap_or_else(|_| vec![cell.clone()]);
+    let values = |cell: &String| {
+        serde_json::from_str(cell).unwrap_or_else(|_| cell.split('|').map(str::to_owned).collect::<Vec<_>>())
+    };
     rows[1..].iter().flat_map(|row| values(&row[column])).filter(|value| !value.is_empty()).collect()
 }
 

@@ -42,7 +42,10 @@ impl Local {
         let mut cells = BTreeMap::<_, Vec<_>>::new();
         let columns = serde_json::to_value(original.fingerprint(&Run::new())).unwrap();
         for (table, column) in columns.as_object().unwrap().keys().map(|key| key.rsplit_once('.').unwrap()) {
-            let names = (1..=rows[table]).map(|row| format!("{table}#{row}.{column}"));
+            // A filter leaves gaps in the numbers.
+            let names = (1..).map(|row| format!("{table}#{row}.{column}"));
+            let names =
+                names.take(1000).filter(|cell| problem.values(cell).is_ok()).take(rows[table] as usize);
             // The original refuses to name a cell of an object column.
             for cell in names.filter(|cell| original.values(cell).is_err()) {
                 for (_, object) in problem.values(&cell).unwrap() {

@@ -55,6 +55,11 @@ fn the_short_forms_and_decisions_agree_with_the_oracle() {
 }
 
 #[test]
+fn lists_and_filtered_rows_agree_with_the_oracle() {
+    agrees(Shape::Lists);
+}
+
+#[test]
 fn merges_upstream_and_downstream_of_a_contest_agree_with_the_oracle() {
     agrees(Shape::Layered);
 }
@@ -67,7 +72,7 @@ fn graphs_with_conflicts_agree_with_the_oracle() {
 #[test]
 fn tolerated_violations_agree_with_the_oracle() {
     let tally = Tally::default();
-    for shape in [Shape::Core, Shape::Extended] {
+    for shape in [Shape::Core, Shape::Extended, Shape::Lists] {
         for_cases(shape, 40, |_, case| {
             if !load(case, Data::new()).initial_violations(1, &Run::new()).unwrap().is_empty() {
                 let case = case.clone().tolerating();

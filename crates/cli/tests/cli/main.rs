@@ -1,6 +1,7 @@
 //! Tests that run the `laceplus` binary.
 #![cfg(test)]
 
+mod columns;
 mod contract;
 mod eval;
 mod explain;
@@ -11,6 +12,7 @@ mod localize;
 mod manual;
 mod out;
 mod reading;
+mod repeats;
 mod report;
 mod sandbox;
 #[cfg(unix)]

@@ -2,6 +2,7 @@
 
 mod canonical;
 mod document;
+pub(crate) mod nested;
 mod syntax;
 
 use laceplus_model::Format;

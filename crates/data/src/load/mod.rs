@@ -1,6 +1,7 @@
 //! Reads all that a specification names: its tables, listed similarities and decision files.
 
 mod table;
+mod words;
 
 use std::collections::BTreeMap;
 use std::path::PathBuf;
@@ -9,6 +10,7 @@ use laceplus_model::{Budget, Diagnostic, ReadOptions, Relation, Similarity, Sour
 use rayon::prelude::*;
 
 pub use table::{TypedColumn, TypedTable};
+pub use words::WordLists;
 
 use crate::files::located;
 use crate::read::read_all;
@@ -36,6 +38,8 @@ pub struct Loaded {
     pub warnings: Vec<Diagnostic>,
     /// One for each similarity. A listed one has its pairs in the first two columns.
     pub listed: Vec<Pairs>,
+    /// The word lists of `substitute`.
+    pub words: WordLists,
     /// The decision files, whose wanted columns are `left`, `right` and `decision`.
     pub decisions: Vec<Pairs>,
 }
@@ -52,8 +56,10 @@ pub struct Pairs {
 /// Reads the data of a specification. If a table is faulty, it gives every error and warning about them.
 pub fn load(spec: &Spec, inputs: &Inputs, budget: &Budget) -> Result<Loaded, Vec<Diagnostic>> {
     let loaded = budget.stage("read", || {
-        let read: Vec<_> = spec.tables.par_iter().map(|statement| table::read(statement, inputs)).collect();
-        let (mut tables, mut warnings) = (Vec::new(), Vec::new());
+        let (words, mut warnings) = WordLists::read(spec, inputs)?;
+        let read: Vec<_> =
+            spec.tables.par_iter().map(|statement| table::read(statement, inputs, &words)).collect();
+        let mut tables = Vec::new();
         for result in read {
             let (table, diagnostics) =
                 result.map_or_else(|errors| (None, errors), |(table, notes)| (Some(table), notes));
@@ -64,7 +70,7 @@ pub fn load(spec: &Spec, inputs: &Inputs, budget: &Budget) -> Result<Loaded, Vec
             return Err(warnings);
         }
         let listed = spec.similarities.par_iter().map(|similarity| inputs.listed(similarity)).collect();
-        Ok(Loaded { tables, warnings, listed, decisions: inputs.decision_files(spec) })
+        Ok(Loaded { tables, warnings, listed, words, decisions: inputs.decision_files(spec) })
     })?;
     budget.count("read", "rows", loaded.tables.iter().map(|table| table.sheet.rows).sum());
     Ok(loaded)
@@ -80,6 +86,8 @@ impl Inputs<'_> {
         let named = spec.tables.iter().map(|table| (table.name.as_str(), &table.source)).chain(listed);
         let on_disk = named.filter(|(name, _)| !self.memory.contains_key(name)).map(|(_, source)| source);
         let stated = on_disk.chain(&spec.decisions).flat_map(|source| self.paths(source));
+        let lists = spec.word_lists().into_iter().filter_map(|(list, _)| list.path());
+        let stated = stated.chain(lists.map(|path| located(&self.directory, path)));
         stated.chain(self.decisions.iter().cloned()).flat_map(|path| files_at(&path)).collect()
     }
 

@@ -1,11 +1,15 @@
-//! Reads one table, and gives its declared columns their types.
+//! Reads one table, keeps the rows that pass its filter, and gives its declared columns their types.
 
-use laceplus_model::{Column, ColumnKind, Diagnostic, Table, ValueType};
+use std::collections::HashSet;
+
+use laceplus_model::{Column, ColumnKind, Diagnostic, Formula, Span, Table, ValueType};
 use rayon::prelude::*;
 
-use super::{Inputs, data_error, data_warning};
+use super::{Inputs, WordLists, data_error, data_warning};
+use crate::derive::Deriver;
+use crate::error::excerpt;
 use crate::request::Request;
-use crate::{DataError, Keep, Sheet, Texts};
+use crate::{DataError, Derived, Keep, Notice, Sheet, Texts};
 
 /// A table whose cells are cleaned but not yet interned.
 pub struct TypedTable {
@@ -15,13 +19,15 @@ pub struct TypedTable {
     pub columns: Vec<TypedColumn>,
 }
 
-/// A declared column.
+/// A declared column. One with neither a source nor derived cells numbers the rows.
 pub struct TypedColumn {
-    /// Its place in the sheet, unless it numbers the rows.
+    /// Its place in the sheet, if it is one of the file's columns.
     pub source: Option<usize>,
+    /// Its cells, if a formula made them.
+    pub derived: Option<Derived>,
     /// Its type, with the conventions that its cells show.
     pub kind: ValueType,
-    /// The canonical text of each spelling, or of each row's number. It is empty for a missing cell.
+    /// The canonical text of each spelling, item or row's number. It is empty for a missing cell.
     pub canonical: Texts,
 }
 
@@ -29,64 +35,121 @@ pub struct TypedColumn {
 pub(super) fn read(
     statement: &Table,
     inputs: &Inputs,
+    words: &WordLists,
 ) -> Result<(TypedTable, Vec<Diagnostic>), Vec<Diagnostic>> {
-    let in_file = |column: &&Column| !matches!(column.kind, ColumnKind::Object { numbered: true, .. });
-    let wanted: Vec<&str> =
-        statement.columns.iter().filter(in_file).map(|column| column.name.as_str()).collect();
-    let locate = |error: DataError| {
-        let column = statement.columns.iter().find(|column| Some(&column.name) == error.column.as_ref());
-        data_error(error, Some(column.map_or(&statement.source.span, |column| &column.span)))
-    };
-    // Ties between numbered rows are broken by all their cells, hashed in turn after any id declared earlier.
-    // Where the number comes first, the hash can be made as the rows pass.
-    let objects =
-        || statement.columns.iter().filter(|column| matches!(column.kind, ColumnKind::Object { .. }));
-    let numbered_later = !objects().skip(1).all(|column| in_file(&column));
-    let request = Request {
-        hash_rows: !numbered_later && !objects().all(|column| in_file(&column)),
-        ..Request::new(
-            &statement.source.options,
-            &wanted,
-            if numbered_later { Keep::All } else { inputs.keep },
-        )
-    };
-    let mut sheet = inputs
-        .read(&statement.name, &statement.source, &request)
-        .map_err(|errors| errors.into_iter().map(locate).collect::<Vec<_>>())?;
-    let notices = std::mem::take(&mut sheet.notices).into_iter();
-    let mut warnings: Vec<_> =
-        notices.map(|notice| data_warning(notice, Some(&statement.source.span))).collect();
-
-    let mut found = sheet.wanted.iter().copied();
-    let sources: Vec<_> =
-        statement.columns.iter().map(|c| in_file(&c).then(|| found.next()).flatten()).collect();
-    let read = |(column, source): (&Column, &Option<usize>)| {
-        let kind = if let ColumnKind::Value(kind) = column.kind { kind } else { ValueType::Text };
-        source.map(|source| sheet.values(source, kind, &statement.source.options.missing)).transpose()
-    };
-    let values: Vec<_> = statement.columns.par_iter().zip(&sources).map(read).collect();
-
-    let (mut columns, mut errors) = (Vec::new(), Vec::new());
-    for ((declared, source), values) in statement.columns.iter().zip(sources).zip(values) {
-        let (canonical, kind) = match values {
-            Ok(Some(values)) => {
-                warnings.extend(values.notices.into_iter().map(|n| data_warning(n, Some(&declared.span))));
-                (values.canonical, values.kind)
+    let mut seen = HashSet::new();
+    let (wanted, spans): (Vec<&str>, Vec<&Span>) =
+        statement.formulas().flat_map(Formula::headers).filter(|(name, _)| seen.insert(*name)).unzip();
+    let (file, missing) = (&statement.source.span, &statement.source.options.missing[..]);
+    let mut sheet = read_sheet(statement, inputs, &wanted).map_err(|errors| {
+        let place = |error: &DataError| wanted.iter().position(|name| Some(*name) == error.column.as_deref());
+        let located = |mut error: DataError| {
+            let span = place(&error).map_or(file, |at| spans[at]);
+            if let Some(help) = error.help.as_mut().filter(|_| span.start > file.end) {
+                help.push_str("; in `where`, a text to compare with stands in double quotes");
             }
-            Ok(None) => {
-                let mut numbers = Texts::new();
-                (1..=sheet.rows).for_each(|row| _ = numbers.push(&row.to_string()));
-                (numbers, ValueType::Text)
-            }
-            Err(error) => {
-                errors.push(data_error(error, Some(&declared.span)));
-                continue;
-            }
+            data_error(error, Some(span))
         };
-        columns.push(TypedColumn { source, kind, canonical });
+        errors.into_iter().map(located).collect::<Vec<_>>()
+    })?;
+    let mut notices: Vec<_> =
+        std::mem::take(&mut sheet.notices).into_iter().map(|notice| (notice, file)).collect();
+
+    if let Some(filter) = &statement.filter {
+        let mut deriver = Deriver { sheet: &sheet, wanted: &wanted, missing, words, notices: Vec::new() };
+        let passes = deriver.passes(filter, &statement.columns);
+        let passes = passes.map_err(|(error, span)| vec![data_error(error, span.as_ref().or(Some(file)))])?;
+        notices.extend(deriver.notices.into_iter().map(|notice| (notice, file)));
+        if !passes.is_empty() && !passes.contains(&true) {
+            let help = "check its constants: text is compared with its case, unless its column is `folded`";
+            notices.push((Notice::new(format!("{}: no row passes `where`", sheet.origin), help), file));
+        }
+        sheet.retain(&passes);
+    }
+
+    let one = |column| {
+        let mut deriver = Deriver { sheet: &sheet, wanted: &wanted, missing, words, notices: Vec::new() };
+        typed(column, &mut deriver).map(|typed| (typed, deriver.notices))
+    };
+    let results: Vec<_> = statement.columns.par_iter().map(one).collect();
+    let (mut columns, mut errors) = (Vec::new(), Vec::new());
+    for (declared, result) in statement.columns.iter().zip(results) {
+        match result {
+            Ok((column, own)) => {
+                columns.push(column);
+                notices.extend(own.into_iter().map(|notice| (notice, &declared.span)));
+            }
+            Err(error) => errors.push(data_error(error, Some(&declared.span))),
+        }
     }
     if !errors.is_empty() {
         return Err(errors);
     }
+    // Several formulas can read one header.
+    let mut said = HashSet::new();
+    notices.retain(|(notice, _)| said.insert(notice.message.clone()));
+    let warnings = notices.into_iter().map(|(notice, span)| data_warning(notice, Some(span))).collect();
     Ok((TypedTable { sheet, columns }, warnings))
+}
+
+/// Ties between numbered rows are broken by all their cells, hashed in turn after any id declared earlier.
+/// Where the number comes first, the hash can be made as the rows pass. A cell whose value has other spellings
+/// is left out of it, and counts through that value.
+fn read_sheet(statement: &Table, inputs: &Inputs, wanted: &[&str]) -> Result<Sheet, Vec<DataError>> {
+    let objects = statement.columns.iter().filter(|column| matches!(column.kind, ColumnKind::Object { .. }));
+    let numbered: Vec<bool> = objects.map(|column| column.formula == Formula::Row).collect();
+    let numbered_later = numbered.iter().skip(1).any(|&numbered| numbered);
+    let is_respelt = |column: &&Column| {
+        column.kind.value_type() != ValueType::Text || column.formula.cleaners().next().is_some()
+    };
+    let respelt = statement.columns.iter().filter(|_| numbered.contains(&true)).filter(is_respelt);
+    let unhashed: Vec<&str> =
+        respelt.flat_map(|column| column.formula.headers()).map(|(name, _)| name).collect();
+    let keep = if numbered_later { Keep::All } else { inputs.keep };
+    let request = Request {
+        hash_rows: !numbered_later && numbered.contains(&true),
+        unhashed: &unhashed,
+        ..Request::new(&statement.source.options, wanted, keep)
+    };
+    let mut sheet = inputs.read(&statement.name, &statement.source, &request)?;
+    let places = wanted.iter().zip(&sheet.wanted);
+    sheet.unhashed = places.filter(|(name, _)| unhashed.contains(name)).map(|(_, &place)| place).collect();
+    Ok(sheet)
+}
+
+fn typed(column: &Column, deriver: &mut Deriver) -> Result<TypedColumn, DataError> {
+    let (sheet, kind) = (deriver.sheet, column.kind.value_type());
+    let (source, derived, values) = match &column.formula {
+        Formula::Row => {
+            let mut canonical = Texts::new();
+            (0..sheet.rows).for_each(|row| _ = canonical.push(&sheet.number(row).to_string()));
+            return Ok(TypedColumn { source: None, derived: None, kind, canonical });
+        }
+        Formula::Header(name, _) => {
+            let source = deriver.place(name);
+            (Some(source), None, sheet.values(source, kind, deriver.missing)?)
+        }
+        formula => {
+            let derived = deriver.derive(formula)?;
+            if matches!(column.kind, ColumnKind::Object { .. }) {
+                refuse_several_ids(column, &derived, sheet)?;
+            }
+            let values = derived.values(sheet, &column.name, kind)?;
+            (None, Some(derived), values)
+        }
+    };
+    deriver.notices.extend(values.notices.into_iter().chain(values.loss));
+    Ok(TypedColumn { source, derived, kind: values.kind, canonical: values.canonical })
+}
+
+fn refuse_several_ids(column: &Column, derived: &Derived, sheet: &Sheet) -> Result<(), DataError> {
+    let Some(row) = (0..sheet.rows).find(|&row| derived.row(row).len() > 1) else { return Ok(()) };
+    let [first, second] = [0, 1].map(|at| excerpt(derived.items.get(derived.row(row)[at])));
+    let message = format!(
+        "{}: column {} gets several ids, such as {first} and {second}",
+        sheet.place(row),
+        excerpt(&column.name)
+    );
+    Err(DataError::new(message)
+        .help("a cell holds one object: narrow the formula, or make it a column of values"))
 }

@@ -1,6 +1,6 @@
 //! Dates as `2020-02-03`.
 
-use laceplus_model::DateOrder;
+use laceplus_model::{DateOrder, DateStyle};
 
 use crate::clean::fold;
 
@@ -24,6 +24,9 @@ const WEEKDAYS: &str = "monday tuesday wednesday thursday friday saturday sunday
 
 /// Words that may stand between the parts of a date.
 const FILLERS: [&str; 10] = ["st", "nd", "rd", "th", "of", "de", "er", "年", "月", "日"];
+
+/// Unless a column says otherwise, two-digit years lie in the hundred years from this one, as in POSIX.
+const FIRST_YEAR: u16 = 1969;
 
 /// The parts of a date, before their order is known.
 pub(super) struct Parts {
@@ -66,7 +69,9 @@ impl Parts {
     }
 
     /// The date under an order. A named month or a leading four-digit year shows its own order.
-    pub(super) fn read(&self, order: DateOrder, declared: bool) -> Option<String> {
+    pub(super) fn read(&self, order: DateOrder, style: DateStyle) -> Option<String> {
+        let declared = style.order.is_some();
+        let first_year = u32::from(style.first_year.unwrap_or(FIRST_YEAR));
         let (year, month, day) = match (self.month, &self.numbers[..], order) {
             (Some(month), &[year @ (_, 4), day], _) => (year, (month, 2), day),
             (Some(month), &[year, day @ (_, ..=2)], DateOrder::Ymd) if declared => (year, (month, 2), day),
@@ -88,8 +93,7 @@ impl Parts {
         };
         let year = match year {
             (year, 4) => year,
-            (year @ 69.., 2) => 1900 + year,
-            (year, 2) => 2000 + year,
+            (year, 2) => first_year + (year + 100 - first_year % 100) % 100,
             _ => return None,
         };
         let ((month @ 1..=12, ..=2), (day @ 1.., ..=2)) = (month, day) else { return None };

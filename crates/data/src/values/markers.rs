@@ -10,7 +10,7 @@ const SURE: [&str; 8] = ["\\N", "NULL", "(null)", "<NA>", "[]", "{}", "[null]", 
 /// Texts that can be real, as `NA` is for Namibia, and so count only in one row of twenty.
 const LIKELY: [&str; 11] = ["NA", "N/A", "n.a.", "NaN", "NaT", "None", "nil", "-", "--", "?", "unknown"];
 
-pub(super) fn undeclared(sheet: &Sheet, place: usize, missing: &[String]) -> Vec<Notice> {
+pub(crate) fn undeclared(sheet: &Sheet, place: usize, missing: &[String]) -> Vec<Notice> {
     let column = &sheet.columns[place];
     let is_among =
         |text: &str, markers: &[&str]| markers.iter().any(|marker| marker.eq_ignore_ascii_case(text));

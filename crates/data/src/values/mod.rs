@@ -1,12 +1,14 @@
 //! Gives the spellings of one value the same text.
 
+mod currency;
 mod date;
-mod markers;
-mod number;
+pub(crate) mod markers;
+pub(crate) mod number;
+mod time;
 
 use std::borrow::Cow;
 
-use laceplus_model::{DateOrder, ValueType};
+use laceplus_model::{DateOrder, DateStyle, ValueType};
 
 use crate::cell::Kind;
 use crate::clean::{clean, fold, narrow};
@@ -23,24 +25,55 @@ pub struct Values {
     pub kind: ValueType,
     /// Warnings about the column.
     pub notices: Vec<Notice>,
+    /// A warning that the type reads less than the cells say, though it reads them all.
+    pub(crate) loss: Option<Notice>,
 }
 
 /// The value of a constant, or its cleaned text if it is not of that type.
 pub fn canonical(text: &str, kind: ValueType) -> String {
     let text = clean(text);
-    let value = match kind {
-        ValueType::Text => None,
-        ValueType::Folded => Some(fold(&text)),
+    match kind {
+        ValueType::Folded => fold(&text),
+        _ => parsed(&text, kind).unwrap_or_else(|| text.into_owned()),
+    }
+}
+
+/// The number, date or time that a cleaned constant is.
+pub(crate) fn parsed(text: &str, kind: ValueType) -> Option<String> {
+    match kind {
+        ValueType::Text | ValueType::Folded => None,
         ValueType::Number { decimal } => {
-            decimal.into_iter().chain(MARKS).find_map(|mark| number::parse(&narrow(&text), mark))
+            let text = narrow(text);
+            decimal.into_iter().chain(MARKS).find_map(|mark| number::parse(&currency::split(&text).0, mark))
         }
-        ValueType::Date { order } => {
+        ValueType::Date(style) | ValueType::Time(style) => {
             // A constant need not be written as its column is, so long as it has one reading.
-            let own = order.and_then(|_| readings(&text, kind).into_iter().flatten().next());
-            own.or_else(|| agreed(readings(&text, ValueType::Date { order: None }), [true; 3]).ok().flatten())
+            let own = style.order.and_then(|_| readings(text, kind).into_iter().flatten().next());
+            own.or_else(|| agreed(readings(text, with_order(kind, None)), [true; 3]).ok().flatten())
         }
-    };
-    value.unwrap_or_else(|| text.into_owned())
+    }
+}
+
+fn with_order(kind: ValueType, order: Option<DateOrder>) -> ValueType {
+    match kind {
+        ValueType::Date(style) => ValueType::Date(DateStyle { order, ..style }),
+        ValueType::Time(style) => ValueType::Time(DateStyle { order, ..style }),
+        other => other,
+    }
+}
+
+fn date_style(kind: ValueType) -> Option<DateStyle> {
+    if let ValueType::Date(style) | ValueType::Time(style) = kind { Some(style) } else { None }
+}
+
+/// The name of a type.
+pub(crate) fn noun(kind: ValueType) -> &'static str {
+    match kind {
+        ValueType::Text | ValueType::Folded => "text",
+        ValueType::Number { .. } => "number",
+        ValueType::Date(_) => "date",
+        ValueType::Time(_) => "time",
+    }
 }
 
 pub(crate) fn is_number(text: &str) -> bool {
@@ -56,19 +89,27 @@ type Readings = [Option<String>; 3];
 fn readings(text: &str, kind: ValueType) -> Readings {
     let text = &narrow(text);
     match kind {
-        ValueType::Number { decimal } => std::array::from_fn(|index| {
-            let mark = *MARKS.get(index).filter(|&&mark| decimal.is_none_or(|declared| declared == mark))?;
-            number::parse(text, mark)
-        }),
-        ValueType::Date { order: declared } => {
-            let parts = date::Parts::of(text);
-            ORDERS.map(|order| {
-                let parts = parts.as_ref().filter(|_| declared.is_none_or(|declared| declared == order))?;
-                parts.read(order, declared.is_some())
+        ValueType::Number { decimal } => {
+            let (amount, _) = currency::split(text);
+            std::array::from_fn(|index| {
+                let mark =
+                    MARKS.get(index).filter(|&&mark| decimal.is_none_or(|declared| declared == mark))?;
+                number::parse(&amount, *mark)
             })
         }
+        ValueType::Date(style) => dates(text, style),
+        ValueType::Time(style) => time::Stamp::of(text)
+            .map(|stamp| dates(&stamp.date, style).map(|date| stamp.on(&date?)))
+            .unwrap_or_default(),
         ValueType::Text | ValueType::Folded => Readings::default(),
     }
+}
+
+fn dates(text: &str, style: DateStyle) -> Readings {
+    let parts = date::Parts::of(text);
+    ORDERS.map(|order| {
+        parts.as_ref().filter(|_| style.order.is_none_or(|declared| declared == order))?.read(order, style)
+    })
 }
 
 /// The one value that the allowed conventions give, or two that differ.
@@ -85,18 +126,29 @@ fn agreed(readings: Readings, allowed: [bool; 3]) -> Result<Option<String>, [Str
 impl Sheet {
     /// The value of each spelling of a column: its content, empty if it is in `missing`, then typed.
     pub fn values(&self, column: usize, kind: ValueType, missing: &[String]) -> Result<Values, DataError> {
+        let mut values = self.typed(column, kind, missing)?;
+        values.notices.splice(..0, markers::undeclared(self, column, missing));
+        Ok(values)
+    }
+
+    /// The same, with no search for texts that stand for a missing cell.
+    pub(crate) fn typed(
+        &self,
+        column: usize,
+        kind: ValueType,
+        missing: &[String],
+    ) -> Result<Values, DataError> {
         let cells = Cells {
             sheet: self,
             column: &self.columns[column],
             place: column,
             missing: missing.iter().map(|marker| clean(marker)).collect(),
         };
-        let notices = markers::undeclared(self, column, missing);
-        let mut values = Values { canonical: Texts::new(), kind, notices };
+        let mut values = Values { canonical: Texts::new(), kind, notices: Vec::new(), loss: None };
         match kind {
             ValueType::Text => cells.texts().for_each(|text| _ = values.canonical.push(&text)),
             ValueType::Folded => cells.texts().for_each(|text| _ = values.canonical.push(&fold(&text))),
-            ValueType::Number { .. } | ValueType::Date { .. } => cells.parse(&mut values)?,
+            ValueType::Number { .. } | ValueType::Date(_) | ValueType::Time(_) => cells.parse(&mut values)?,
         }
         Ok(values)
     }
@@ -130,7 +182,9 @@ impl Cells<'_> {
     /// mixes them, and each cell must speak for itself.
     fn conventions(&self, kind: ValueType) -> [bool; 3] {
         let mut allowed = [true; 3];
-        if matches!(kind, ValueType::Number { decimal: None } | ValueType::Date { order: None }) {
+        if kind == (ValueType::Number { decimal: None })
+            || date_style(kind).is_some_and(|style| style.order.is_none())
+        {
             for (code, text) in self.texts().enumerate() {
                 let parses = self.readings(code, &text, kind).map(|value| value.is_some());
                 if parses.contains(&true) {
@@ -142,38 +196,97 @@ impl Cells<'_> {
     }
 
     fn parse(&self, values: &mut Values) -> Result<(), DataError> {
-        let kind = values.kind;
+        let (kind, style) = (values.kind, date_style(values.kind));
         let allowed = self.conventions(kind);
-        let is_date = matches!(kind, ValueType::Date { .. });
         let mut unparsed = vec![false; self.column.spellings.len()];
-        let (mut any_parsed, mut short_year) = (false, None);
+        let (mut any_parsed, mut short_year, mut open_amount) = (false, None, None);
+        // Whether some cell has more than digits and their marks, as a time of day or a currency would.
+        let mut any_more = false;
+        let assumes_century = style.is_some_and(|style| style.first_year.is_none());
         for (code, text) in self.texts().enumerate() {
-            let value = agreed(self.readings(code, &text, kind), allowed)
-                .map_err(|two| self.ambiguous(code, is_date, two))?;
+            let value = match agreed(self.readings(code, &text, kind), allowed) {
+                Ok(value) => value,
+                Err(two) if style.is_none() && currency::split(&narrow(&text)).1.is_some() => {
+                    open_amount.get_or_insert_with(|| self.ambiguous(code, kind, two));
+                    values.canonical.push(&text);
+                    continue;
+                }
+                Err(two) => return Err(self.ambiguous(code, kind, two)),
+            };
             unparsed[code] = value.is_none() && !text.is_empty();
             any_parsed |= value.is_some();
+            any_more |= !text.bytes().all(|byte| matches!(byte, b','..=b'9'));
             // A cell that holds its value's year has all four digits of it.
-            if let Some(value) =
-                value.as_ref().filter(|value| is_date && short_year.is_none() && !text.contains(&value[..4]))
-                && date::Parts::of(&text).is_some_and(|parts| parts.has_short_year())
+            if let Some(value) = &value
+                && assumes_century
+                && short_year.is_none()
+                && !text.contains(&value[..4])
+                && time::Stamp::of(&narrow(&text))
+                    .and_then(|stamp| date::Parts::of(&stamp.date))
+                    .is_some_and(|parts| parts.has_short_year())
             {
                 short_year = Some(Notice::new(
                     format!("{} has a two-digit year, and is read as {value}", self.describe(code)),
-                    "years 69 to 99 are read as 19xx and the others as 20xx; write four digits if that is wrong",
+                    format!(
+                        "years 69 to 99 are read as 19xx and the others as 20xx; \
+                        for other years give the first, as in `{}(1925)`",
+                        noun(kind)
+                    ),
                 ));
             }
             values.canonical.push(value.as_deref().unwrap_or(&text));
         }
         values.notices.extend(short_year);
-        values.notices.extend(self.unparsed(&unparsed, is_date, any_parsed));
+        values.notices.extend(open_amount.map(|DataError { message, help, .. }| {
+            Notice::new(format!("{message}, so such amounts are compared as text"), help.unwrap_or_default())
+        }));
+        values.notices.extend(self.unparsed(&unparsed, noun(kind), any_parsed));
+        match kind {
+            ValueType::Date(_) if any_more => values.loss = self.dropped_time(&unparsed),
+            ValueType::Number { .. } if any_more => values.notices.extend(self.mixed_currencies(&unparsed)),
+            _ => {}
+        }
         if let [only] = (0..3).filter(|&index| allowed[index]).collect::<Vec<_>>()[..] {
-            values.kind = if is_date {
-                ValueType::Date { order: Some(ORDERS[only]) }
-            } else {
-                ValueType::Number { decimal: MARKS.get(only).copied() }
+            values.kind = match style {
+                Some(_) => with_order(kind, Some(ORDERS[only])),
+                None => ValueType::Number { decimal: MARKS.get(only).copied() },
             };
         }
         Ok(())
+    }
+
+    fn dropped_time(&self, unparsed: &[bool]) -> Option<Notice> {
+        let has_time = |text: &str| {
+            text.contains([':', '：']) && !time::Stamp::of(&narrow(text)).is_some_and(|at| at.is_midnight())
+        };
+        let code = self.texts().zip(unparsed).position(|(text, unparsed)| !unparsed && has_time(&text))?;
+        Some(Notice::new(
+            format!("{} has a time of day, which the type `date` drops", self.describe(code)),
+            "use the type `time` to keep it; if only the day counts, cut the rest off, as in `day: date = prefix(at, 10)`",
+        ))
+    }
+
+    fn mixed_currencies(&self, unparsed: &[bool]) -> Option<Notice> {
+        let mut seen: Vec<String> = Vec::new();
+        for (code, text) in self.texts().enumerate().filter(|&(code, _)| !unparsed[code]) {
+            let text = narrow(&text);
+            let Some(mark) = currency::split(&text).1.filter(|mark| seen.iter().all(|known| known != mark))
+            else {
+                continue;
+            };
+            if let Some(other) = seen.iter().find(|other| !currency::may_agree(other, mark)) {
+                return Some(Notice::new(
+                    format!(
+                        "{} is in another currency than the amounts in {}; only their numbers are compared",
+                        self.describe(code),
+                        excerpt(other)
+                    ),
+                    r#"compare the currency too, as a column such as `currency = replace(price, r"[-\d\s.,]", "")`"#,
+                ));
+            }
+            seen.push(mark.to_owned());
+        }
+        None
     }
 
     /// The first place of a spelling, the spelling and its column.
@@ -187,21 +300,21 @@ impl Cells<'_> {
         )
     }
 
-    fn ambiguous(&self, code: usize, is_date: bool, [one, other]: [String; 2]) -> DataError {
-        let help = if is_date {
-            "give the order of day, month and year: `date(dmy)`, `date(mdy)` or `date(ymd)`"
-        } else {
-            "give the decimal mark: `number(point)` or `number(comma)`"
+    fn ambiguous(&self, code: usize, kind: ValueType, [one, other]: [String; 2]) -> DataError {
+        let help = match noun(kind) {
+            "number" => "give the decimal mark: `number(point)` or `number(comma)`".to_owned(),
+            name => format!(
+                "give the order of day, month and year: `{name}(dmy)`, `{name}(mdy)` or `{name}(ymd)`"
+            ),
         };
         DataError::new(format!("{} could be {one} or {other}", self.describe(code)))
             .help(help)
             .column(&self.column.header)
     }
 
-    fn unparsed(&self, unparsed: &[bool], is_date: bool, any_parsed: bool) -> Option<Notice> {
+    fn unparsed(&self, unparsed: &[bool], noun: &str, any_parsed: bool) -> Option<Notice> {
         let first = self.describe(unparsed.iter().position(|&unparsed| unparsed)?);
         let count = self.column.codes.iter().filter(|&&code| unparsed[code as usize]).count();
-        let noun = if is_date { "date" } else { "number" };
         Some(if any_parsed {
             Notice::new(
                 format!(

@@ -1,10 +1,12 @@
 //! Numbers as exact decimal text.
 
+use std::cmp::Ordering;
+
 /// Past this many zeros beside its digits, a number is written with an exponent.
 const MAX_ZEROS: i64 = 100;
 
 /// The shortest plain spelling of a number whose decimal mark is `mark`.
-pub(super) fn parse(text: &str, mark: char) -> Option<String> {
+pub(crate) fn parse(text: &str, mark: char) -> Option<String> {
     let (negative, unsigned) = split_sign(text);
     let (mantissa, exponent) = match unsigned.split_once(['e', 'E']) {
         Some((mantissa, exponent)) => (mantissa, exponent.parse::<i32>().ok()?),
@@ -15,6 +17,23 @@ pub(super) fn parse(text: &str, mark: char) -> Option<String> {
     let point = digits.len() as i64 + i64::from(exponent);
     digits.push_str(fraction);
     (!digits.is_empty() && is_digits(fraction)).then(|| spell(negative, &digits, point))
+}
+
+/// The order of two numbers that [`parse`] spelt.
+pub(crate) fn order(left: &str, right: &str) -> Ordering {
+    let size = |text: &str| {
+        let (mantissa, exponent) =
+            text.trim_start_matches('-').split_once('e').unwrap_or((text.trim_start_matches('-'), "0"));
+        let point = mantissa.find('.').unwrap_or(mantissa.len()) as i64 + exponent.parse().unwrap_or(0);
+        let digits = mantissa.replace('.', "");
+        let zeros = digits.len() - digits.trim_start_matches('0').len();
+        (text != "0", point - zeros as i64, digits.trim_matches('0').to_owned())
+    };
+    match (left.starts_with('-'), right.starts_with('-')) {
+        (false, false) => size(left).cmp(&size(right)),
+        (true, true) => size(right).cmp(&size(left)),
+        (left, right) => right.cmp(&left),
+    }
 }
 
 /// Accountants write a negative number as `(5)` or `5-`.

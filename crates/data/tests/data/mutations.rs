@@ -2,7 +2,7 @@
 
 use fastrand::Rng;
 use laceplus_data::{Keep, Sheet, read, read_unknown};
-use laceplus_model::{DateOrder, ReadOptions, ValueType};
+use laceplus_model::{DateOrder, DateStyle, ReadOptions, ValueType};
 
 use crate::formats::{ARROW_STREAM, CHECKED, FEATHER, INTERVAL, NESTED, ODS, PARQUET, SQLITE, XLS, XLSX};
 use crate::json::SHAPES;
@@ -70,10 +70,13 @@ fn check_sheet(sheet: &Sheet, wanted: &[&str]) {
     assert!(
         (0..sheet.rows).all(|row| sheet.columns.iter().any(|column| !column.text(row).trim().is_empty()))
     );
-    let dates = [None, Some(DateOrder::Ymd)].map(|order| ValueType::Date { order });
+    let dates = [None, Some(DateOrder::Ymd)].map(|order| ValueType::Date(DateStyle::ordered(order)));
     for (index, column) in sheet.columns.iter().enumerate() {
         assert_eq!(column.codes.len(), sheet.rows);
-        for kind in [ValueType::Folded, ValueType::Number { decimal: None }].into_iter().chain(dates) {
+        for kind in [ValueType::Folded, ValueType::Time(DateStyle::OPEN), ValueType::Number { decimal: None }]
+            .into_iter()
+            .chain(dates)
+        {
             if let Ok(values) = sheet.values(index, kind, &[]) {
                 assert_eq!(values.canonical.len(), column.spellings.len());
             }

@@ -1,10 +1,10 @@
 //! Column types and missing cells.
 
 use laceplus_data::{DataError, Sheet, Values, canonical};
-use laceplus_model::{DateOrder, ValueType};
+use laceplus_model::{DateOrder, DateStyle, ValueType};
 
 const NUMBER: ValueType = ValueType::Number { decimal: None };
-const DATE: ValueType = ValueType::Date { order: None };
+const DATE: ValueType = ValueType::Date(DateStyle::OPEN);
 
 fn column(cells: &[&str], kind: ValueType, missing: &[String]) -> Result<Values, DataError> {
     let rows: Vec<Vec<String>> = cells.iter().map(|&cell| vec![cell.into(), "x".into()]).collect();
@@ -56,7 +56,7 @@ fn numbers_are_exact() {
         assert_eq!(assert_values(&[cell], NUMBER, &[value]).notices, []);
         assert_eq!(canonical(cell, NUMBER), value);
     }
-    for cell in ["-", ".", "e5", "1,2,3", "1.2.3", "12 34", "$5", "--5", "1e"] {
+    for cell in ["-", ".", "e5", "1,2,3", "1.2.3", "12 34", "5 kg", "--5", "1e"] {
         assert_eq!(assert_values(&[cell], NUMBER, &[cell]).notices.len(), 1);
     }
 }
@@ -99,7 +99,7 @@ fn dates_have_many_spellings() {
 
 #[test]
 fn the_column_settles_the_order_of_a_date() {
-    let order = |order| ValueType::Date { order: Some(order) };
+    let order = |order| ValueType::Date(DateStyle::ordered(Some(order)));
     let values = assert_values(&["01/02/2020", "1/13/2020"], DATE, &["2020-01-02", "2020-01-13"]);
     assert_eq!(values.kind, order(DateOrder::Mdy));
     assert_values(&["01/02/2020", "13.1.2020"], DATE, &["2020-02-01", "2020-01-13"]);
@@ -141,4 +141,77 @@ fn markers_are_missing_only_when_declared() {
 #[test]
 fn folding_makes_a_no_break_space_a_plain_one() {
     assert_eq!(laceplus_data::canonical("Ann\u{a0}Lee", laceplus_model::ValueType::Folded), "ann lee");
+}
+
+const TIME: ValueType = ValueType::Time(DateStyle::OPEN);
+
+#[test]
+fn times_are_instants_in_utc() {
+    let spellings = [
+        "2024-03-01T09:30:00Z",
+        "2024-03-01 09:30",
+        "2024-03-01t10:30:00.000+01:00",
+        "2024-02-29 23:30:00-10",
+        "2024-03-01 15:00:00 +0530",
+        "2024-03-01T09:30:00+00:00[Europe/London]",
+        "2024-03-01 04:30 America/New_York",
+        "2024-03-01T10:30[Europe/Paris]",
+        "20240301T093000Z",
+        "March 1st, 2024 at 1:30 AM PST",
+        "1 Mar 2024 6:30 p.m. GMT+9",
+        "Fri, 01 Mar 2024 09:30:00 GMT",
+        "Fri Mar  1 09:30:00 UTC 2024",
+        "Fri Mar 01 2024 10:30:00 GMT+0100 (Central European Standard Time)",
+        "01/Mar/2024:09:30:00 +0000",
+        "２０２４-03-01 ０９：３０",
+    ];
+    assert!(assert_values(&spellings, TIME, &["2024-03-01T09:30:00Z"; 16]).notices.is_empty());
+    let cells = ["2024-03-01", "2024-02-29 24:00", "2024-03-01 12:00:00.120 am", "9999-12-31 23:59:59"];
+    let midnight = "2024-03-01T00:00:00Z";
+    assert_values(&cells, TIME, &[midnight, midnight, "2024-03-01T00:00:00.12Z", "9999-12-31T23:59:59Z"]);
+}
+
+#[test]
+fn a_time_that_names_no_one_instant_stays_text() {
+    let cells = [
+        "09:30:00",
+        "2024-03-01 25:00",
+        "2024-03-01 9:5",
+        "2024-03-01 09:30 CST",
+        "2024-10-27 02:30 Europe/Paris",
+        "1709285400",
+    ];
+    assert!(assert_values(&cells, TIME, &cells).notices[0].message.contains("is not a time"));
+    assert!(column(&["01/02/2024 10:00"], TIME, &[]).unwrap_err().help.unwrap().contains("time(dmy)"));
+    assert_values(
+        &["01/02/2024 10:00", "13/02/2024"],
+        TIME,
+        &["2024-02-01T10:00:00Z", "2024-02-13T00:00:00Z"],
+    );
+}
+
+#[test]
+fn two_digit_years_lie_in_the_declared_hundred() {
+    let kind = ValueType::Date(DateStyle { order: Some(DateOrder::Dmy), first_year: Some(1925) });
+    let cells = ["1/1/25", "31/12/24", "29/2/00", "3 Feb 60", "1/1/1900"];
+    let values =
+        assert_values(&cells, kind, &["1925-01-01", "2024-12-31", "2000-02-29", "1960-02-03", "1900-01-01"]);
+    assert!(values.notices.is_empty());
+    assert_eq!(canonical("25/12/60", values.kind), "1960-12-25");
+}
+
+#[test]
+fn an_amount_is_read_without_its_currency() {
+    let cells = ["$1,234.50", "USD 1234.5", "1234.5 US$", "-$5", "$-5", "($5.00)", "$.50", "$5 USD", "٥"];
+    let expected = ["1234.5", "1234.5", "1234.5", "-5", "-5", "-5", "0.5", "5", "5"];
+    assert!(assert_values(&cells, NUMBER, &expected).notices.is_empty());
+    assert!(assert_values(&["1.234,50 €", "EUR 1.234"], NUMBER, &["1234.5", "1234"]).notices.is_empty());
+    let texts = ["5 kg", "ABC 5", "5%", "$", "$5 €", "$5-$7"];
+    assert_values(&texts, NUMBER, &texts);
+    assert!(
+        assert_values(&["$5", "5 zł"], NUMBER, &["5", "5"]).notices[0].message.contains("another currency")
+    );
+    assert!(
+        assert_values(&["$1,234"], NUMBER, &["$1,234"]).notices[0].message.contains("could be 1234 or 1.234")
+    );
 }

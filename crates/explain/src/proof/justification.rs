@@ -83,7 +83,7 @@ impl Nearby<'_> {
         while let Some(&(holder, from)) = reached.get(next) {
             next += 1;
             for at in forest.db.positions(holder.cell) {
-                if let Some(value) = forest.db.tables[at.table].columns[at.column].value(at.row).some() {
+                for &value in forest.db.tables[at.table].columns[at.column].own(at.row) {
                     holders.entry(value).or_insert(holder);
                 }
             }

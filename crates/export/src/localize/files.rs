@@ -2,30 +2,32 @@
 //! no types and no markers for missing cells.
 
 use std::borrow::Cow;
+use std::collections::BTreeMap;
 use std::io::{self, Write};
 
 use laceplus_data::{Staged, TableFormat, write_table};
 use laceplus_model::sets::sorted;
-use laceplus_model::{Diagnostic, Failure, Node, ReadOptions, Relation, Row, Source, Spec, Value};
+use laceplus_model::{
+    Diagnostic, Failure, Filter, FilterTerm, Formula, Function, Node, ReadOptions, Relation, Row, Source,
+    Spec, Table, Value, WordList,
+};
 use laceplus_store::{Database, Item};
 use serde::Serializer;
 
 use crate::names::Names;
 
-/// Writes the tables, the listed similarities and the decisions, and makes `spec` read those files.
+/// Writes the tables, the word lists, the listed similarities and the decisions, and makes `spec` read those files.
 pub fn write(db: &Database, spec: &mut Spec, staged: &mut Staged) -> Result<(), Failure> {
     let mut files = Files { staged, names: Names::default() };
     for (statement, table) in spec.tables.iter_mut().zip(&db.tables) {
-        let mut headers: Vec<String> = statement.columns.iter().map(|column| column.name.clone()).collect();
-        // Without its number, a row of missing cells would be skipped, and later rows renumbered.
-        headers.insert(0, Names::taken(headers.iter().map(String::as_str)).fresh("row"));
-        let cell = |row: usize, place: usize| match place.checked_sub(1).map(|c| &table.columns[c]) {
-            None => (row + 1).to_string().into(),
-            Some(column) if column.data[Row::at(row)].is_none() => "".into(),
-            Some(column) if column.holds_objects() => db.name(column.node(Row::at(row))).into(),
-            Some(column) => db.values.get(column.value(Row::at(row))).into(),
-        };
-        statement.source = files.write(&statement.name, &headers, table.rows as usize, &cell)?;
+        files.table(db, statement, table)?;
+    }
+    let mut copies = BTreeMap::new();
+    for list in spec.compared_word_lists().filter(|list| list.path().is_some()) {
+        if !copies.contains_key(&list.name) {
+            copies.insert(list.name.clone(), files.words(list)?);
+        }
+        list.name = copies[&list.name].clone();
     }
     for (number, similarity) in spec.similarities.iter_mut().enumerate() {
         if let Relation::Listed(source) = &mut similarity.relation {
@@ -53,6 +55,56 @@ struct Files<'a> {
 }
 
 impl Files<'_> {
+    /// Writes a table with its formulas worked out. A list is written as JSON, and a row that a filter left out
+    /// as an empty one that the new filter leaves out.
+    fn table(
+        &mut self,
+        db: &Database,
+        statement: &mut Table,
+        table: &laceplus_store::Table,
+    ) -> Result<(), Failure> {
+        let mut headers: Vec<String> = statement.columns.iter().map(|column| column.name.clone()).collect();
+        let mut names = Names::taken(headers.iter().map(String::as_str));
+        // Without its number, a row of missing cells would be skipped, and later rows renumbered.
+        headers.insert(0, names.fresh("row"));
+        let kept = table.sheet.is_filtered().then(|| names.fresh("kept"));
+        headers.extend(kept.clone());
+        statement.filter = kept.map(|kept| Filter::Present(FilterTerm::Formula(Formula::Header(kept, 0..0))));
+        for (declared, column) in statement.columns.iter_mut().zip(&table.columns) {
+            let header = Formula::Header(declared.name.clone(), 0..0);
+            let is_list = declared.formula.is_list() && !column.holds_objects();
+            declared.formula =
+                if is_list { Formula::Each(Function::Items, Box::new(header)) } else { header };
+        }
+        let cell = |line: usize, place: usize| {
+            let Some(c) = place.checked_sub(1) else { return (line + 1).to_string().into() };
+            let Some(row) = table.sheet.numbered(line + 1).map(Row::at) else { return "".into() };
+            match table.columns.get(c) {
+                None => "yes".into(),
+                Some(column) if column.data[row].is_none() => "".into(),
+                Some(column) if column.holds_objects() => db.name(column.node(row)).into(),
+                Some(column) if statement.columns[c].formula.is_list() => {
+                    let texts = sorted(column.own(row).iter().map(|&value| db.values.get(value)));
+                    serde_json::Value::from(texts).to_string().into()
+                }
+                Some(column) => db.values.get(column.data[row].value()).into(),
+            }
+        };
+        let lines = table.sheet.rows.checked_sub(1).map_or(0, |last| table.sheet.number(last));
+        statement.source = self.write(&statement.name, &headers, lines, &cell)?;
+        Ok(())
+    }
+
+    /// Writes a word list, and gives its path. It is read with no options, and JSON leaves nothing to guess.
+    fn words(&mut self, list: &WordList) -> Result<String, Failure> {
+        let path = format!("{}.jsonl", self.names.file("words"));
+        let pairs = &list.pairs;
+        let cell = |row: usize, side: usize| [&pairs[row].0, &pairs[row].1][side].into();
+        let headers = ["word", "replacement"].map(String::from);
+        self.staged.write(&path, |out| write_json_lines(out, &headers, pairs.len(), &cell))?;
+        Ok(path)
+    }
+
     /// Writes a table, and gives the way to read it back with nothing left to guess.
     fn write<'c>(
         &mut self,

@@ -1,7 +1,7 @@
 //! Guesses what a column holds.
 
 use laceplus_data::{DataError, Interner, Sheet, Texts, Values};
-use laceplus_model::{DateOrder, ValueType};
+use laceplus_model::{DateOrder, DateStyle, ValueType};
 
 use super::naming::words;
 
@@ -97,7 +97,8 @@ impl Column {
         let read = |value_type| sheet.values(place, value_type, missing);
         let plain = Coded::new(source, &read(ValueType::Text)?);
         let kind = kind_of(&source.header, &plain);
-        let (date, number) = (|order| ValueType::Date { order }, |decimal| ValueType::Number { decimal });
+        let (date, number) =
+            (|order| ValueType::Date(DateStyle::ordered(order)), |decimal| ValueType::Number { decimal });
         let types = match kind {
             Kind::Date => vec![date(None), date(Some(DateOrder::Dmy)), date(Some(DateOrder::Mdy))],
             Kind::Number => vec![number(None), number(Some('.'))],
@@ -132,7 +133,7 @@ fn is_email(text: &str) -> bool {
 fn is_date(text: &str) -> bool {
     let is_iso =
         |text: &str| text.len() == 10 && digits(text) == 8 && text.split('-').map(str::len).eq([4, 2, 2]);
-    let read = |order| laceplus_data::canonical(text, ValueType::Date { order: Some(order) });
+    let read = |order| laceplus_data::canonical(text, ValueType::Date(DateStyle::ordered(Some(order))));
     // A run of digits is a date only with its year first, or many codes would be dates.
     if digits(text) == text.len() {
         return text.len() == 8 && ["18", "19", "20"].contains(&&text[..2]) && is_iso(&read(DateOrder::Ymd));

@@ -3,7 +3,7 @@
 use std::collections::BTreeSet;
 
 use laceplus_data::visible;
-use laceplus_model::{DateOrder, ValueType, quote_text};
+use laceplus_model::{DateOrder, DateStyle, ValueType, quote_text};
 use laceplus_syntax::quote_name;
 
 use super::column::{Column, Kind};
@@ -67,9 +67,10 @@ fn column(column: &Column, tables: &[Table]) -> (String, String) {
         ValueType::Folded => ": folded",
         ValueType::Number { decimal: None } => ": number",
         ValueType::Number { .. } => ": number(point)",
-        ValueType::Date { order: None } => ": date",
-        ValueType::Date { order: Some(DateOrder::Mdy) } => ": date(mdy)",
-        ValueType::Date { .. } => ": date(dmy)",
+        ValueType::Date(DateStyle { order: None, .. }) => ": date",
+        ValueType::Date(DateStyle { order: Some(DateOrder::Mdy), .. }) => ": date(mdy)",
+        ValueType::Date(_) => ": date(dmy)",
+        ValueType::Time(_) => ": time",
     };
     let mut comment = format!("{kind}, {} different", column.typed.values.len());
     match column.typed.codes.len() - column.typed.filled() {
@@ -77,7 +78,7 @@ fn column(column: &Column, tables: &[Table]) -> (String, String) {
         missing => comment += &format!(", {missing} missing"),
     }
     comment += match column.value_type {
-        ValueType::Date { order: Some(_) } => "; check the order of day and month",
+        ValueType::Date(DateStyle { order: Some(_), .. }) => "; check the order of day and month",
         ValueType::Number { decimal: Some(_) } => "; check the decimal mark",
         _ => "",
     };

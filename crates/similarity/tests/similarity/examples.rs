@@ -107,7 +107,6 @@ fn cleaners() {
         (Unpunct, "«हिन्दी»、東京。", "हिन्दी 東京"),
         (Fold, "Müller-Lüdenscheidt, İ.", "muller ludenscheidt i"),
         (SortTokens, "smith  joe", "joe smith"),
-        (Digits, "+1 (555) 010-٣", "1555010٣"),
         (Unhtml, "M&uuml;ller &#38; Co &nope; &amp", "Müller & Co &nope; &amp"),
         (Soundex, "Robert O'Neil - 李 42", "R163 O540 李 42"),
         (Metaphone, "Philip Müller Иван h", "FLP MLR Иван h"),
@@ -154,4 +153,71 @@ fn a_distance_has_half_strength_at_its_threshold() {
 fn a_bad_pattern_is_named() {
     let error = Prepared::<u32>::new(&test(Measure::Equal, &[replace("(a", "")], 1.0), 0, &[]).err();
     assert_eq!(error.as_deref(), Some("the pattern \"(a\" is not a regular expression: unclosed group"));
+}
+
+#[track_caller]
+fn assert_cleans(cleaner: Cleaner, cases: &[(&str, &str)]) {
+    let pipeline = laceplus_similarity::Pipeline::new(&[cleaner]).unwrap();
+    let found: Vec<_> = cases.iter().map(|(text, _)| pipeline.apply(text).into_owned()).collect();
+    assert_eq!(found, cases.iter().map(|case| case.1).collect::<Vec<_>>());
+}
+
+#[test]
+fn folding_ignores_the_form_of_a_character() {
+    let cases = [
+        ("ＡＢＣ　㈱", "abc 株"),
+        ("ﾔﾏﾀﾞ", "ヤマダ"),
+        ("Grifﬁn Ĳs", "griffin ijs"),
+        ("Hof\u{ad}ma\u{200d}nn\u{202c}", "hofmann"),
+        ("مُحَمَّـد أحمد", "محمد احمد"),
+        ("علی کریم ﻻ", "علي كريم لا"),
+        ("فاطمة ۱٢", "فاطمه 12"),
+        ("10² 1½", "10² 1½"),
+    ];
+    assert_cleans(Fold, &cases);
+    assert_cleans(Digits, &[("+1 (555) 010", "1555010"), ("٠١٩ ۴-५ ３ 𝟗𝟘 ²", "01945390")]);
+}
+
+#[test]
+fn other_scripts_are_transliterated() {
+    assert_cleans(Latin, &[("Иван Петров", "Ivan Petrov"), ("Νίκος", "Nikos"), ("Łódź", "Lodz")]);
+}
+
+#[test]
+fn phone_numbers_get_their_international_form() {
+    let leeds = "+441134960331";
+    let forms = [
+        "0113 496 0331",
+        "(0113) 4960331",
+        "0044 (0)113 4960331",
+        "Tel: +44 113 496 0331",
+        "44 113 496 0331",
+    ];
+    assert_cleans(Phone("GB".into()), &forms.map(|form| (form, leeds)));
+    let others =
+        [("٠١١٣٤٩٦٠٣٣١", leeds), ("+39 06 6982 1234", "+390669821234"), ("n/a", ""), ("0", ""), ("+", "")];
+    assert_cleans(Phone("GB".into()), &others);
+    let american = [
+        ("+44 113 496 0331", leeds),
+        ("011 44 113 496 0331", leeds),
+        ("1-202-555-0143 ext. 7", "+12025550143"),
+    ];
+    assert_cleans(Phone("US".into()), &american);
+    let forms = ["8 (812) 123-45-67", "+7 812 123 45 67", "812 123 45 67"];
+    assert_cleans(Phone("RU".into()), &forms.map(|form| (form, "+78121234567")));
+}
+
+#[test]
+fn whole_words_are_substituted_once() {
+    let pairs =
+        [("st", "street"), ("street", "road"), ("&", "and"), ("the", ""), ("new york", "ny"), ("s", "south")];
+    let pairs = pairs.map(|(word, with)| (word.to_owned(), with.to_owned())).into();
+    let cases = [
+        ("9 Stone St.", "9 Stone street."),
+        ("1st stêt st\u{332}", "1st stêt st\u{332}"),
+        ("A&B", "A and B"),
+        ("The end of the New  York new", "end of ny new"),
+        ("John's S", "John's south"),
+    ];
+    assert_cleans(Substitute(laceplus_model::WordList { name: "words".into(), pairs }), &cases);
 }

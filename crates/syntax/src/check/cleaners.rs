@@ -1,13 +1,14 @@
 //! The two sides of a test: a chain of cleaners around a variable or a constant.
 
-use laceplus_model::{Cleaner, Diagnostic};
+use laceplus_model::{Cleaner, Diagnostic, Span, WordList};
+use phonenumber::country;
 
 use super::Checker;
 use crate::MAX_PATTERNS;
 use crate::findings::error;
 use crate::names::{list, suggest_or};
 use crate::tree::{Call, Expression, Token};
-use crate::vocabulary::{CLEANERS, meaning, words};
+use crate::vocabulary::{CLEANERS, Words, meaning, words};
 
 impl<'a> Checker<'a> {
     /// The cleaners that both sides share, innermost first, and what they are applied to.
@@ -37,32 +38,36 @@ impl<'a> Checker<'a> {
     fn chain(&mut self, mut side: &'a Expression) -> Option<(Vec<Cleaner>, &'a Expression)> {
         let mut cleaners = Vec::new();
         while let Expression::Call(call) = side {
-            let (cleaner, inner) = self.cleaner(call)?;
-            cleaners.push(cleaner);
+            let name = call.name.text.as_str();
+            let Some(usage) = usage(name) else {
+                let help =
+                    suggest_or(name, cleaner_names(), format!("the cleaners are {}", list(cleaner_names())));
+                let message = format!("unknown cleaner `{name}`");
+                return self.findings.refuse(error("unknown-cleaner", &call.name.span, message, help));
+            };
+            let arguments = self.findings.take(positional(call))?;
+            let Some((inner, settings)) = arguments.split_first() else {
+                return self.findings.refuse(wrong_arguments(name, &call.span, &usage));
+            };
+            cleaners.push(self.cleaner(name, settings, &call.span)?);
             side = inner;
         }
         cleaners.reverse();
         Some((cleaners, side))
     }
 
-    fn cleaner(&mut self, call: &'a Call) -> Option<(Cleaner, &'a Expression)> {
-        let name = call.name.text.as_str();
-        let plain = meaning(CLEANERS, name);
-        let usage = match name {
-            "prefix" => "prefix(a, 3)".to_owned(),
-            "replace" => r#"replace(a, r"\s+", " ")"#.to_owned(),
-            _ if plain.is_some() => format!("{name}(a)"),
-            _ => {
-                let help =
-                    suggest_or(name, cleaner_names(), format!("the cleaners are {}", list(cleaner_names())));
-                let message = format!("unknown cleaner `{name}`");
-                return self.findings.refuse(error("unknown-cleaner", &call.name.span, message, help));
-            }
-        };
-        match (name, plain, self.findings.take(positional(call))?.as_slice()) {
-            (_, Some(cleaner), &[inner]) => Some((cleaner, inner)),
-            ("prefix", _, &[inner, Expression::Number(length)]) => match length.text.parse() {
-                Ok(length @ 1..) => Some((Cleaner::Prefix(length), inner)),
+    /// The cleaner of a known name, with the arguments after its first.
+    pub(super) fn cleaner(
+        &mut self,
+        name: &str,
+        settings: &[&'a Expression],
+        span: &Span,
+    ) -> Option<Cleaner> {
+        let usage = usage(name).unwrap_or_default();
+        match (name, meaning(CLEANERS, name), settings) {
+            (_, Some(cleaner), []) => Some(cleaner),
+            ("prefix", _, [Expression::Number(length)]) => match length.text.parse() {
+                Ok(length @ 1..) => Some(Cleaner::Prefix(length)),
                 _ => {
                     let message = "the length of a prefix is a whole number, from 1";
                     self.findings.refuse(error(
@@ -73,24 +78,30 @@ impl<'a> Checker<'a> {
                     ))
                 }
             },
-            ("replace", _, &[inner, Expression::Text(pattern), Expression::Text(with)]) => {
+            ("replace", _, &[Expression::Text(pattern), Expression::Text(with)]) => {
                 self.pattern(pattern)?;
-                Some((Cleaner::Replace { pattern: pattern.text.clone(), with: with.text.clone() }, inner))
+                Some(Cleaner::Replace { pattern: pattern.text.clone(), with: with.text.clone() })
             }
-            _ => {
-                let message = format!("wrong arguments for `{name}`");
-                self.findings.refuse(error(
-                    "arguments",
-                    &call.span,
-                    message,
-                    format!("write it like `{usage}`"),
-                ))
+            ("substitute", _, [Expression::Text(path)]) => {
+                self.path(path);
+                Some(Cleaner::Substitute(WordList { name: path.text.clone(), pairs: [].into() }))
             }
+            ("phone", _, [Expression::Text(region)]) => {
+                let code = region.text.to_ascii_uppercase();
+                if code.parse::<country::Id>().is_ok() {
+                    return Some(Cleaner::Phone(code));
+                }
+                let help =
+                    r#"write a country's two-letter ISO code, such as "US", or "GB" for the United Kingdom"#;
+                let message = format!("unknown region `{}`", region.text);
+                self.findings.refuse(error("arguments", &region.span, message, help))
+            }
+            _ => self.findings.refuse(wrong_arguments(name, span, &usage)),
         }
     }
 
     /// Compiling is slow, so each pattern is compiled once and their number is bounded.
-    fn pattern(&mut self, pattern: &'a Token) -> Option<()> {
+    pub(super) fn pattern(&mut self, pattern: &'a Token) -> Option<()> {
         let patterns = &mut self.definitions.patterns;
         if patterns.len() == MAX_PATTERNS && !patterns.contains_key(pattern.text.as_str()) {
             let message = format!("a specification can have at most {MAX_PATTERNS} regular expressions");
@@ -117,7 +128,26 @@ impl<'a> Checker<'a> {
 }
 
 pub(super) fn cleaner_names<'a>() -> impl Iterator<Item = &'a str> {
-    words(CLEANERS).chain(["prefix", "replace"])
+    words(CLEANERS).chain(words(WITH_SETTINGS))
+}
+
+/// The cleaners that take more than a text, each with an example.
+const WITH_SETTINGS: &Words<&str> = &[
+    ("prefix", "prefix(a, 3)"),
+    ("replace", r#"replace(a, r"\s+", " ")"#),
+    ("substitute", r#"substitute(a, "words.csv")"#),
+    ("phone", r#"phone(a, "GB")"#),
+];
+
+/// An example of a cleaner, if there is one of this name.
+pub(super) fn usage(name: &str) -> Option<String> {
+    meaning(CLEANERS, name)
+        .map(|_| format!("{name}(a)"))
+        .or_else(|| meaning(WITH_SETTINGS, name).map(str::to_owned))
+}
+
+pub(super) fn wrong_arguments(name: &str, span: &Span, usage: &str) -> Diagnostic {
+    error("arguments", span, format!("wrong arguments for `{name}`"), format!("write it like `{usage}`"))
 }
 
 /// The arguments of a call that is no table atom.

@@ -5,6 +5,8 @@ mod bind;
 mod cleaners;
 mod comparisons;
 mod expand;
+mod filters;
+mod formulas;
 mod head;
 mod literals;
 mod measures;

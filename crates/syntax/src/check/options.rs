@@ -22,20 +22,18 @@ const OPTIONS: &Words<(&str, &str)> = &[
 ];
 
 impl<'a> Checker<'a> {
-    pub(super) fn source(&mut self, source: &'a tree::Source) -> Source {
-        for path in &source.paths {
-            if path.text.trim().is_empty() {
-                self.findings.add(error(
-                    "path",
-                    &path.span,
-                    "the path is empty",
-                    "name a file, as in \"author.csv\"",
-                ));
-            } else if path.text.contains(char::is_control) {
-                let help = r"`\t`, `\n` and `\r` are escapes; separate folders with `/` or `\\`";
-                self.findings.add(error("path", &path.span, "the path holds a control character", help));
-            }
+    pub(super) fn path(&mut self, path: &Token) {
+        if path.text.trim().is_empty() {
+            let help = "name a file, as in \"author.csv\"";
+            self.findings.add(error("path", &path.span, "the path is empty", help));
+        } else if path.text.contains(char::is_control) {
+            let help = r"`\t`, `\n` and `\r` are escapes; separate folders with `/` or `\\`";
+            self.findings.add(error("path", &path.span, "the path holds a control character", help));
         }
+    }
+
+    pub(super) fn source(&mut self, source: &'a tree::Source) -> Source {
+        source.paths.iter().for_each(|path| self.path(path));
         let spans = source.paths.iter().map(|path| path.span.clone());
         let span = spans.reduce(|first, last| first.start..last.end).unwrap_or_default();
         self.distinct("option", source.options.iter().map(|(name, _)| name));

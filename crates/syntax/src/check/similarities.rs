@@ -91,7 +91,7 @@ impl<'a> Checker<'a> {
         let definition = if usable { self.condition(condition, parameters) } else { None };
         self.definitions.open.pop();
         let definition = definition.and_then(|mut definition| {
-            if tests(&mut definition).len() <= MAX_TESTS {
+            if definition.tests_mut().len() <= MAX_TESTS {
                 return Some(definition);
             }
             let message = format!("the similarity `{name}` has more than {MAX_TESTS} tests");
@@ -131,7 +131,7 @@ impl<'a> Checker<'a> {
             }
             Callee::Named(index) => self.definition(index, span)?,
         };
-        for test in tests(&mut definition) {
+        for test in definition.tests_mut() {
             test.cleaners.splice(..0, applied.cleaners.iter().cloned());
             if test.cleaners.len() > MAX_CLEANERS {
                 let message = format!("this test applies more than {MAX_CLEANERS} cleaners");
@@ -139,18 +139,12 @@ impl<'a> Checker<'a> {
             }
             let sizes = test.cleaners.iter().map(|cleaner| match cleaner {
                 Cleaner::Replace { pattern, with } => 16 + pattern.len() + with.len(),
+                Cleaner::Substitute(list) => 16 + list.name.len(),
                 _ => 16,
             });
             self.spend(16 + sizes.sum::<usize>(), span)?;
         }
         Some(definition)
-    }
-}
-
-fn tests(definition: &mut Definition) -> Vec<&mut model::Test> {
-    match definition {
-        Definition::Test(test) => vec![test],
-        Definition::All(parts) | Definition::Any(parts) => parts.iter_mut().flat_map(tests).collect(),
     }
 }
 

@@ -2,7 +2,7 @@
 
 use std::collections::HashMap;
 
-use laceplus_model::{Column, ColumnKind, Diagnostic, Table, ValueType};
+use laceplus_model::{Column, ColumnKind, DateStyle, Diagnostic, Formula, Table, ValueType};
 
 use super::{Callable, Checker};
 use crate::findings::error;
@@ -11,7 +11,7 @@ use crate::tree::{self, ColumnType, Token};
 use crate::vocabulary::{DATE_ORDERS, DECIMAL_MARKS, TYPES, Words, meaning, words};
 use crate::{MAX_COLUMNS, quote_name};
 
-impl Checker<'_> {
+impl<'a> Checker<'a> {
     pub(super) fn tables(&mut self) {
         let file = self.file;
         let entities = self.distinct("entity", &file.entities);
@@ -34,19 +34,42 @@ impl Checker<'_> {
             self.columns.push(by_name);
             let mut columns = Vec::new();
             for column in &table.columns {
-                let kind = self.column_kind(column, &entities).unwrap_or_else(|| {
+                let Token { text: name, span } = column.name.clone();
+                let kind = self.column_kind(column, &entities);
+                let formula = self.column_formula(column, kind);
+                if kind.is_none() || formula.is_none() {
                     self.untyped.insert((index, columns.len()));
-                    ColumnKind::Value(ValueType::Text)
-                });
-                columns.push(Column { name: column.name.text.clone(), kind, span: column.name.span.clone() });
+                }
+                let kind = kind.unwrap_or(ColumnKind::Value(ValueType::Text));
+                columns.push(Column { name, kind, formula: formula.unwrap_or(Formula::Row), span });
             }
+            let filter = table.filter.as_ref().and_then(|filter| self.filter(filter, &columns));
             let source = self.source(&table.source);
             self.spec.tables.push(Table {
                 name: table.name.text.clone(),
                 columns,
                 source,
+                filter,
                 span: table.span.clone(),
             });
+        }
+    }
+
+    fn column_formula(&mut self, column: &'a tree::Column, kind: Option<ColumnKind>) -> Option<Formula> {
+        let Some(written) = &column.formula else {
+            return Some(Formula::Header(column.name.text.clone(), column.name.span.clone()));
+        };
+        match self.formula(written)? {
+            Formula::Row if matches!(kind, Some(ColumnKind::Value(_))) => {
+                let help = "name an entity before it, as in `id: lead = row`";
+                self.findings.refuse(error(
+                    "column-type",
+                    &written.span,
+                    "`= row` numbers objects, not values",
+                    help,
+                ))
+            }
+            formula => Some(formula),
         }
     }
 
@@ -54,21 +77,8 @@ impl Checker<'_> {
         let Some(kind) = &column.kind else { return Some(ColumnKind::Value(ValueType::Text)) };
         let name = &kind.name;
         match (entities.get(name.text.as_str()), meaning(TYPES, &name.text)) {
-            (Some(&entity), _) if !kind.brackets => {
-                Some(ColumnKind::Object { entity, numbered: column.numbered.is_some() })
-            }
-            (_, Some(plain)) => {
-                if let Some(row) = &column.numbered {
-                    let help = "name an entity before it, as in `id: lead = row`";
-                    return self.findings.refuse(error(
-                        "column-type",
-                        row,
-                        "`= row` numbers objects, not values",
-                        help,
-                    ));
-                }
-                self.findings.take(value_type(plain, kind)).map(ColumnKind::Value)
-            }
+            (Some(&entity), _) if !kind.brackets => Some(ColumnKind::Object { entity }),
+            (_, Some(plain)) => self.findings.take(value_type(plain, kind)).map(ColumnKind::Value),
             (Some(_), None) => {
                 let message = format!("the entity `{}` takes no brackets", name.text);
                 self.findings.refuse(error("column-type", &name.span, message, "remove them"))
@@ -128,19 +138,35 @@ impl Checker<'_> {
 }
 
 fn value_type(plain: ValueType, written: &ColumnType) -> Result<ValueType, Diagnostic> {
-    let Some(detail) = &written.detail else { return Ok(plain) };
-    match plain {
-        ValueType::Number { .. } => {
+    let Some(detail) = written.detail.as_ref().or(written.year.as_ref()) else { return Ok(plain) };
+    match (plain, &written.year) {
+        (ValueType::Number { .. }, None) => {
             Ok(ValueType::Number { decimal: Some(choice(DECIMAL_MARKS, "decimal mark", detail)?) })
         }
-        ValueType::Date { .. } => {
-            Ok(ValueType::Date { order: Some(choice(DATE_ORDERS, "date order", detail)?) })
+        (ValueType::Number { .. }, Some(year)) => {
+            let help = "write `number(point)` or `number(comma)`";
+            Err(error("column-type", &year.span, "the type `number` takes only a decimal mark", help))
         }
-        ValueType::Text | ValueType::Folded => {
+        (ValueType::Date(_), _) => date_style(written).map(ValueType::Date),
+        (ValueType::Time(_), _) => date_style(written).map(ValueType::Time),
+        (ValueType::Text | ValueType::Folded, _) => {
             let message = format!("the type `{}` takes nothing in brackets", written.name.text);
             Err(error("column-type", &detail.span, message, "remove the brackets"))
         }
     }
+}
+
+fn date_style(written: &ColumnType) -> Result<DateStyle, Diagnostic> {
+    let year = |year: &Token| {
+        year.text.parse().ok().filter(|year| (1000..=9900).contains(year)).ok_or_else(|| {
+            let help = "`date(dmy, 1925)` reads two-digit years as 1925 to 2024";
+            error("column-type", &year.span, "the first year is a whole number from 1000 to 9900", help)
+        })
+    };
+    Ok(DateStyle {
+        order: written.detail.as_ref().map(|order| choice(DATE_ORDERS, "date order", order)).transpose()?,
+        first_year: written.year.as_ref().map(year).transpose()?,
+    })
 }
 
 /// The meaning of one of a few words.

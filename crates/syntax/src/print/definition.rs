@@ -42,12 +42,14 @@ fn test(Test { measure, cleaners, threshold }: &Test, left: &str, right: &str) -
     }
 }
 
-fn clean(inner: String, cleaner: &Cleaner) -> String {
+pub(super) fn clean(inner: String, cleaner: &Cleaner) -> String {
     match cleaner {
         Cleaner::Prefix(length) => format!("prefix({inner}, {length})"),
         Cleaner::Replace { pattern, with } => {
             format!("replace({inner}, {}, {})", quote_text(pattern), quote_text(with))
         }
+        Cleaner::Substitute(list) => format!("substitute({inner}, {})", quote_text(&list.name)),
+        Cleaner::Phone(region) => format!("phone({inner}, {})", quote_text(region)),
         plain => format!("{}({inner})", word(CLEANERS, plain).unwrap_or_default()),
     }
 }

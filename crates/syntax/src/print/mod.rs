@@ -2,6 +2,7 @@
 
 mod body;
 mod definition;
+mod formula;
 mod table;
 
 pub use body::{print_body, print_literal};

@@ -1,37 +1,44 @@
 //! Prints tables and files.
 
-use laceplus_model::{ColumnKind, Source, Spec, Table, ValueType, quote_text};
+use laceplus_model::{Column, ColumnKind, DateStyle, Formula, Source, Spec, Table, ValueType, quote_text};
 
+use super::formula::{filter, formula};
 use crate::quote_name;
 use crate::vocabulary::{DATE_ORDERS, DECIMAL_MARKS, FORMATS, word};
 
 pub(super) fn statement(table: &Table, spec: &Spec) -> String {
-    let columns: Vec<String> =
-        table.columns.iter().map(|column| quote_name(&column.name) + &kind(column.kind, spec)).collect();
-    format!("table {}({}) {}", quote_name(&table.name), columns.join(", "), source(&table.source))
+    let columns: Vec<String> = table.columns.iter().map(|declared| column(declared, spec)).collect();
+    let kept =
+        table.filter.as_ref().map(|kept| format!(" where {}", filter(kept, table))).unwrap_or_default();
+    format!("table {}({}) {}{kept}", quote_name(&table.name), columns.join(", "), source(&table.source))
+}
+
+fn column(column: &Column, spec: &Spec) -> String {
+    let declared = quote_name(&column.name) + &kind(column.kind, spec);
+    match &column.formula {
+        Formula::Header(header, _) if *header == column.name => declared,
+        other => format!("{declared} = {}", formula(other)),
+    }
 }
 
 fn kind(kind: ColumnKind, spec: &Spec) -> String {
+    let style = |DateStyle { order, first_year }| {
+        let order = order.and_then(|order| word(DATE_ORDERS, &order)).map(str::to_owned);
+        order.into_iter().chain(first_year.map(|year| year.to_string())).collect::<Vec<_>>().join(", ")
+    };
     let (name, detail) = match kind {
-        ColumnKind::Object { entity, numbered } => {
-            return format!(
-                ": {}{}",
-                quote_name(&spec.entities[entity]),
-                if numbered { " = row" } else { "" }
-            );
-        }
+        ColumnKind::Object { entity } => return format!(": {}", quote_name(&spec.entities[entity])),
         ColumnKind::Value(ValueType::Text) => return String::new(),
-        ColumnKind::Value(ValueType::Folded) => ("folded", None),
+        ColumnKind::Value(ValueType::Folded) => ("folded", String::new()),
         ColumnKind::Value(ValueType::Number { decimal }) => {
-            ("number", decimal.and_then(|mark| word(DECIMAL_MARKS, &mark)))
+            ("number", decimal.and_then(|mark| word(DECIMAL_MARKS, &mark)).unwrap_or_default().to_owned())
         }
-        ColumnKind::Value(ValueType::Date { order }) => {
-            ("date", order.and_then(|order| word(DATE_ORDERS, &order)))
-        }
+        ColumnKind::Value(ValueType::Date(dates)) => ("date", style(dates)),
+        ColumnKind::Value(ValueType::Time(dates)) => ("time", style(dates)),
     };
     // Brackets tell a type from an entity of the same name.
-    if detail.is_some() || spec.entities.iter().any(|entity| entity == name) {
-        format!(": {name}({})", detail.unwrap_or_default())
+    if !detail.is_empty() || spec.entities.iter().any(|entity| entity == name) {
+        format!(": {name}({detail})")
     } else {
         format!(": {name}")
     }

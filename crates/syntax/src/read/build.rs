@@ -9,8 +9,8 @@ use super::Rule;
 use super::scan::lexemes;
 use crate::findings::{Findings, error};
 use crate::tree::{
-    Argument, Call, Column, ColumnType, Condition, Expression, File, Form, Literal, Part, Relation, Setting,
-    Side, Similarity, Source, Statement, Table, Test, Token,
+    Argument, Call, Column, ColumnType, Condition, Expression, File, Filter, Form, Formula, Literal, Part,
+    Relation, RowTest, Setting, Side, Similarity, Source, Statement, Table, Test, Token,
 };
 
 type Pair<'a> = pest::iterators::Pair<'a, Rule>;
@@ -62,8 +62,12 @@ impl Builder<'_> {
                 children.take(Rule::kw_table)?;
                 let name = self.name(&mut children)?;
                 let source = self.source(children.take(Rule::source)?)?;
+                let filter = match children.take(Rule::kw_where) {
+                    Some(_) => Some(self.filter(children.take(Rule::any_of)?)?),
+                    None => None,
+                };
                 let columns = self.each(children, Self::column)?;
-                file.tables.push(Table { name, columns, source, span });
+                file.tables.push(Table { name, columns, source, filter, span });
             }
             Rule::similarity => {
                 let name = self.name(&mut children)?;
@@ -119,10 +123,56 @@ impl Builder<'_> {
         let mut children = Children::of(pair);
         let kind = children.take(Rule::column_type).map(Children::of).and_then(|mut kind| {
             let name = self.name(&mut kind)?;
-            Some(ColumnType { name, brackets: kind.take(Rule::open).is_some(), detail: self.name(&mut kind) })
+            let year = kind.take(Rule::number).map(|year| self.token(&year));
+            let brackets = kind.take(Rule::open).is_some();
+            Some(ColumnType { name, brackets, detail: self.name(&mut kind), year })
         });
-        let numbered = children.take(Rule::kw_row).map(|row| self.span(&row));
-        Some(Column { name: self.name(&mut children)?, kind, numbered })
+        let formula = match children.take(Rule::formula) {
+            Some(formula) => Some(self.formula(formula)?),
+            None => None,
+        };
+        Some(Column { name: self.name(&mut children)?, kind, formula })
+    }
+
+    fn formula(&mut self, pair: Pair) -> Option<Formula> {
+        let (span, quoted) = (self.span(&pair), pair.as_str().starts_with('`'));
+        let mut children = pair.into_inner();
+        let first = children.next()?;
+        let head = match first.as_rule() {
+            Rule::name => Expression::Name(self.token(&first)),
+            _ => self.expression(first)?,
+        };
+        let (mut arguments, mut fields) = (None, Vec::new());
+        for child in children {
+            match child.as_rule() {
+                Rule::open => arguments = Some(Vec::new()),
+                Rule::formula => arguments.as_mut()?.push(self.formula(child)?),
+                Rule::name => fields.push(self.token(&child)),
+                _ => {}
+            }
+        }
+        Some(Formula { head, quoted, arguments, fields, span })
+    }
+
+    fn filter(&mut self, pair: Pair) -> Option<Filter> {
+        let join = match pair.as_rule() {
+            Rule::any_of => Filter::Any,
+            Rule::all_of => Filter::All,
+            _ => return self.row_test(pair).map(|test| Filter::Test(Box::new(test))),
+        };
+        let mut parts = self.each(Children::of(pair), Self::filter)?;
+        if parts.len() == 1 { parts.pop() } else { Some(join(parts)) }
+    }
+
+    fn row_test(&mut self, pair: Pair) -> Option<RowTest> {
+        let span = self.span(&pair);
+        let mut children = pair.into_inner();
+        let left = self.formula(children.next()?)?;
+        let right = match children.next() {
+            Some(sign) => Some((self.token(&sign), self.formula(children.next()?)?)),
+            None => None,
+        };
+        Some(RowTest { left, right, span })
     }
 
     fn source(&mut self, pair: Pair) -> Option<Source> {

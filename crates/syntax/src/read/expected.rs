@@ -120,6 +120,14 @@ impl Stuck {
                 "write a number with a decimal point, and join tests with `and` or `or`"
             }
             "&" | "|" | "," if keyword == "similarity" && self.could_end() => "join tests with `and` or `or`",
+            "with" if keyword == "table" && wants(Rule::kw_and) => "`with (…)` comes before `where`",
+            _ if keyword == "table" && wants(Rule::kw_and) => {
+                "a filter looks like `where status != \"deleted\" and (present(email) or age >= 18)`"
+            }
+            ":" if keyword == "table" && wants(Rule::dot) => {
+                "the type comes before `=`: `name: folded = concat(a, b)`"
+            }
+            "+" | "|" | "&" if keyword == "table" => "cells are joined by `concat(a, b)` or `key(a, b)`",
             "and" if in_body => "the literals of a body are separated by `,`",
             "or" if in_body => "for a choice in a body, write `at least 1 of (…, …)`",
             "." if in_body && wants(Rule::sign) => {
@@ -130,8 +138,12 @@ impl Stuck {
                 && !wants(Rule::kw_from)
                 && !wants(Rule::kw_with)
                 && !wants(Rule::string)
+                && !wants(Rule::formula)
                 && (found.starts_with(|first: char| first.is_ascii_digit() || first == '"')
-                    || wants(Rule::colon) && is_word(before) && found != "from" && found != ";") =>
+                    || (wants(Rule::colon) || wants(Rule::dot) && is_word(found))
+                        && is_word(before)
+                        && found != "from"
+                        && found != ";") =>
             {
                 "separate columns with `,`, and put a name that is not one word in backticks: `first name`"
             }
@@ -190,12 +202,15 @@ fn describe(rule: Rule) -> &'static str {
         Rule::kw_or => "`or`",
         Rule::kw_as => "`as`",
         Rule::kw_of => "`of`",
-        Rule::kw_row => "`row`",
+        Rule::kw_where => "`where`",
+        Rule::formula => "a header or a function",
         Rule::kw_with => "`with`",
         Rule::kw_priority => "`priority`",
         Rule::kw_from | Rule::source => "`from`",
         Rule::argument => "a name",
-        Rule::disjunction | Rule::conjunction | Rule::test => "a test",
+        Rule::disjunction | Rule::conjunction | Rule::test | Rule::any_of | Rule::all_of | Rule::row_test => {
+            "a test"
+        }
         Rule::body | Rule::item | Rule::literal | Rule::kw_at_least => "a table atom or a comparison",
         _ => "a name",
     }

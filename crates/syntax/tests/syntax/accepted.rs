@@ -1,7 +1,7 @@
 //! Text that is accepted, and what it expands to.
 
 use laceplus_model::{
-    Cleaner, ColumnKind, Comparison, DateOrder, Definition, Format, Head, Measure, Operand, Place,
+    Cleaner, ColumnKind, Comparison, DateOrder, DateStyle, Definition, Format, Head, Measure, Operand, Place,
     ReadOptions, Relation, Term, Test, ValueType,
 };
 use laceplus_syntax::{parse, print};
@@ -157,13 +157,14 @@ table T(a: date = row, b: date(), c: date(mdy), d: number(comma), e: folded, f: 
 fn types_and_options_are_read() {
     let table = &checked(TYPED).tables[0];
     let values = [
-        ValueType::Date { order: None },
-        ValueType::Date { order: Some(DateOrder::Mdy) },
+        ValueType::Date(DateStyle::OPEN),
+        ValueType::Date(DateStyle::ordered(Some(DateOrder::Mdy))),
         ValueType::Number { decimal: Some(',') },
         ValueType::Folded,
         ValueType::Text,
     ];
-    assert_eq!(table.columns[0].kind, ColumnKind::Object { entity: 0, numbered: true });
+    assert_eq!(table.columns[0].kind, ColumnKind::Object { entity: 0 });
+    assert_eq!(table.columns[0].formula, laceplus_model::Formula::Row);
     assert_eq!(
         table.columns[1..].iter().map(|column| column.kind).collect::<Vec<_>>(),
         values.map(ColumnKind::Value)
@@ -179,4 +180,25 @@ fn types_and_options_are_read() {
         missing: vec!["NA".into(), "\\N".into()],
     };
     assert_eq!(table.source.options, options);
+}
+
+/// Written as it is printed.
+pub const FORMULAS: &str = r#"entity time;
+table T(a: time = key("crm", `row`, row, file), b: folded = concat(x, split(`file`, ";")), c = items(y).z.`1st`, d: time(dmy, 1925) = e.f, e: date(1925), f = point(lat, lng), g = phone(extract(latin(h), "\\d+"), "GB"), row = where) from "t" with (header = 0) where (a = "x" or 3.5 <= d) and present(row) or empty(n.m) and substitute(o, "streets") != p;"#;
+
+#[test]
+fn formulas_and_filters_are_printed_as_written() {
+    let printed = laceplus_syntax::print(&checked(FORMULAS));
+    assert!(FORMULAS.lines().all(|line| printed.contains(line)), "{printed}");
+}
+
+#[test]
+fn the_words_of_formulas_are_not_reserved() {
+    let spec = checked(
+        r#"entity time, file; table where(where, key: time, file: file, row, split) from "t";
+        similarity phone(a, b) = phone(a, "gb") = phone(b, "GB"); similarity latin(a, b) = phone(a, b);
+        deny d: where(where: m, row: n), latin(m, n);"#,
+    );
+    assert_eq!(spec.tables[0].columns[1].kind, ColumnKind::Object { entity: 0 });
+    assert_eq!(spec.tables[0].formulas().flat_map(|formula| formula.headers()).count(), 5);
 }

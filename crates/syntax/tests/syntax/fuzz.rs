@@ -4,7 +4,7 @@ use fastrand::Rng;
 use laceplus_model::Severity;
 use laceplus_syntax::parse;
 
-use crate::accepted::{EXPANSIONS, QUIET, TYPED};
+use crate::accepted::{EXPANSIONS, FORMULAS, QUIET, TYPED};
 use crate::printing::assert_round_trip;
 use crate::rejected::FAULTS;
 use crate::{SCHEMA, manual_examples, rendered};
@@ -44,6 +44,10 @@ const NOISE: &[&str] = &[
     "present",
     "same_name",
     "fold(",
+    "key(",
+    "items(",
+    " where ",
+    "row",
     "\ntable ",
     "\ndeny ",
 ];
@@ -51,7 +55,7 @@ const NOISE: &[&str] = &[
 pub fn valid_texts() -> Vec<String> {
     let statements =
         EXPANSIONS.iter().map(|(written, _)| written).chain(QUIET).map(|it| format!("{SCHEMA}{it}"));
-    statements.chain(manual_examples().into_iter().chain([TYPED]).map(str::to_owned)).collect()
+    statements.chain(manual_examples().into_iter().chain([TYPED, FORMULAS]).map(str::to_owned)).collect()
 }
 
 /// Words and single other characters.

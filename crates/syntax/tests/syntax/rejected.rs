@@ -22,6 +22,28 @@ pub const FAULTS: &[(&str, &str)] = &[
     ("table T(a: number(dot)) from \"\";", "unknown-word path"),
     (r#"table T(a) from "C:\temp";"#, "path"),
     (
+        r#"table T(a = row, b: date(dmy, 25), c: number(1925), d: time(ydm)) from "t";"#,
+        "column-type column-type column-type unknown-word",
+    ),
+    (
+        r#"table T(a = concta(x), b = 1, c = "", d = file.x) from "t"; deny d: T(a: m, b: m);"#,
+        "formula formula formula formula",
+    ),
+    (
+        r#"table T(a = key(), b = split(x, ""), c = point(x), d = fold(x, y)) from "t";"#,
+        "arguments arguments arguments arguments",
+    ),
+    (
+        r#"table T(a = phone(x, "UK"), b = extract(x, "("), c = substitute(x, "")) from "t";"#,
+        "arguments regex path",
+    ),
+    (r#"table T(a = concat(items(x), items(y))) from "t";"#, "formula"),
+    (
+        r#"table T(a: date, b: number) from "t" where a or a == b or 1 = "1" or a < b;"#,
+        "filter sign filter filter",
+    ),
+    (r#"table T(a) from "t" where a = "x" with (header = 1);"#, "syntax"),
+    (
         r#"decisions from "d" with (format = "xml", delimiter = "é", sheet = 1, header = -1);"#,
         "unknown-word option option option",
     ),

@@ -1,7 +1,9 @@
-//! The shapes `Core` and `Extended`: arbitrary statements, mixed with patterns that chance seldom finds.
+//! The shapes `Core`, `Extended` and `Lists`: arbitrary statements, mixed with patterns that chance seldom finds.
+
+use std::collections::BTreeSet;
 
 use super::body::{Vocabulary, Writer};
-use super::{Dice, Draft, one_object};
+use super::{Dice, Draft, Shape, one_object};
 
 const NAMES: [&str; 4] = ["ann", "anne", "Anna", "anna"];
 const AWKWARD: [&str; 8] = ["bo", "b\"o\\", "é, x", "É, x", "007", "7", "李 'n", "#a; %b"];
@@ -27,11 +29,15 @@ const QUERIES: [&str; 5] = [
 ];
 
 /// A `contested` draft always has one of the patterns.
-pub fn draft(dice: &mut Dice, extended: bool, contested: bool) -> Draft {
+pub fn draft(dice: &mut Dice, shape: Shape, contested: bool) -> Draft {
+    let extended = shape != Shape::Core;
     let mut values = dice.shuffled(NAMES.to_vec())[..dice.between(2, 3)].to_vec();
     values.extend(&dice.shuffled(AWKWARD.to_vec())[..dice.between(1, 2)]);
     let mut draft = Draft::default();
     tables(&mut draft, dice, &values);
+    if shape == Shape::Lists {
+        add_lists(&mut draft, dice, &values);
+    }
     draft.listed(dice, "listed", &values, 35);
     let close = if extended { definition(dice, 2) } else { dice.pick(&TESTS[..3]).to_owned() };
     draft.say(format!("similarity close(a, b) = {close}"));
@@ -88,6 +94,40 @@ fn tables(draft: &mut Draft, dice: &mut Dice, values: &[&str]) {
         // A reference may be to an object that no row of A has.
         let reference = dice.cell(&IDS[..IDS.len().min(rows + 1)], 15);
         draft.row("b.csv", &[id(dice, row), reference, dice.cell(values, 12)]);
+    }
+}
+
+/// The id of the rows that the filter of A leaves out.
+const DROPPED: &str = "gone";
+
+/// Turns some value columns into lists, and puts rows among those of A that its filter leaves out.
+fn add_lists(draft: &mut Draft, dice: &mut Dice, values: &[&str]) {
+    let mut declared =
+        [["id: p", "u", "v"], ["id: q", "ref: p", "u"]].map(|columns| columns.map(str::to_owned));
+    let plain = declared.clone().map(|columns| format!("({})", columns.join(", ")));
+    let lists = dice.shuffled(vec![(0, 1), (0, 2), (1, 2)]);
+    for &(table, column) in &lists[..dice.between(1, 3)] {
+        declared[table][column] = format!("{0} = split({0}, \"|\")", declared[table][column]);
+        for row in draft.files.entry(["a.csv", "b.csv"][table].to_owned()).or_default().iter_mut().skip(1) {
+            if dice.chance(45) {
+                // One set has one spelling, so that rows which cannot be told apart look alike.
+                let more = (0..dice.between(1, 2)).map(|_| dice.pick(values));
+                let set: BTreeSet<&str> =
+                    more.chain([&row[column][..]]).filter(|item| !item.is_empty()).collect();
+                row[column] = Vec::from_iter(set).join("|");
+            }
+        }
+    }
+    for (plain, columns) in plain.iter().zip(declared) {
+        draft.spec = draft.spec.replace(plain, &format!("({})", columns.join(", ")));
+    }
+    if dice.chance(50) {
+        draft.spec = draft.spec.replace("\"a.csv\"", &format!("\"a.csv\" where id != \"{DROPPED}\""));
+        let rows = draft.files.entry("a.csv".to_owned()).or_default();
+        for _ in 0..dice.between(1, 2) {
+            let row = [DROPPED, dice.pick(values), dice.pick(values)].map(str::to_owned);
+            rows.insert(dice.between(1, rows.len()), row.into());
+        }
     }
 }
 
@@ -158,7 +198,8 @@ fn short_denial(dice: &mut Dice) -> &'static str {
 /// Decides on one to three different pairs of objects or cells that the data has.
 fn decisions(draft: &mut Draft, dice: &mut Dice) {
     let (mut objects, mut cells) = (vec![], vec![]);
-    for (number, row) in draft.files["a.csv"].iter().enumerate().skip(1) {
+    for (number, row) in draft.files["a.csv"].iter().enumerate().skip(1).filter(|(_, row)| row[0] != DROPPED)
+    {
         objects.push(format!("p:{}", row[0]));
         cells.extend([format!("A#{number}.u"), format!("A#{number}.{}", dice.pick(&["u", "v"]))]);
     }

@@ -29,25 +29,27 @@ pub enum Shape {
     Graph,
     /// `Core` with compound similarities, `=`, `at least`, short denials, priorities and decisions.
     Extended,
+    /// `Extended` on cells that start with several values, and with rows that a filter leaves out.
+    Lists,
 }
 
 impl Shape {
     /// Every shape.
-    pub const ALL: [Self; 4] = [Self::Core, Self::Layered, Self::Graph, Self::Extended];
+    pub const ALL: [Self; 5] = [Self::Core, Self::Layered, Self::Graph, Self::Extended, Self::Lists];
 }
 
 impl Case {
     /// The case of this seed and shape. It has at most 1,000 candidates.
     pub fn random(seed: u64, shape: Shape) -> Self {
-        let mut dice = Dice::new(seed.wrapping_mul(Shape::ALL.len() as u64).wrapping_add(shape as u64));
+        // The factor is fixed, so that a new shape leaves the cases of the others as they are.
+        let mut dice = Dice::new(seed.wrapping_mul(4).wrapping_add(shape as u64));
         // Chance alone seldom gives several maximal solutions, so some seeds draw until it does.
         let contested = dice.chance(25);
         loop {
             let draft = match shape {
-                Shape::Core => mixed::draft(&mut dice, false, contested),
+                Shape::Core | Shape::Extended | Shape::Lists => mixed::draft(&mut dice, shape, contested),
                 Shape::Layered => layered::draft(&mut dice),
                 Shape::Graph => graph::draft(&mut dice),
-                Shape::Extended => mixed::draft(&mut dice, true, contested),
             };
             let case = Self::generated(&draft.spec, draft.files);
             let candidates = case.model.candidates(MAX_CANDIDATES);

@@ -15,6 +15,8 @@ use tokens::Statement;
 pub type Grid = Vec<Vec<String>>;
 pub type Files = BTreeMap<String, Grid>;
 type Result<T> = std::result::Result<T, String>;
+/// A name, with its entity if it holds objects.
+type Column = (String, Option<String>);
 
 pub fn grid(text: &str) -> io::Result<Grid> {
     let reader = csv::ReaderBuilder::new().has_headers(false).from_reader(text.as_bytes());
@@ -104,15 +106,29 @@ impl<'a> Reader<'a> {
 
     fn table(&mut self, s: &mut Statement) -> Result<()> {
         let name = s.word()?;
-        let columns = s.bracketed(|s| Ok((s.word()?, s.eat(":").then(|| s.word()).transpose()?)))?;
+        let (columns, separators): (Vec<_>, Vec<_>) = s.bracketed(column)?.into_iter().unzip();
         let file = s.source()?;
         let (header, records) = self.records(&file, columns.len())?;
+        let mut dropped = None;
+        if s.eat("where") {
+            let column = find("column", header, &s.word()?)?;
+            s.require("!=")?;
+            dropped = Some((column, s.string()?));
+        }
         for (number, record) in (1..).zip(records) {
+            if dropped.as_ref().is_some_and(|(column, text)| record[*column] == *text) {
+                continue;
+            }
             let row = format!("{name}#{number}");
             let mut things = vec![];
-            for (column, entity) in &columns {
+            for ((column, entity), separator) in columns.iter().zip(&separators) {
                 let text = &record[find("column", header, column)?];
-                let content = if text.is_empty() { 0 } else { self.symbol(entity.as_deref(), text)? };
+                let items =
+                    separator.as_ref().map_or(vec![&text[..]], |by| text.split(by).map(str::trim).collect());
+                let mut content = 0;
+                for item in items.into_iter().filter(|item| !item.is_empty()) {
+                    content |= self.symbol(entity.as_deref(), item)?;
+                }
                 things.push(match entity {
                     None => Some(self.thing(format!("{row}.{column}"), false, content)),
                     Some(_) if text.is_empty() => None,
@@ -231,6 +247,18 @@ impl<'a> Reader<'a> {
         self.model.decisions_file = Some(file);
         Ok(())
     }
+}
+
+/// A column, and the separator in `name = split(name, "|")`.
+fn column(s: &mut Statement) -> Result<(Column, Option<String>)> {
+    let (name, entity) = (s.word()?, s.eat(":").then(|| s.word()).transpose()?);
+    if !s.eat("=") {
+        return Ok(((name, entity), None));
+    }
+    ["split", "(", &name, ","].into_iter().try_for_each(|text| s.require(text))?;
+    let separator = s.string()?;
+    s.require(")")?;
+    Ok(((name, entity), Some(separator)))
 }
 
 /// Two rows that agree on the left columns and differ on the right one.

@@ -81,9 +81,13 @@ impl Statement {
     /// `from "FILE"`.
     pub fn source(&mut self) -> Result<String> {
         self.require("from")?;
+        self.string()
+    }
+
+    pub fn string(&mut self) -> Result<String> {
         match self.token()? {
             Token::Quoted(text) => Ok(text),
-            Token::Bare(text) => Err(format!("expected a file name, found `{text}`")),
+            Token::Bare(text) => Err(format!("expected a string, found `{text}`")),
         }
     }
 

@@ -1,0 +1,90 @@
+//! Reads the word lists of `substitute`.
+
+use std::collections::BTreeMap;
+use std::sync::Arc;
+
+use laceplus_model::{Diagnostic, ReadOptions, Spec, WordList};
+use laceplus_similarity::word_key;
+
+use super::{Inputs, data_error, data_warning};
+use crate::error::{DataError, Notice, excerpt};
+use crate::files::located;
+use crate::{Keep, read};
+
+type Pairs = Arc<[(String, String)]>;
+
+/// The pairs of each word list that a specification uses.
+#[derive(Default)]
+pub struct WordLists(BTreeMap<String, Pairs>);
+
+impl WordLists {
+    /// Gives a list its pairs.
+    pub fn fill(&self, list: &mut WordList) {
+        list.pairs = self.0.get(&list.name).cloned().unwrap_or_default();
+    }
+
+    /// The lists with their warnings, or the errors.
+    pub(super) fn read(
+        spec: &Spec,
+        inputs: &Inputs,
+    ) -> Result<(WordLists, Vec<Diagnostic>), Vec<Diagnostic>> {
+        let (mut lists, mut warnings, mut errors) = (WordLists::default(), Vec::new(), Vec::new());
+        for (list, span) in spec.word_lists() {
+            let pairs = match list.name.as_str() {
+                WordList::STREETS => Ok((built_in(include_str!("streets.csv")), Vec::new())),
+                WordList::COMPANIES => Ok((built_in(include_str!("companies.csv")), Vec::new())),
+                path => from_file(path, inputs),
+            };
+            match pairs {
+                Ok((pairs, notices)) => {
+                    lists.0.insert(list.name.clone(), pairs);
+                    warnings.extend(notices.into_iter().map(|notice| data_warning(notice, Some(span))));
+                }
+                Err(faults) => errors.extend(faults.into_iter().map(|fault| data_error(fault, Some(span)))),
+            }
+        }
+        if errors.is_empty() { Ok((lists, warnings)) } else { Err(errors) }
+    }
+}
+
+/// Each word of these lists goes with the full stop that may follow it, so that `Rd.` and `Road` end alike.
+fn built_in(text: &str) -> Pairs {
+    let pairs = text.lines().skip(1).filter_map(|line| line.split_once(','));
+    let spellings = |(word, with): (&str, &str)| {
+        [format!("{word}."), word.to_owned(), format!("{with}."), with.to_owned()]
+            .map(|word| (word, with.to_owned()))
+    };
+    pairs.flat_map(spellings).collect()
+}
+
+fn from_file(path: &str, inputs: &Inputs) -> Result<(Pairs, Vec<Notice>), Vec<DataError>> {
+    let sheet = read(&located(&inputs.directory, path), &ReadOptions::default(), &[], Keep::All)?;
+    if sheet.rows == 0 {
+        return Ok((Pairs::default(), sheet.notices));
+    }
+    let shape = "write a header, then a word and its replacement on each row";
+    let [words, replacements, ..] = &sheet.columns[..] else {
+        return Err(vec![
+            DataError::new(format!("{}: a word list needs two columns", sheet.origin)).help(shape),
+        ]);
+    };
+    let (mut pairs, mut rows) = (Vec::<(String, String)>::new(), BTreeMap::new());
+    for row in 0..sheet.rows {
+        let (word, with) = (sheet.content(0, words.codes[row]), sheet.content(1, replacements.codes[row]));
+        if word.is_empty() {
+            return Err(vec![DataError::new(format!("{}: the word is empty", sheet.place(row))).help(shape)]);
+        }
+        let first = *rows.entry(word_key(&word)).or_insert(row);
+        if let Some((_, other)) =
+            pairs.get(first).filter(|(_, other)| other.to_lowercase() != with.to_lowercase())
+        {
+            let message =
+                format!("{}: {} is already replaced by {}", sheet.place(row), excerpt(&word), excerpt(other));
+            return Err(vec![
+                DataError::new(message).help("keep one replacement for each word; case does not count"),
+            ]);
+        }
+        pairs.push((word.into_owned(), with.into_owned()));
+    }
+    Ok((pairs.into(), sheet.notices))
+}
