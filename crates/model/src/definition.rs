@@ -45,6 +45,8 @@ pub enum Measure {
     Trigram,
     /// `tfidf`: the cosine of the tokens' TF-IDF weights.
     TfIdf,
+    /// `trigram_tfidf`: the cosine of the trigrams' TF-IDF weights.
+    TrigramTfIdf,
     /// `containment`: the share of the smaller token set that the larger one holds.
     Containment,
     /// `edit_distance`: a number of edits.
@@ -53,8 +55,12 @@ pub enum Measure {
     DamerauDistance,
     /// `number_distance`: the absolute difference.
     NumberDistance,
+    /// `relative_distance`: the absolute difference over the larger magnitude.
+    RelativeDistance,
     /// `date_distance`: days.
     DateDistance,
+    /// `time_distance`: seconds.
+    TimeDistance,
     /// `geo_distance`: kilometres between two "latitude, longitude" points.
     GeoDistance,
 }
@@ -121,11 +127,14 @@ impl WordList {
 impl Definition {
     /// The cleaners of all its tests.
     pub fn cleaners(&self) -> Vec<&Cleaner> {
+        self.tests().into_iter().flat_map(|test| &test.cleaners).collect()
+    }
+
+    /// Its tests, in the order written.
+    pub fn tests(&self) -> Vec<&Test> {
         match self {
-            Definition::Test(test) => test.cleaners.iter().collect(),
-            Definition::All(parts) | Definition::Any(parts) => {
-                parts.iter().flat_map(Self::cleaners).collect()
-            }
+            Definition::Test(test) => vec![test],
+            Definition::All(parts) | Definition::Any(parts) => parts.iter().flat_map(Self::tests).collect(),
         }
     }
 
@@ -142,7 +151,7 @@ impl Definition {
 
 impl Measure {
     /// Every measure.
-    pub const ALL: [Measure; 15] = [
+    pub const ALL: [Measure; 18] = [
         Measure::Equal,
         Measure::SameName,
         Measure::Jaro,
@@ -152,11 +161,14 @@ impl Measure {
         Measure::Jaccard,
         Measure::Trigram,
         Measure::TfIdf,
+        Measure::TrigramTfIdf,
         Measure::Containment,
         Measure::EditDistance,
         Measure::DamerauDistance,
         Measure::NumberDistance,
+        Measure::RelativeDistance,
         Measure::DateDistance,
+        Measure::TimeDistance,
         Measure::GeoDistance,
     ];
 
@@ -172,11 +184,14 @@ impl Measure {
             Measure::Jaccard => "jaccard",
             Measure::Trigram => "trigram",
             Measure::TfIdf => "tfidf",
+            Measure::TrigramTfIdf => "trigram_tfidf",
             Measure::Containment => "containment",
             Measure::EditDistance => "edit_distance",
             Measure::DamerauDistance => "damerau_distance",
             Measure::NumberDistance => "number_distance",
+            Measure::RelativeDistance => "relative_distance",
             Measure::DateDistance => "date_distance",
+            Measure::TimeDistance => "time_distance",
             Measure::GeoDistance => "geo_distance",
         }
     }
@@ -193,7 +208,9 @@ impl Measure {
             Measure::EditDistance
                 | Measure::DamerauDistance
                 | Measure::NumberDistance
+                | Measure::RelativeDistance
                 | Measure::DateDistance
+                | Measure::TimeDistance
                 | Measure::GeoDistance
         )
     }

@@ -4,8 +4,8 @@ use std::f64::consts::PI;
 use std::sync::Arc;
 
 use crate::comparison::{Cost, Finder, SLACK, Scorer, Stop, dedup_from};
-use crate::line::read_number;
 use crate::postings::{Entry, Postings};
+use crate::quantities::read_degrees;
 use crate::texts::Texts;
 
 /// The Earth's mean radius.
@@ -38,12 +38,7 @@ impl Points {
 }
 
 fn read_point(text: &str) -> Option<Vector> {
-    let text = text.trim();
-    let inside = |(open, close)| text.strip_prefix(open)?.strip_suffix(close);
-    let bare = [('(', ')'), ('[', ']')].into_iter().find_map(inside).unwrap_or(text);
-    let (latitude, longitude) = bare.split_once(',')?;
-    let angle = |text, limit| read_number(text).filter(|degrees| degrees.abs() <= limit).map(f64::to_radians);
-    let (latitude, longitude) = (angle(latitude, 90.0)?, angle(longitude, 180.0)?);
+    let [latitude, longitude] = read_degrees(text)?.map(f64::to_radians);
     Some([latitude.cos() * longitude.cos(), latitude.cos() * longitude.sin(), latitude.sin()])
 }
 

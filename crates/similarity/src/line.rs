@@ -1,5 +1,6 @@
-//! Distances between numbers and between dates: points on a line, indexed by sorting.
+//! Distances between numbers, dates and times: points on a line, indexed by sorting.
 
+use std::cmp::Ordering;
 use std::sync::Arc;
 
 use rayon::slice::ParallelSliceMut;
@@ -7,43 +8,72 @@ use rayon::slice::ParallelSliceMut;
 use crate::comparison::{Cost, Finder, Scorer, Stop};
 use crate::texts::Texts;
 
-pub(crate) struct Line {
-    /// NaN where the text is unreadable, which fails every comparison.
-    points: Vec<f64>,
-    greatest: f64,
-}
+/// A distance on a line.
+pub(crate) trait Scale: 'static {
+    type Point: Copy + PartialOrd + Send + Sync;
 
-impl Line {
-    pub fn new(texts: &Texts, read: fn(&str) -> Option<f64>, greatest: f64) -> Line {
-        Line { points: texts.map(|text| read(text).unwrap_or(f64::NAN)), greatest }
+    fn distance(a: Self::Point, b: Self::Point) -> f64;
+
+    /// Two points that cut the line into three stretches. Along each, the distance from `point`, rounding
+    /// included, only rises or only falls.
+    fn turns(point: Self::Point) -> [Self::Point; 2] {
+        [point; 2]
     }
 }
 
-pub(crate) fn read_number(text: &str) -> Option<f64> {
-    text.trim().parse().ok().filter(|number: &f64| number.is_finite())
+/// The absolute difference.
+pub(crate) struct Absolute;
+
+impl Scale for Absolute {
+    type Point = f64;
+
+    fn distance(a: f64, b: f64) -> f64 {
+        (a - b).abs()
+    }
 }
 
-/// A Gregorian `YYYY-MM-DD` or `YYYYMMDD` as a count of days.
-pub(crate) fn read_date(text: &str) -> Option<f64> {
-    let digits = match *text.trim().as_bytes() {
-        [a, b, c, d, b'-', e, f, b'-', g, h] | [a, b, c, d, e, f, g, h] => [a, b, c, d, e, f, g, h],
-        _ => return None,
-    };
-    let number =
-        |digits: &[u8]| digits.iter().try_fold(0, |sum, &d| Some(sum * 10 + char::from(d).to_digit(10)?));
-    let (year, month, day) = (number(&digits[..4])?, number(&digits[4..6])?, number(&digits[6..])?);
-    let leap = year % 4 == 0 && (year % 100 != 0 || year % 400 == 0);
-    let months = [31, 28 + u32::from(leap), 31, 30, 31, 30, 31, 31, 30, 31, 30, 31];
-    let (length, earlier) = months.get(..month as usize)?.split_last()?;
-    let earlier_leap_years = year.div_ceil(4) - year.div_ceil(100) + year.div_ceil(400);
-    (1..=*length)
-        .contains(&day)
-        .then(|| f64::from(year * 365 + earlier_leap_years + earlier.iter().sum::<u32>() + day))
+/// The absolute difference over the larger magnitude.
+pub(crate) struct Relative;
+
+impl Scale for Relative {
+    type Point = f64;
+
+    fn distance(a: f64, b: f64) -> f64 {
+        // As a ratio it cannot overflow.
+        let (smaller, larger) = if a.abs() < b.abs() { (a, b) } else { (b, a) };
+        if larger == 0.0 { 0.0 } else { 1.0 - smaller / larger }
+    }
+
+    fn turns(point: f64) -> [f64; 2] {
+        [-point.abs(), point.abs()]
+    }
 }
 
-impl Scorer for Line {
+/// Seconds, between counts of nanoseconds.
+pub(crate) struct Seconds;
+
+impl Scale for Seconds {
+    type Point = i128;
+
+    fn distance(a: i128, b: i128) -> f64 {
+        a.abs_diff(b) as f64 / 1e9
+    }
+}
+
+pub(crate) struct Line<S: Scale> {
+    points: Vec<Option<S::Point>>,
+    greatest: f64,
+}
+
+impl<S: Scale> Line<S> {
+    pub fn new(texts: &Texts, read: fn(&str) -> Option<S::Point>, greatest: f64) -> Line<S> {
+        Line { points: texts.map(read), greatest }
+    }
+}
+
+impl<S: Scale> Scorer for Line<S> {
     fn value(&self, a: u32, b: u32) -> Option<f64> {
-        Some((self.points[a as usize] - self.points[b as usize]).abs()).filter(|distance| !distance.is_nan())
+        Some(S::distance(self.points[a as usize]?, self.points[b as usize]?))
     }
 
     fn passes(&self, a: u32, b: u32, _stop: Stop) -> bool {
@@ -51,9 +81,9 @@ impl Scorer for Line {
     }
 
     fn finder(self: Arc<Self>, slots: &[u32]) -> Box<dyn Finder> {
-        let points = slots.iter().map(|&slot| (self.points[slot as usize], slot));
-        let mut sorted: Vec<_> = points.filter(|(point, _)| !point.is_nan()).collect();
-        sorted.par_sort_unstable_by(|a, b| a.0.total_cmp(&b.0));
+        let mut sorted: Vec<_> =
+            slots.iter().filter_map(|&slot| Some((self.points[slot as usize]?, slot))).collect();
+        sorted.par_sort_unstable_by(|a, b| a.0.partial_cmp(&b.0).unwrap_or(Ordering::Equal));
         Box::new(Window { line: self, sorted })
     }
 
@@ -62,17 +92,21 @@ impl Scorer for Line {
     }
 }
 
-struct Window {
-    line: Arc<Line>,
-    sorted: Vec<(f64, u32)>,
+struct Window<S: Scale> {
+    line: Arc<Line<S>>,
+    sorted: Vec<(S::Point, u32)>,
 }
 
-impl Finder for Window {
+impl<S: Scale> Finder for Window<S> {
     fn candidates(&self, slot: u32, out: &mut Vec<u32>) {
-        // The edges use the scorer's own subtraction, which is monotone, so rounding cannot lose a partner.
-        let (point, greatest) = (self.line.points[slot as usize], self.line.greatest);
-        let start = self.sorted.partition_point(|&(other, _)| point - other > greatest);
-        let near = self.sorted[start..].iter().take_while(|&&(other, _)| other - point <= greatest);
-        out.extend(near.map(|&(_, other)| other));
+        let Some(point) = self.line.points[slot as usize] else { return };
+        let [low, high] = S::turns(point).map(|turn| self.sorted.partition_point(|&(other, _)| other < turn));
+        let near = |entry: &&(S::Point, u32)| S::distance(point, entry.0) <= self.line.greatest;
+        // The partners in a stretch lie at one of its ends.
+        for stretch in [&self.sorted[..low], &self.sorted[low..high], &self.sorted[high..]] {
+            let first = stretch.iter().take_while(near).count();
+            let last = stretch[first..].iter().rev().take_while(near);
+            out.extend(stretch[..first].iter().chain(last).map(|&(_, other)| other));
+        }
     }
 }

@@ -10,9 +10,10 @@ use crate::comparison::{Access, Comparison, Everything, Finder, Leaf, Reading, S
 use crate::equal::Equal;
 use crate::geo::Points;
 use crate::join::{Join, JoinError};
-use crate::line::{Line, read_date, read_number};
+use crate::line::{Absolute, Line, Relative, Seconds};
 use crate::listed::Listed;
 use crate::names::Names;
+use crate::quantities::{read_day, read_instant, read_number};
 use crate::sets::Sets;
 use crate::spelling::Spelling;
 use crate::texts::Texts;
@@ -185,11 +186,15 @@ fn compile(definition: &Definition, values: &[(u32, &str)]) -> Result<Box<dyn Co
         | Measure::Damerau
         | Measure::EditDistance
         | Measure::DamerauDistance => Leaf::boxed(test, Spelling::new(&texts, test.measure, bound)),
-        Measure::Jaccard | Measure::Trigram | Measure::TfIdf | Measure::Containment => {
-            Leaf::boxed(test, Sets::new(&texts, test.measure, bound))
-        }
-        Measure::NumberDistance => Leaf::boxed(test, Line::new(&texts, read_number, bound)),
-        Measure::DateDistance => Leaf::boxed(test, Line::new(&texts, read_date, bound)),
+        Measure::Jaccard
+        | Measure::Trigram
+        | Measure::TfIdf
+        | Measure::TrigramTfIdf
+        | Measure::Containment => Leaf::boxed(test, Sets::new(&texts, test.measure, bound)),
+        Measure::NumberDistance => Leaf::boxed(test, Line::<Absolute>::new(&texts, read_number, bound)),
+        Measure::RelativeDistance => Leaf::boxed(test, Line::<Relative>::new(&texts, read_number, bound)),
+        Measure::DateDistance => Leaf::boxed(test, Line::<Absolute>::new(&texts, read_day, bound)),
+        Measure::TimeDistance => Leaf::boxed(test, Line::<Seconds>::new(&texts, read_instant, bound)),
         Measure::GeoDistance => Leaf::boxed(test, Points::new(&texts, bound)),
     })
 }

@@ -15,6 +15,7 @@ mod position;
 mod repeats;
 mod similar;
 mod state;
+mod unreadable;
 
 pub use answer::{Answer, Field};
 pub use database::{Column, Content, Database, Table};

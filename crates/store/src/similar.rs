@@ -11,10 +11,10 @@ use laceplus_model::{
 use laceplus_similarity::{JoinError, Prepared};
 use rayon::prelude::*;
 
-use crate::{Column, Database};
+use crate::{Column, Database, TableColumn, unreadable};
 
 /// The values that one side of a comparison can ever hold.
-#[derive(Clone, Copy, Debug, PartialEq, Eq, PartialOrd, Ord)]
+#[derive(Clone, Copy, Debug, PartialEq, Eq, PartialOrd, Ord, Hash)]
 pub enum Domain {
     /// Those of a family of columns.
     Family(usize),
@@ -40,6 +40,14 @@ impl Database {
         [(u, v), (v, u)].map(|(operand, other)| match operand {
             Operand::Variable(z) => self.domain(body, body.variables[*z].places[0]),
             Operand::Constant(text) => Domain::Constant(self.constant_beside(body, other, text).value()),
+        })
+    }
+
+    pub(crate) fn family_columns(&self, family: usize) -> impl Iterator<Item = TableColumn> {
+        self.tables.iter().enumerate().flat_map(move |(table, held)| {
+            let columns =
+                (0..held.columns.len()).filter(move |&column| held.columns[column].family == family);
+            columns.map(move |column| TableColumn { table, column })
         })
     }
 
@@ -127,8 +135,10 @@ pub(crate) fn prepare(
             }
         }
     }
+    let domains: Vec<_> = domains.into_iter().map(sets::sorted).collect();
+    diagnostics.extend(unreadable::warnings(db, &domains));
     let one = |(similarity, domains, file): (&Similarity, Vec<Domain>, Pairs)| {
-        let (domains, mut notes) = (sets::sorted(domains), file.diagnostics);
+        let mut notes = file.diagnostics;
         let prepared = match &similarity.relation {
             Relation::Computed(definition) => {
                 let values = db.domain_values(&domains);

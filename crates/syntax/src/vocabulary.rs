@@ -16,6 +16,7 @@ pub(crate) const SCORES: &Words<Measure> = &[
     ("jaccard", Measure::Jaccard),
     ("trigram", Measure::Trigram),
     ("tfidf", Measure::TfIdf),
+    ("trigram_tfidf", Measure::TrigramTfIdf),
     ("containment", Measure::Containment),
 ];
 
@@ -24,7 +25,9 @@ pub(crate) const DISTANCES: &Words<Measure> = &[
     ("edit_distance", Measure::EditDistance),
     ("damerau_distance", Measure::DamerauDistance),
     ("number_distance", Measure::NumberDistance),
+    ("relative_distance", Measure::RelativeDistance),
     ("date_distance", Measure::DateDistance),
+    ("time_distance", Measure::TimeDistance),
     ("geo_distance", Measure::GeoDistance),
 ];
 

@@ -1,5 +1,6 @@
 //! Scores over sets of tokens or trigrams. Every set lists its members rarest first.
 
+mod cosines;
 mod search;
 
 use std::hash::Hash;
@@ -10,6 +11,7 @@ use laceplus_model::Measure;
 use rayon::prelude::*;
 use rustc_hash::FxHashMap;
 
+use self::cosines::Cosines;
 use self::search::Search;
 use crate::comparison::{Cost, Finder, Scorer, Stop};
 use crate::texts::Texts;
@@ -37,6 +39,10 @@ impl Head {
     fn range(&self) -> Range<usize> {
         self.start..self.start + self.size
     }
+}
+
+fn is_cosine(measure: Measure) -> bool {
+    matches!(measure, Measure::TfIdf | Measure::TrigramTfIdf)
 }
 
 /// The text's windows of three characters, with a mark that is no character before and after it.
@@ -82,7 +88,7 @@ fn ranked<'a, T: Copy + Ord + Hash + Send, I: Iterator<Item = T>>(
 
 impl Sets {
     pub fn new(texts: &Texts, measure: Measure, least: f64) -> Sets {
-        let (mut members, bounds, holders) = if measure == Measure::Trigram {
+        let (mut members, bounds, holders) = if matches!(measure, Measure::Trigram | Measure::TrigramTfIdf) {
             ranked(texts, trigrams)
         } else {
             ranked(texts, str::split_whitespace)
@@ -101,7 +107,7 @@ impl Sets {
                 members[kept] = member;
                 kept += 1;
                 bits |= 1 << (member % 128);
-                if measure == Measure::TfIdf {
+                if is_cosine(measure) {
                     let rarity = ((1.0 + corpus) / (1.0 + f64::from(holders[member as usize]))).ln() + 1.0;
                     weights.push(repeats.len() as f64 * rarity);
                 }
@@ -136,7 +142,7 @@ impl Sets {
             return self.least <= 0.0;
         }
         let at_most = |own: &Head, other: &Head| own.size - (own.bits & !other.bits).count_ones() as usize;
-        self.measure == Measure::TfIdf || self.share(at_most(a, b).min(at_most(b, a)), a, b) >= self.least
+        is_cosine(self.measure) || self.share(at_most(a, b).min(at_most(b, a)), a, b) >= self.least
     }
 
     /// Calls `visit` with the two places of each shared member.
@@ -159,7 +165,7 @@ impl Scorer for Sets {
         if a.size == 0 || b.size == 0 {
             return None;
         }
-        if self.measure == Measure::TfIdf {
+        if is_cosine(self.measure) {
             let mut cosine = 0.0;
             self.for_shared(a, b, |i, j| cosine += self.weights[i] * self.weights[j]);
             return Some(cosine.min(1.0));
@@ -174,7 +180,11 @@ impl Scorer for Sets {
     }
 
     fn finder(self: Arc<Self>, slots: &[u32]) -> Box<dyn Finder> {
-        Box::new(Search::new(self, slots))
+        if is_cosine(self.measure) {
+            Box::new(Cosines::new(self, slots))
+        } else {
+            Box::new(Search::new(self, slots))
+        }
     }
 
     fn cost(&self) -> Cost {

@@ -1,4 +1,4 @@
-//! The finder for sets: a prefix filter, or a scan of hashed members when a probe's lists are long.
+//! The finder for shares of sets: a prefix filter, or a scan of hashed members when a probe's lists are long.
 //!
 //! A set's *prefix* is long enough that its other members cannot reach the threshold alone, so the rarest member
 //! that two partners share lies in the prefix.
@@ -39,17 +39,7 @@ fn key(sets: &Sets, slot: u32) -> Key {
 
 fn prefix(sets: &Sets, slot: u32) -> &[u32] {
     let (head, least) = (&sets.heads[slot as usize], sets.least - SLACK);
-    let rest = if sets.measure == Measure::TfIdf {
-        // By Cauchy-Schwarz, members add at most their norm to a cosine.
-        let mut squares = 0.0;
-        let too_light = |&&weight: &&f64| {
-            squares += weight * weight;
-            squares < least * least
-        };
-        sets.weights[head.range()].iter().rev().take_while(too_light).count()
-    } else {
-        ((least * head.size as f64).ceil() as usize).saturating_sub(1)
-    };
+    let rest = ((least * head.size as f64).ceil() as usize).saturating_sub(1);
     &sets.all(slot)[..head.size.saturating_sub(rest)]
 }
 
@@ -71,8 +61,7 @@ impl Search {
                 sets.all(key.slot).iter().for_each(|&member| words[member as usize % ROWS] |= 1 << bit);
             }
         };
-        let scannable = keys.len() >= SCAN_FROM && sets.measure != Measure::TfIdf;
-        let matrix = scannable.then(|| (Matrix::new(&keys, ROWS, mark), Path::best()));
+        let matrix = (keys.len() >= SCAN_FROM).then(|| (Matrix::new(&keys, ROWS, mark), Path::best()));
         Search { sets, keys, prefixes, wholes, matrix }
     }
 
@@ -100,8 +89,7 @@ impl Search {
             for (rarer, &member) in prefix(sets, slot).iter().enumerate() {
                 // If this is the rarest shared member, at most `shared` are shared, which bounds the partner's size.
                 let shared = size - rarer as f64;
-                let unbounded = sets.measure == Measure::TfIdf;
-                let end = if unbounded { positions.end } else { self.below(shared / least + shared - size) };
+                let end = self.below(shared / least + shared - size);
                 look_up(&self.prefixes, member, 0, end)?;
             }
         }

@@ -39,6 +39,14 @@ fn scores() {
         (Measure::DateDistance, "1900-02-28", "1900-03-01", 1.0),
         (Measure::DateDistance, "1970-01-01", "2001-01-01", 11323.0),
         (Measure::DateDistance, "0000-01-01", "0400-01-01", 146097.0),
+        (Measure::DateDistance, "2020-02-03T23:59:59Z", "2020-02-04T00:00:00.5Z", 1.0),
+        (Measure::TimeDistance, "2020-02-29T23:58:00Z", "2020-03-01", 120.0),
+        (Measure::TimeDistance, "0000-01-01T00:00:00.25Z", "0400-01-01", 146097.0 * 86400.0 - 0.25),
+        (Measure::RelativeDistance, "98", "100", 0.02),
+        (Measure::RelativeDistance, "0", "-0", 0.0),
+        (Measure::RelativeDistance, "0", "1e-300", 1.0),
+        (Measure::RelativeDistance, "-1.7e308", "1.7e308", 2.0),
+        (Measure::TrigramTfIdf, "smith", "smyth", 0.252),
         (Measure::GeoDistance, "0, 179.5", "(0, -179.5)", 111.195),
         (Measure::GeoDistance, "[90,0]", "90, 120", 0.0),
     ];
@@ -50,7 +58,17 @@ fn scores() {
 
 #[test]
 fn unreadable_text_has_no_distance() {
-    let cases: [(_, &[&str]); 3] = [
+    let cases: [(_, &[&str]); 4] = [
+        (
+            Measure::TimeDistance,
+            &[
+                "09:00:00",
+                "2020-02-03T24:00:00Z",
+                "2020-02-03T09:00:00.Z",
+                "2020-02-03T09:00:00+01:00",
+                "2020-02-0éT",
+            ],
+        ),
         (Measure::NumberDistance, &["", "1,5", "NaN", "inf", "1e999", "12 kg"]),
         (
             Measure::DateDistance,
@@ -63,6 +81,13 @@ fn unreadable_text_has_no_distance() {
             assert_eq!(value(measure, text, text), None, "{text:?}");
         }
     }
+}
+
+#[test]
+fn fractions_of_a_second_are_exact() {
+    let times = ["2024-03-01T09:30:00.1Z", "2024-03-01T09:30:00.4Z", "2024-03-01T09:30:00.40000001Z"];
+    let prepared = prepare(&test(Measure::TimeDistance, &[], 0.3), &times);
+    assert!(prepared.holds(0, 1) && !prepared.holds(0, 2));
 }
 
 #[test]

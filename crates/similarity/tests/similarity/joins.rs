@@ -15,6 +15,15 @@ const WORDS: [&str; 14] =
 fn texts(rng: &mut Rng, measure: Measure, count: usize) -> Vec<String> {
     let mut text = || match measure {
         Measure::NumberDistance => format!("{}e{}", rng.i32(-40..40), rng.i32(-2..2)),
+        Measure::RelativeDistance => {
+            format!("{}e{}", rng.i32(-9..9), [-320, -1, 0, 0, 1, 12, 307][rng.usize(..7)])
+        }
+        Measure::TimeDistance if rng.u8(..9) == 0 => format!("2024-03-0{}", rng.u32(1..3)),
+        Measure::TimeDistance => {
+            let (day, hour, minute) = (rng.u32(1..3), [0, 23][rng.usize(..2)], [0, 1, 59][rng.usize(..3)]);
+            let fraction = ["", ".5", ".001"][rng.usize(..3)];
+            format!("2024-03-0{day}T{hour:02}:{minute:02}:{:02}{fraction}Z", rng.u32(..60))
+        }
         Measure::DateDistance => {
             format!("{}-{:02}-{:02}", rng.u32(1999..2001), rng.u32(1..4), rng.u32(1..32))
         }
@@ -76,7 +85,11 @@ fn every_measure_scores_plainly_and_loses_no_pair() {
             values.iter().flatten().zip(plain::values(measure, &texts).iter().flatten().flatten())
         {
             // The haversine formula is imprecise between antipodes.
-            let error = if measure == Measure::GeoDistance { 1e-3 } else { 1e-12 };
+            let error = match measure {
+                Measure::GeoDistance => 1e-3,
+                Measure::TimeDistance => 1e-9,
+                _ => 1e-12,
+            };
             assert_eq!(own.is_some(), plain.is_some(), "{measure:?}");
             assert!(
                 (own.unwrap_or(0.0) - plain.unwrap_or(0.0)).abs() < error,
@@ -87,7 +100,7 @@ fn every_measure_scores_plainly_and_loses_no_pair() {
         met.sort_by(f64::total_cmp);
         met.dedup();
         let exactly_met = (0..10).map(|_| met[rng.usize(..met.len())]).collect::<Vec<_>>();
-        for threshold in exactly_met.into_iter().chain([-1.0, 0.0, 0.5, 1.0, 2.0, 30.0, 1e300]) {
+        for threshold in exactly_met.into_iter().chain([-1.0, 0.0, 0.5, 1.0, 1.5, 2.0, 30.0, 1e300]) {
             let passes = |value| {
                 if measure.is_distance() { value <= threshold + 1e-9 } else { value >= threshold - 1e-9 }
             };
@@ -133,9 +146,14 @@ fn sets_with_long_and_short_lists_lose_no_pair() {
         let tokens: Vec<_> = (0..count).map(|_| rng.u32(..words).to_string()).collect();
         texts.extend([0, count / 5, count / 2].map(|dropped| tokens[dropped..].join(" ")));
     }
-    for (measure, threshold) in
-        [(Measure::Jaccard, 0.5), (Measure::Trigram, 0.8), (Measure::Containment, 0.75)]
-    {
+    for (measure, threshold) in [
+        (Measure::Jaccard, 0.5),
+        (Measure::Trigram, 0.8),
+        (Measure::Containment, 0.75),
+        (Measure::TfIdf, 0.7),
+        (Measure::TrigramTfIdf, 0.4),
+        (Measure::TrigramTfIdf, 0.9),
+    ] {
         let prepared = prepare(&test(measure, &[], threshold), &texts);
         assert_finds(&mut rng, &prepared, texts.len(), |a, b| prepared.holds(a, b));
     }

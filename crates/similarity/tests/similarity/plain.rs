@@ -15,8 +15,11 @@ pub fn prepare(definition: &Definition, texts: &[impl AsRef<str>]) -> Prepared<u
     Prepared::new(definition, texts.len(), &values).unwrap()
 }
 
-fn members(measure: Measure, text: &str) -> BTreeSet<Vec<Option<char>>> {
-    if measure == Measure::Trigram {
+type Member = Vec<Option<char>>;
+
+/// With repeats.
+fn members(measure: Measure, text: &str) -> Vec<Member> {
+    if matches!(measure, Measure::Trigram | Measure::TrigramTfIdf) {
         let marked: Vec<_> = [None].into_iter().chain(text.chars().map(Some)).chain([None]).collect();
         marked.windows(3).map(<[_]>::to_vec).collect()
     } else {
@@ -24,15 +27,27 @@ fn members(measure: Measure, text: &str) -> BTreeSet<Vec<Option<char>>> {
     }
 }
 
-fn tfidf<'a>(text: &'a str, corpus: &[String]) -> BTreeMap<&'a str, f64> {
-    let texts = corpus.iter().filter(|text| !text.trim().is_empty()).count() as f64;
+fn tfidf(own: Vec<Member>, corpus: &[Vec<Member>]) -> BTreeMap<Member, f64> {
+    let texts = corpus.iter().filter(|members| !members.is_empty()).count() as f64;
     let mut vector = BTreeMap::new();
-    for token in text.split_whitespace() {
-        let holders =
-            corpus.iter().filter(|text| text.split_whitespace().any(|own| own == token)).count() as f64;
-        *vector.entry(token).or_default() += ((1.0 + texts) / (1.0 + holders)).ln() + 1.0;
+    for member in own {
+        let holders = corpus.iter().filter(|members| members.contains(&member)).count() as f64;
+        *vector.entry(member).or_default() += ((1.0 + texts) / (1.0 + holders)).ln() + 1.0;
     }
     vector
+}
+
+/// Of a time in March 2024.
+fn seconds(text: &str) -> Option<f64> {
+    let parts = text.strip_prefix("2024-03-")?.trim_end_matches('Z').split(['T', ':']);
+    Some(
+        parts.zip([86400.0, 3600.0, 60.0, 1.0]).map(|(part, unit)| part.parse::<f64>().unwrap() * unit).sum(),
+    )
+}
+
+fn relative(a: f64, b: f64) -> f64 {
+    let larger = a.abs().max(b.abs());
+    if larger == 0.0 { 0.0 } else { (a / larger - b / larger).abs() }
 }
 
 fn overlap<T: Ord>(measure: Measure, a: &BTreeSet<T>, b: &BTreeSet<T>) -> Option<f64> {
@@ -40,8 +55,8 @@ fn overlap<T: Ord>(measure: Measure, a: &BTreeSet<T>, b: &BTreeSet<T>) -> Option
     (!a.is_empty() && !b.is_empty()).then(|| a.intersection(b).count() as f64 / whole as f64)
 }
 
-fn cosine(a: &BTreeMap<&str, f64>, b: &BTreeMap<&str, f64>) -> Option<f64> {
-    let dot = |a: &BTreeMap<&str, f64>, b: &BTreeMap<&str, f64>| -> f64 {
+fn cosine(a: &BTreeMap<Member, f64>, b: &BTreeMap<Member, f64>) -> Option<f64> {
+    let dot = |a: &BTreeMap<Member, f64>, b: &BTreeMap<Member, f64>| -> f64 {
         a.iter().map(|(token, weight)| weight * b.get(token).unwrap_or(&0.0)).sum()
     };
     (!a.is_empty() && !b.is_empty()).then(|| dot(a, b) / (dot(a, a) * dot(b, b)).sqrt())
@@ -82,9 +97,16 @@ pub fn values(measure: Measure, texts: &[String]) -> Option<Vec<Vec<Option<f64>>
         Measure::EditDistance => whole(|a, b| strsim::levenshtein(a, b) as f64),
         Measure::DamerauDistance => whole(|a, b| strsim::osa_distance(a, b) as f64),
         Measure::Jaccard | Measure::Trigram | Measure::Containment => {
-            table(texts, |text| members(measure, text), |a, b| overlap(measure, a, b))
+            table(texts, |text| BTreeSet::from_iter(members(measure, text)), |a, b| overlap(measure, a, b))
         }
-        Measure::TfIdf => table(texts, |text| tfidf(text, texts), cosine),
+        Measure::TfIdf | Measure::TrigramTfIdf => {
+            let corpus: Vec<_> = texts.iter().map(|text| members(measure, text)).collect();
+            table(texts, |text| tfidf(members(measure, text), &corpus), cosine)
+        }
+        Measure::RelativeDistance => {
+            table(texts, |text| text.parse::<f64>().ok(), |a, b| Some(relative((*a)?, (*b)?)))
+        }
+        Measure::TimeDistance => table(texts, seconds, |a, b| Some(((*a)? - (*b)?).abs())),
         Measure::NumberDistance => {
             table(texts, |text| text.parse::<f64>().ok(), |a, b| Some(((*a)? - (*b)?).abs()))
         }

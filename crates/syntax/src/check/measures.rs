@@ -161,6 +161,7 @@ fn threshold(
         Measure::EditDistance | Measure::DamerauDistance => {
             ("a distance", "<=", "2", "a whole number, from 0", f64::MAX)
         }
+        Measure::RelativeDistance => ("a distance", "<=", "0.02", "a share, from 0", f64::MAX),
         _ => ("a distance", "<=", "2", "a number, from 0", f64::MAX),
     };
     let help = format!("for example, `{name}(a, b) {wanted} {example}`");
