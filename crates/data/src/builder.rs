@@ -1,7 +1,10 @@
 //! Collects rows into a sheet, with the checks that every format shares.
 
+use std::sync::Arc;
+
 use rayon::prelude::*;
 
+use crate::binary::Stored;
 use crate::cell::{Cell, Kind};
 use crate::clean::{is_blank, trim};
 use crate::error::{DataError, Notice, counted, excerpt};
@@ -76,11 +79,12 @@ struct Growing {
     spellings: Interner,
     codes: Vec<u32>,
     kinds: Vec<Kind>,
+    stored: Option<Arc<Stored>>,
 }
 
 impl Growing {
     fn new(place: usize) -> Growing {
-        Growing { place, spellings: Interner::new(), codes: Vec::new(), kinds: Vec::new() }
+        Growing { place, spellings: Interner::new(), codes: Vec::new(), kinds: Vec::new(), stored: None }
     }
 }
 
@@ -142,9 +146,10 @@ impl Builder {
             if wanted.is_empty() && !request.may_lack_header { vec![0, 1] } else { wanted.clone() };
         checked.retain(|&place| place < width);
         let stored =
-            (0..width).filter(|place| keep == Keep::All || request.hash_rows || wanted.contains(place));
+            (0..width).filter(|place| keep != Keep::Wanted || request.hash_rows || wanted.contains(place));
         let columns = stored.map(Growing::new).collect();
-        let parts = vec![Part { first: 0, path: origin.into(), origin: origin.to_owned(), unit }];
+        let parts =
+            vec![Part { first: 0, path: origin.into(), origin: origin.to_owned(), unit, stored: Vec::new() }];
         Ok(Self {
             sheet: Sheet { wanted, parts, ..Sheet::empty(origin) },
             unit,
@@ -166,12 +171,12 @@ impl Builder {
     /// Whether the cells of the column at a place in the file are stored or hashed. Of the others it matters
     /// only whether they fill a row that would otherwise be empty.
     pub(crate) fn needs(&self, place: usize) -> bool {
-        self.keep == Keep::All || self.hashing != Hashing::Never || self.sheet.wanted.contains(&place)
+        self.keep != Keep::Wanted || self.hashing != Hashing::Never || self.sheet.wanted.contains(&place)
     }
 
     /// Whether the column at a place in the file is one that its user should hear about.
     pub(crate) fn keeps(&self, place: usize) -> bool {
-        self.keep == Keep::All || self.sheet.wanted.contains(&place)
+        self.keep != Keep::Wanted || self.sheet.wanted.contains(&place)
     }
 
     /// Whether the cells at a place in the file become values.
@@ -250,6 +255,12 @@ impl Builder {
             }
         }
         Ok(())
+    }
+
+    /// Keeps the arrays of the first columns. Every column must be stored.
+    #[cfg(feature = "parquet")]
+    pub(crate) fn keep_arrays(&mut self, arrays: impl Iterator<Item = Stored>) {
+        self.columns.iter_mut().zip(arrays).for_each(|(column, stored)| column.stored = Some(stored.into()));
     }
 
     /// Checks and counts a row, and says whether it is to be stored.
@@ -337,12 +348,13 @@ impl Builder {
             *wanted = self.columns.partition_point(|column| column.place < *wanted);
         }
         let mut checked = Vec::new();
-        for Growing { place, spellings, mut codes, kinds } in self.columns {
+        for Growing { place, spellings, mut codes, kinds, stored } in self.columns {
             checked.extend(self.checked.contains(&place).then_some(sheet.columns.len()));
             codes.shrink_to_fit();
             let header = std::mem::take(&mut self.headers[place]);
             sheet.columns.push(Column { header, spellings: spellings.into_texts(), codes });
             sheet.kinds.push(kinds);
+            sheet.parts[0].stored.extend((self.keep == Keep::Typed).then_some(stored));
         }
         let errors: Vec<_> =
             checked.iter().filter_map(|&column| sheet.error_cells(column, &self.missing)).collect();

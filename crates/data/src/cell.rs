@@ -15,6 +15,20 @@ pub(crate) enum Kind {
     Text,
     /// Written with a decimal point and no grouping.
     Number,
+    /// `true` or `false`.
+    Boolean,
+    /// A date or a timestamp, as briefly as ISO 8601 allows.
+    #[cfg_attr(
+        not(any(feature = "parquet", feature = "xlsx")),
+        allow(dead_code, reason = "no reader has them")
+    )]
+    Moment,
+    /// A time of day or a duration.
+    #[cfg_attr(
+        not(any(feature = "parquet", feature = "xlsx")),
+        allow(dead_code, reason = "no reader has them")
+    )]
+    Clock,
     /// A list or an object.
     Json,
     /// A spreadsheet's error, under whatever name.
@@ -44,6 +58,10 @@ impl Cell {
 
     pub(crate) fn text(text: impl Into<String>) -> Cell {
         Cell { kind: Kind::Text, text: text.into() }
+    }
+
+    pub(crate) fn boolean(value: bool) -> Cell {
+        Cell { kind: Kind::Boolean, text: value.to_string() }
     }
 
     pub(crate) fn number(text: impl Into<String>) -> Cell {

@@ -67,10 +67,14 @@ pub(crate) fn combine(mut sheets: Vec<Sheet>, request: &Request<'_>) -> Result<S
             Some(Notice::new(message, "its cells there are read as missing"))
         }));
     }
-    for sheet in sheets {
+    for (at, sheet) in sheets.into_iter().enumerate() {
         table.jumps.push((table.rows, 1));
         table.jumps.extend(sheet.jumps.iter().map(|&(row, line)| (table.rows + row, line)));
-        table.parts.extend(sheet.parts.into_iter().map(|part| Part { first: table.rows, ..part }));
+        for part in sheet.parts {
+            let columns = joined.iter().take_while(|_| !part.stored.is_empty());
+            let stored = columns.map(|column| part.stored[column.places[at]?].clone()).collect();
+            table.parts.push(Part { first: table.rows, stored, ..part });
+        }
         table.hashes.extend(sheet.hashes);
         table.rows += sheet.rows;
     }

@@ -1,10 +1,12 @@
 //! A table as it was read, stored by column.
 
 use std::path::{Path, PathBuf};
+use std::sync::Arc;
 
 use laceplus_model::ReadOptions;
 use xxhash_rust::xxh3::xxh3_64_with_seed;
 
+use crate::binary::Stored;
 use crate::builder::{Builder, MAX_CELL_BYTES, Unit};
 use crate::cell::Kind;
 use crate::error::{DataError, Notice};
@@ -19,6 +21,8 @@ pub enum Keep {
     /// Every one that has a header or a filled cell.
     #[default]
     All,
+    /// The same, and the arrays of Parquet and Arrow too, to write them with their types.
+    Typed,
 }
 
 /// One column, with each distinct cell stored once.
@@ -82,6 +86,8 @@ pub(crate) struct Part {
     pub(crate) path: PathBuf,
     pub(crate) origin: String,
     pub(crate) unit: Unit,
+    /// For each of the sheet's columns its arrays in this file, if they were kept.
+    pub(crate) stored: Vec<Option<Arc<Stored>>>,
 }
 
 impl Sheet {
@@ -157,8 +163,18 @@ impl Sheet {
         }
     }
 
+    /// The number of a row's file, and its row there, from 0, if that file has no lines.
+    #[cfg(feature = "parquet")]
+    pub(crate) fn row_in_file(&self, row: usize) -> (usize, usize) {
+        (self.file_number(row), self.line(row) - 1)
+    }
+
+    fn file_number(&self, row: usize) -> usize {
+        self.parts.partition_point(|part| part.first <= row) - 1
+    }
+
     fn part(&self, row: usize) -> &Part {
-        &self.parts[self.parts.partition_point(|part| part.first <= row) - 1]
+        &self.parts[self.file_number(row)]
     }
 }
 

@@ -3,6 +3,7 @@
 use std::borrow::Cow;
 use std::io::{self, Write};
 
+use crate::output::Written;
 use crate::values::is_number;
 
 /// How a table is written.
@@ -15,6 +16,8 @@ pub enum TableFormat {
     },
     /// Columns of strings, with an empty cell as null.
     Parquet,
+    /// Columns with their types, where those are known.
+    TypedParquet,
 }
 
 /// Writes a table whose cells are `cell(row, column)`.
@@ -24,13 +27,15 @@ pub fn write_table<'a>(
     headers: &[String],
     rows: usize,
     cell: &dyn Fn(usize, usize) -> Cow<'a, str>,
-) -> io::Result<()> {
+) -> io::Result<Written> {
     match format {
         TableFormat::Csv { raw } => write_csv(out, raw, headers, rows, cell),
         #[cfg(feature = "parquet")]
-        TableFormat::Parquet => crate::binary::write_parquet(out, headers, rows, cell),
+        TableFormat::Parquet | TableFormat::TypedParquet => {
+            crate::binary::write_parquet(out, headers, rows, cell).map(|()| Written::default())
+        }
         #[cfg(not(feature = "parquet"))]
-        TableFormat::Parquet => Err(io::Error::new(
+        TableFormat::Parquet | TableFormat::TypedParquet => Err(io::Error::new(
             io::ErrorKind::Unsupported,
             "this build lacks the cargo feature `parquet`; write csv instead",
         )),
@@ -43,22 +48,23 @@ fn write_csv<'a>(
     headers: &[String],
     rows: usize,
     cell: &dyn Fn(usize, usize) -> Cow<'a, str>,
-) -> io::Result<()> {
-    let mut line = String::new();
+) -> io::Result<Written> {
+    let (mut line, mut escaped) = (String::new(), vec![0; headers.len()]);
     for (column, header) in headers.iter().enumerate() {
         // Quotes keep a reader from taking these for a trailing separator, another quote or a file's signature.
         let unclear = !header.starts_with(char::is_alphanumeric) || header.contains(char::is_control);
-        push_cell(&mut line, column, header, raw, unclear);
+        escaped[column] += usize::from(push_cell(&mut line, column, header, raw, unclear));
     }
     end_line(out, &mut line)?;
     for row in 0..rows {
-        for column in 0..headers.len() {
+        for (column, escaped) in escaped.iter_mut().enumerate() {
             let text = cell(row, column);
-            push_cell(&mut line, column, &text, raw, headers.len() == 1 && text.is_empty());
+            *escaped +=
+                usize::from(push_cell(&mut line, column, &text, raw, headers.len() == 1 && text.is_empty()));
         }
         end_line(out, &mut line)?;
     }
-    Ok(())
+    Ok(Written { escaped, ..Written::default() })
 }
 
 fn end_line(out: &mut dyn Write, line: &mut String) -> io::Result<()> {
@@ -68,7 +74,8 @@ fn end_line(out: &mut dyn Write, line: &mut String) -> io::Result<()> {
     Ok(())
 }
 
-fn push_cell(line: &mut String, column: usize, text: &str, raw: bool, force_quotes: bool) {
+/// Says whether the cell was escaped.
+fn push_cell(line: &mut String, column: usize, text: &str, raw: bool, force_quotes: bool) -> bool {
     if column > 0 {
         line.push(',');
     }
@@ -81,6 +88,7 @@ fn push_cell(line: &mut String, column: usize, text: &str, raw: bool, force_quot
     } else {
         line.extend([escape, text]);
     }
+    !escape.is_empty()
 }
 
 /// Whether a spreadsheet might run the text. Some drop leading spaces first, or take full-width signs.

@@ -1,18 +1,17 @@
 //! The folder that a solution is written into, whole or not at all.
 
-use std::borrow::Cow;
 use std::io::{self, Write};
 use std::path::{Path, PathBuf};
 use std::sync::atomic::Ordering::Relaxed;
 
-use laceplus_data::{Staged, TableFormat, write_table};
-use laceplus_model::{Budget, Failure, Halt, Row};
+use laceplus_data::{Output, Staged, TableFormat, write_columns, write_table};
+use laceplus_model::{Budget, Diagnostic, Failure, Halt};
 use laceplus_store::{Database, State};
 
 use crate::clusters::Clusters;
 use crate::layout::{Field, Layout};
 use crate::names::Names;
-use crate::{Pick, merged};
+use crate::{Pick, Remarks, merged, sources};
 
 const CLUSTERED: &str = "clustered";
 const MERGED: &str = "merged";
@@ -52,38 +51,41 @@ impl<'a> Folder<'a> {
     pub fn rehearse(mut self) -> Result<(), Failure> {
         let header = ["id".to_owned()];
         for path in [self.paths(CLUSTERED), self.paths(MERGED)].concat() {
-            self.staged.write(&path, |out| write_table(out, self.format, &header, 0, &|_, _| "".into()))?;
+            self.staged
+                .write(&path, |out| write_table(out, self.format, &header, 0, &|_, _| "".into()).map(drop))?;
         }
         Ok(self.staged.write(SOLUTION, |_| Ok(()))?)
     }
 
-    /// Writes each table with its cluster ids, and merged.
-    pub fn write_tables(&mut self, state: &State, budget: &Budget) -> Result<(), Failure> {
+    /// Writes each table with its cluster ids, and merged. It gives the warnings.
+    pub fn write_tables(&mut self, state: &State, budget: &Budget) -> Result<Vec<Diagnostic>, Failure> {
         let paths = self.paths(CLUSTERED).into_iter().zip(self.paths(MERGED));
         let (db, format, staged) = (self.db, self.format, &mut self.staged);
-        let clusters = Clusters::new(db, state);
+        let (clusters, mut remarks) = (Clusters::new(db, state), Remarks::default());
+        let mut write = |path: &str, headers: &[String], rows: usize, columns: &[Output]| {
+            staged.write(path, |out| {
+                remarks.add(path, headers, &write_columns(out, format, headers, rows, columns)?);
+                Ok(())
+            })
+        };
         for (layout, (clustered_path, merged_path)) in self.layouts.iter().zip(paths) {
             check_cancelled(budget)?;
-            let table = &db.tables[layout.table];
-            let (headers, fields): (Vec<String>, Vec<Field>) = layout.clustered.iter().cloned().unzip();
-            let cell = |row: usize, column: usize| match fields[column] {
-                Field::Source(source) => table.sheet.columns[source].text(row).into(),
-                Field::Id(column) => {
-                    Cow::Borrowed(db.spelling(layout.table, column, Row::at(row)).unwrap_or_default())
-                }
-                Field::Cluster(column) => clusters.id(table.columns[column].node(Row::at(row))).into(),
+            let t = layout.table;
+            let column = |(header, field): &(String, Field)| {
+                (header.clone(), sources::clustered(db, &clusters, t, *field))
             };
-            staged.write(&clustered_path, |out| {
-                write_table(out, format, &headers, table.rows as usize, &cell)
-            })?;
+            let (headers, columns): (Vec<_>, Vec<_>) = layout.clustered.iter().map(column).unzip();
+            write(&clustered_path, &headers, db.tables[t].rows as usize, &columns)?;
 
-            let columns = merged::table(db, state, &clusters, layout)?;
-            let headers: Vec<String> = layout.merged.iter().map(|column| column.header.clone()).collect();
-            let rows = columns.first().map_or(0, |column| column.len());
-            let cell = |row: usize, column: usize| columns[column].get(row as u32).into();
-            staged.write(&merged_path, |out| write_table(out, format, &headers, rows, &cell))?;
+            let filled = merged::table(db, state, &clusters, layout)?;
+            let (headers, columns): (Vec<_>, Vec<_>) = (layout.merged.iter().zip(&filled))
+                .map(|(column, filled)| {
+                    (column.header.clone(), sources::merged(db, t, column.origin, filled))
+                })
+                .unzip();
+            write(&merged_path, &headers, filled.first().map_or(0, |column| column.texts.len()), &columns)?;
         }
-        Ok(())
+        Ok(remarks.warnings())
     }
 
     /// Writes the solution file, and moves all files into place.
@@ -99,7 +101,7 @@ impl<'a> Folder<'a> {
 
     /// For each table, the path of its file in a folder.
     fn paths(&self, folder: &str) -> Vec<String> {
-        let ending = if matches!(self.format, TableFormat::Parquet) { "parquet" } else { "csv" };
+        let ending = if matches!(self.format, TableFormat::Csv { .. }) { "csv" } else { "parquet" };
         let (mut names, tables) = (Names::default(), self.db.spec.tables.iter());
         tables.map(|table| format!("{folder}/{}.{ending}", names.file(&table.name))).collect()
     }

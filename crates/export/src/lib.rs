@@ -9,8 +9,11 @@ mod merged;
 mod merges;
 mod names;
 mod pick;
+mod remarks;
+mod sources;
 
 pub use folder::{Folder, Options};
 pub use localize::localize;
 pub use merges::{Merges, merges_covering, merges_of};
 pub use pick::Pick;
+pub use remarks::Remarks;

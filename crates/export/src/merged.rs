@@ -4,7 +4,7 @@ use std::borrow::Cow;
 use std::hash::Hash;
 
 use hashbrown::HashMap;
-use laceplus_data::{Interner, Texts};
+use laceplus_data::{Interner, Texts, set};
 use laceplus_model::sets::sorted;
 use laceplus_model::{Failure, Key, Lists, Node, Row, ValueType};
 use laceplus_store::{Column, Content, Database, Position, State, TableColumn};
@@ -12,7 +12,14 @@ use rayon::prelude::*;
 
 use crate::clusters::Clusters;
 use crate::layout::{Layout, Merged, Origin};
-use crate::pick::{Pick, Tally, by_length, set, summed};
+use crate::pick::{Pick, Tally, by_length, summed};
+
+/// A column of a merged table.
+pub struct Filled {
+    pub texts: Texts,
+    /// Whether each of those is a set.
+    pub sets: bool,
+}
 
 /// The columns of a merged table. Its rows are in the order of their first input rows.
 pub fn table(
@@ -20,12 +27,13 @@ pub fn table(
     state: &State,
     clusters: &Clusters,
     layout: &Layout,
-) -> Result<Vec<Texts>, Failure> {
+) -> Result<Vec<Filled>, Failure> {
     let cells = |column| Cells::new(db, state, clusters, layout.table, column);
     let mut columns: Vec<Cells> = layout.merged.par_iter().map(cells).collect::<Result<_, _>>()?;
     let rows = db.tables[layout.table].all_rows();
     let mut groups = vec![0; rows.len()];
-    match record_column(db, layout.table) {
+    let records = record_column(db, layout.table);
+    match records {
         // A record without an id is an entity of its own.
         Some(ids) => {
             refine(&mut groups, |row| ids.node(row).some().map(|object| state.root(object)).ok_or(row))
@@ -37,7 +45,15 @@ pub fn table(
     let fill = |mut column: Cells| {
         let mut texts = Texts::new();
         groups.iter().for_each(|rows| _ = texts.push(&column.text(rows)));
-        texts
+        let sets = match (&column.held, column.pick) {
+            // Rows that become one have one id, and links have the same objects.
+            (Held::Declared(_, held), pick) if held.holds_objects() => {
+                pick == Some(Pick::All) && records.is_some_and(|ids| !std::ptr::eq(ids, *held))
+            }
+            (_, None) => column.mergeable().is_some(),
+            (_, pick) => pick == Some(Pick::All),
+        };
+        Filled { texts, sets }
     };
     Ok(columns.into_par_iter().map(fill).collect())
 }

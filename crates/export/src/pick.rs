@@ -3,6 +3,7 @@
 use std::borrow::Cow;
 use std::cmp::Reverse;
 
+use laceplus_data::set;
 use laceplus_model::Key;
 use laceplus_model::sets::sorted;
 
@@ -58,13 +59,4 @@ pub(crate) fn summed<'a>(entries: impl Iterator<Item = Tally<'a>>) -> Vec<Tally<
 /// Greatest for the longest text, and among those for the first in code point order.
 pub(crate) fn by_length(text: &str) -> (usize, Reverse<&str>) {
     (text.chars().count(), Reverse(text))
-}
-
-/// A set as one cell. A lone value is itself, unless it could be taken for a list.
-pub(crate) fn set<'a>(values: &[&'a str]) -> Cow<'a, str> {
-    match values {
-        [] => "".into(),
-        [only] if !only.starts_with("[\"") => (*only).into(),
-        _ => serde_json::Value::from(values).to_string().into(),
-    }
 }

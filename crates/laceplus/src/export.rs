@@ -4,11 +4,11 @@ use std::io::Write;
 use std::path::Path;
 use std::str::FromStr;
 
-use laceplus_data::{TableFormat, write_table};
-use laceplus_export::{self as export, Folder, Options};
+use laceplus_data::{Keep, TableFormat, write_table};
+use laceplus_export::{self as export, Folder, Options, Remarks};
 use laceplus_model::suggest;
 
-use crate::{Error, Problem, Solution, SolutionFile};
+use crate::{Diagnostic, Error, Problem, Solution, SolutionFile};
 
 /// The kind of file that tables are written as.
 #[derive(Clone, Copy, Debug, Default, PartialEq, Eq)]
@@ -19,6 +19,9 @@ pub enum ExportFormat {
     Csv,
     /// Columns of strings. It needs the cargo feature `parquet`.
     Parquet,
+    /// Parquet whose columns keep the types of the input, or else have the declared ones. Sets are lists.
+    /// [`Solution::write`] needs data that was read with [`Data::types`](crate::Data::types).
+    TypedParquet,
 }
 
 /// How a merged row gets one column's value from its cells and those merged with them. Missing cells
@@ -129,31 +132,49 @@ impl Export {
         header: &[impl AsRef<str>],
         rows: &[impl AsRef<[Cell]>],
     ) -> Result<Vec<u8>, Error> {
+        Ok(self.encode_with_warnings(header, rows)?.0)
+    }
+
+    /// The same, with a warning if cells were escaped.
+    pub fn encode_with_warnings<Cell: AsRef<str>>(
+        &self,
+        header: &[impl AsRef<str>],
+        rows: &[impl AsRef<[Cell]>],
+    ) -> Result<(Vec<u8>, Vec<Diagnostic>), Error> {
         if let Some(at) = rows.iter().position(|row| row.as_ref().len() != header.len()) {
             return Err(Error::input("table", format!("row {} is not as wide as the header", at + 1)));
         }
         let header: Vec<String> = header.iter().map(|name| name.as_ref().to_owned()).collect();
         let cell = |row: usize, column: usize| rows[row].as_ref()[column].as_ref().into();
-        let mut file = Vec::new();
-        write_table(&mut file, self.table_format(), &header, rows.len(), &cell)
+        let (mut file, mut remarks) = (Vec::new(), Remarks::default());
+        let written = write_table(&mut file, self.table_format(), &header, rows.len(), &cell)
             .map_err(|cause| Error::input("table", format!("cannot write the table: {cause}")))?;
-        Ok(file)
+        remarks.add("", &header, &written);
+        Ok((file, Diagnostic::all(remarks.warnings(), "", "")))
     }
 
     fn table_format(&self) -> TableFormat {
         match self.format {
             ExportFormat::Csv => TableFormat::Csv { raw: self.raw },
             ExportFormat::Parquet => TableFormat::Parquet,
+            ExportFormat::TypedParquet => TableFormat::TypedParquet,
         }
     }
 
     fn folder<'p>(&self, problem: &'p Problem, directory: &Path) -> Result<Folder<'p>, Error> {
-        if problem.keep != laceplus_data::Keep::All {
+        if problem.keep == Keep::Wanted {
             return Err(Error::input(
                 "data",
                 "the tables cannot be written, as their undeclared columns were not kept",
             )
             .help("read the data without `Data::undeclared(false)`"));
+        }
+        if self.format == ExportFormat::TypedParquet && problem.keep != Keep::Typed {
+            return Err(Error::input(
+                "data",
+                "the tables cannot be written with types, as those were not kept",
+            )
+            .help("read the data with `Data::types(true)`"));
         }
         let options = Options {
             format: self.table_format(),
@@ -182,8 +203,18 @@ impl Solution<'_> {
     /// Of the run's limits only the cancel flag stops it, so that the best solution found in the
     /// time allowed can still be written.
     pub fn write(&self, directory: impl AsRef<Path>, export: &Export) -> Result<(), Error> {
+        self.write_with_warnings(directory, export).map(drop)
+    }
+
+    /// The same, and it tells of cells that were escaped and of columns that lost their types.
+    pub fn write_with_warnings(
+        &self,
+        directory: impl AsRef<Path>,
+        export: &Export,
+    ) -> Result<Vec<Diagnostic>, Error> {
         let (mut folder, budget) = (export.folder(self.problem, directory.as_ref())?, &self.run.budget);
-        self.run
+        let warnings = self
+            .run
             .install(|| budget.stage("write", || folder.write_tables(&self.state, budget)))
             .map_err(Error::from_failure)?;
 
@@ -193,6 +224,7 @@ impl Solution<'_> {
             serde_json::to_writer(&mut *out, &file)?;
             writeln!(out)
         };
-        folder.commit(json, budget).map_err(Error::from_failure)
+        folder.commit(json, budget).map_err(Error::from_failure)?;
+        Ok(Diagnostic::about(&self.problem.db.spec, warnings))
     }
 }

@@ -21,6 +21,7 @@ pub struct Data {
     decisions: Vec<PathBuf>,
     tolerate: bool,
     keep: Keep,
+    types: bool,
 }
 
 impl Data {
@@ -68,6 +69,13 @@ impl Data {
     pub fn undeclared(self, keep: bool) -> Data {
         Data { keep: if keep { Keep::All } else { Keep::Wanted }, ..self }
     }
+
+    /// Whether to keep every column with its type too, as [`ExportFormat::TypedParquet`](crate::ExportFormat)
+    /// needs. For Parquet and Arrow that takes about their unpacked size in memory.
+    #[must_use]
+    pub fn types(self, types: bool) -> Data {
+        Data { types, ..self }
+    }
 }
 
 /// A specification with its data, ready for any task. What one task learns, the next reuses.
@@ -106,7 +114,7 @@ impl Problem {
                 .map(|(name, (header, rows))| (&name[..], (&header[..], &rows[..])))
                 .collect(),
             decisions: &data.decisions,
-            keep: data.keep,
+            keep: if data.types { Keep::Typed } else { data.keep },
         };
         let loaded =
             run.install(|| Database::new(spec.clone(), load(spec, &inputs, &run.budget)?, &run.budget));
@@ -115,7 +123,7 @@ impl Problem {
         let files = inputs.files(spec).into_iter().chain(specification.path.clone()).collect();
         Ok(Problem {
             db,
-            keep: data.keep,
+            keep: inputs.keep,
             files,
             cache: Cache::default(),
             warnings: Diagnostic::about(spec, warnings),

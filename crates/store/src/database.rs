@@ -88,7 +88,7 @@ pub struct Column {
     /// Its type, with the conventions that its cells show.
     pub kind: ValueType,
     /// Columns whose cells can meet in one class have the same family.
-    pub(crate) family: usize,
+    pub family: usize,
 }
 
 /// What a column holds.
@@ -125,6 +125,11 @@ impl Column {
     /// The values of each row of a value column in turn, before any merge.
     pub fn all_own(&self) -> impl Iterator<Item = Value> + '_ {
         self.data.ids().flat_map(|row| self.own(row)).copied()
+    }
+
+    /// Its cells, if a formula made them.
+    pub fn derived(&self) -> Option<&laceplus_data::Derived> {
+        self.made.as_ref().map(|made| &made.cells)
     }
 
     /// Whether its ids are the numbers of the rows.

@@ -15,7 +15,7 @@ pub struct Out {
     #[arg(long, value_name = "DIR", help_heading = "Tables")]
     out: Option<PathBuf>,
 
-    /// The kind of file for the tables
+    /// The kind of file for the tables: parquet holds text, and typed-parquet keeps the types
     #[arg(long, value_enum, value_name = "KIND", default_value_t, requires = "out", help_heading = "Tables")]
     out_format: Kind,
 
@@ -29,17 +29,18 @@ pub struct Out {
     pick: Vec<String>,
 }
 
-#[derive(Clone, Copy, Default, ValueEnum)]
+#[derive(Clone, Copy, Default, PartialEq, ValueEnum)]
 enum Kind {
     #[default]
     Csv,
     Parquet,
+    TypedParquet,
 }
 
 impl Out {
     /// Only the written tables need the columns that the specification does not declare.
     pub fn data(&self) -> Data {
-        Data::new().undeclared(self.out.is_some())
+        Data::new().undeclared(self.out.is_some()).types(self.out_format == Kind::TypedParquet)
     }
 
     /// The settings. A faulty rule is refused here, before any data is read.
@@ -47,6 +48,7 @@ impl Out {
         let format = match self.out_format {
             Kind::Csv => ExportFormat::Csv,
             Kind::Parquet => ExportFormat::Parquet,
+            Kind::TypedParquet => ExportFormat::TypedParquet,
         };
         let add = |export: Export, pick: &String| match (pick.rsplit_once('='), pick.parse::<Pick>()) {
             (Some((column, rule)), _) => Ok(export.pick(column.trim(), rule.trim().parse()?)),
@@ -68,7 +70,7 @@ impl Out {
         let Some(directory) = &self.out else { return Ok(()) };
         // The limit has ended the search already, and the watchdog must not take away what it found.
         let _held = cut_off.then(output::hold);
-        solution.write(directory, export)?;
+        output::diagnose(&solution.write_with_warnings(directory, export)?);
         let shown = directory.to_string_lossy();
         output::note(&format!("Wrote clustered/, merged/ and solution.json in {}", visible(&shown)));
         Ok(())

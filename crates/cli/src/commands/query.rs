@@ -115,12 +115,13 @@ impl Query {
         let (columns, answers) =
             if columns.is_empty() { (&verdict.0[..], &verdict.1[..]) } else { (columns, answers) };
         let export = Export::new().raw(self.raw);
-        let file = if std::io::stdout().is_terminal() {
+        let (file, warnings) = if std::io::stdout().is_terminal() {
             let shown = answers.iter().map(|answer| answer.iter().map(|cell| visible(cell)).collect());
-            export.encode(columns, &shown.collect::<Vec<Vec<_>>>())?
+            export.encode_with_warnings(columns, &shown.collect::<Vec<Vec<_>>>())?
         } else {
-            export.encode(columns, answers)?
+            export.encode_with_warnings(columns, answers)?
         };
+        output::diagnose(&warnings);
         output::text(&String::from_utf8_lossy(&file))?;
         Ok(Exit::Done)
     }

@@ -44,10 +44,16 @@ fn rules_are_set_for_a_column_and_as_the_default() {
 #[test]
 fn formulas_are_escaped_unless_raw() {
     let sandbox = Sandbox::with(&[("s.lace", PEOPLE), ("a.csv", "id,key,note\n1,=1+1,-5\n2,@x,-a1\n")]);
-    sandbox.run("solve s.lace --out out").exits(0);
+    sandbox.run("solve s.lace --out out").exits(0).says(&[
+        "6 cells got a `'`",
+        "`note` of merged/A.csv",
+        "`--raw`",
+    ]);
     assert_eq!(sandbox.read("out/merged/A.csv"), "id,key,note\np:1,'=1+1,-5\np:2,'@x,'-a1\n");
-    sandbox.run("solve s.lace --out out --raw").exits(0);
+    assert!(!sandbox.run("solve s.lace --out out --raw").exits(0).stderr.contains("warning[escaped"));
     assert_eq!(sandbox.read("out/clustered/A.csv"), "id,id_cluster,key,note\n1,p:1,=1+1,-5\n2,p:2,@x,-a1\n");
+    sandbox.write("s.lace", format!("{PEOPLE} query q(k): A(key: k);"));
+    sandbox.run("query s.lace q --certain --format csv").says(&["2 cells got a `'`", "`--raw`"]);
 }
 
 #[test]
@@ -93,6 +99,31 @@ fn parquet_holds_the_cells_of_raw_csv() {
     sandbox.run("solve s.lace --out out --out-format parquet").exits(0);
     sandbox.run("solve again.lace --out again --raw").exits(0);
     assert_eq!(sandbox.read("again/clustered/A.csv"), "id,id_cluster,key\n007,p:7,=k\n7,p:7,=k\n8,p:8,\n");
+}
+
+#[test]
+#[cfg(feature = "parquet")]
+fn typed_parquet_has_declared_types_and_lists() {
+    let spec = r#"entity p; table A(id: p = row, key, day: date, n: number, paid: number = split(sums, ";")) from "a.csv" with (missing = "NA");
+        hard same: A(id: x, key: k), A(id: y, key: k) => x = y;"#;
+    let again = r#"table C(id) from "out/clustered/A.parquet"; table M(id) from "out/merged/A.parquet";"#;
+    let rows = "key,day,n,sums\nk,3 Feb 2020,1,\"1,5;2\"\nk,NA,many,\"1,50\"\nNA,13/01/2021,,\n";
+    let sandbox = Sandbox::with(&[("s.lace", spec), ("a.csv", rows), ("again.lace", again)]);
+    let ran = sandbox.run("solve s.lace --out out --out-format typed-parquet --pick A.day=all").exits(0);
+    ran.says(&["written as text", ": `n` of clustered/A.parquet, `n` of merged/A.parquet\n"]);
+    sandbox.run("solve again.lace --out again").exits(0);
+    let tail = |file: &str, from: usize| {
+        let cut = |line: &str| line.splitn(from + 1, ',').last().unwrap().to_owned();
+        sandbox.read(file).lines().skip(1).map(cut).collect::<Vec<_>>()
+    };
+    assert_eq!(
+        tail("again/clustered/C.csv", 2),
+        [r#"k,2020-02-03,1,"1,5;2""#, r#"k,,many,"1,50""#, ",2021-01-13,,"]
+    );
+    assert_eq!(
+        tail("again/clustered/M.csv", 1),
+        [r#"k,"[""2020-02-03""]",many,"1,5;2","[1.5,2.0]""#, r#","[""2021-01-13""]",,,"#]
+    );
 }
 
 #[test]

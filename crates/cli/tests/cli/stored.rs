@@ -46,6 +46,25 @@ fn parquet_tables_hold_what_the_csv_tables_hold() {
 }
 
 #[test]
+fn typed_parquet_is_read_back_and_written_alike() {
+    let sandbox = Sandbox::copy_of("tests/stored/typed-parquet");
+    let tables = || {
+        sandbox.write("read.lace", r#"table C(id) from "out/clustered"; table M(id) from "out/merged";"#);
+        sandbox.run("solve read.lace --out text --raw").exits(0);
+        ["C", "M"].map(|table| sandbox.read(&format!("text/clustered/{table}.csv")).replace('"', ""))
+    };
+    let expected = [
+        "id,id_cluster,mail,seen,owed,tags\n1,person:1,a@x,2020-02-03T00:00:00,1.50,[x,y]\n\
+            3,person:1,a@x,2020-02-05T14:30:00,,[z]\n4,person:4,c@x,,-2.00,[]\n",
+        "id,mail,seen,owed,tags\nperson:1,a@x,[2020-02-03,2020-02-05T14:30:00],1.50,[x,y]\nperson:4,c@x,,-2.00,\n",
+    ];
+    assert_eq!(tables(), expected);
+    sandbox.run("verify rules.lace out/solution.json --maximal").exits(0);
+    sandbox.run("solve rules.lace --out out --out-format typed-parquet").exits(0);
+    assert_eq!(tables(), expected);
+}
+
+#[test]
 fn written_specifications_still_solve() {
     let sandbox = format_1();
     let names = json!(["Person#1.name", "Person#2.name"]);

@@ -23,7 +23,15 @@ use crate::request::{Request, name_of};
 use crate::sheet::Sheet;
 
 #[cfg(feature = "parquet")]
-pub(crate) use self::parquet_out::write as write_parquet;
+pub(crate) use self::{
+    columnar::{Stored, out::write as write_typed_parquet},
+    parquet_out::write as write_parquet,
+};
+
+/// This build reads no arrays.
+#[cfg(not(feature = "parquet"))]
+#[derive(Debug)]
+pub(crate) enum Stored {}
 
 #[cfg_attr(
     not(any(feature = "parquet", feature = "sqlite", feature = "xlsx")),

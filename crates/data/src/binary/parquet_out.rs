@@ -12,7 +12,7 @@ use parquet::file::properties::WriterProperties;
 use parquet::file::writer::SerializedFileWriter;
 use parquet::schema::types::Type;
 
-const ROWS_A_GROUP: usize = 1 << 17;
+pub(super) const ROWS_A_GROUP: usize = 1 << 17;
 
 pub(crate) fn write<'a>(
     out: &mut (dyn Write + Send),
@@ -20,11 +20,15 @@ pub(crate) fn write<'a>(
     rows: usize,
     cell: &dyn Fn(usize, usize) -> Cow<'a, str>,
 ) -> io::Result<()> {
-    // Callers tell a full disk from a closed pipe by the error's kind, so it is taken out of its wrapper.
-    write_groups(out, headers, rows, cell).map_err(|error| match error {
+    write_groups(out, headers, rows, cell).map_err(io_error)
+}
+
+/// Callers tell a full disk from a closed pipe by the error's kind, so it is taken out of its wrapper.
+pub(super) fn io_error(error: ParquetError) -> io::Error {
+    match error {
         ParquetError::External(inner) => inner.downcast().map_or_else(io::Error::other, |error| *error),
         other => io::Error::other(other),
-    })
+    }
 }
 
 fn write_groups<'a>(
@@ -56,15 +60,22 @@ fn write_groups<'a>(
 }
 
 /// Readers find columns by name, so a repeated header gets a suffix that no other column has.
-fn schema(headers: &[String]) -> Result<Type> {
+pub(super) fn distinct(headers: &[String]) -> Vec<String> {
     let mut used = HashSet::new();
-    let fields = headers.iter().map(|header| {
+    let name = |header: &String| {
         let mut name = header.clone();
         let mut suffix = 1;
         while (suffix > 1 && headers.contains(&name)) || !used.insert(name.clone()) {
             suffix += 1;
             name = format!("{header}_{suffix}");
         }
+        name
+    };
+    headers.iter().map(name).collect()
+}
+
+fn schema(headers: &[String]) -> Result<Type> {
+    let fields = distinct(headers).into_iter().map(|name| {
         let field = Type::primitive_type_builder(&name, Physical::BYTE_ARRAY)
             .with_repetition(Repetition::OPTIONAL)
             .with_logical_type(Some(LogicalType::String));

@@ -28,7 +28,7 @@ impl Derived {
         self.lists.get(self.codes[row])
     }
 
-    pub(super) fn kind(&self, item: u32) -> Kind {
+    pub(crate) fn kind(&self, item: u32) -> Kind {
         self.kinds.get(item as usize).copied().unwrap_or_default()
     }
 

@@ -157,6 +157,6 @@ fn cell(json: &str) -> Cell {
         Some(b'n') => Cell::EMPTY,
         Some(b'-' | b'0'..=b'9') => Cell::number(json),
         Some(b'[' | b'{') => Cell { kind: Kind::Json, text: compact(json) },
-        _ => Cell::text(json),
+        _ => Cell::boolean(json == "true"),
     }
 }

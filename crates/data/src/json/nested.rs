@@ -30,7 +30,7 @@ fn cell(json: &str) -> Cell {
         Some(b'"') => Cell::text(serde_json::from_str(json).unwrap_or_else(|_| json.to_owned())),
         Some(b'[' | b'{') => Cell { kind: Kind::Json, text: canonical(json) },
         Some(b'n') | None => Cell::EMPTY,
-        Some(b't' | b'f') => Cell::text(json),
+        Some(b't' | b'f') => Cell::boolean(json == "true"),
         Some(_) => Cell::number(json),
     }
 }

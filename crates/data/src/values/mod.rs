@@ -27,6 +27,8 @@ pub struct Values {
     pub notices: Vec<Notice>,
     /// A warning that the type reads less than the cells say, though it reads them all.
     pub(crate) loss: Option<Notice>,
+    /// Whether the type reads every cell, and all that each says.
+    pub(crate) is_whole: bool,
 }
 
 /// The value of a constant, or its cleaned text if it is not of that type.
@@ -144,7 +146,8 @@ impl Sheet {
             place: column,
             missing: missing.iter().map(|marker| clean(marker)).collect(),
         };
-        let mut values = Values { canonical: Texts::new(), kind, notices: Vec::new(), loss: None };
+        let mut values =
+            Values { canonical: Texts::new(), kind, notices: Vec::new(), loss: None, is_whole: true };
         match kind {
             ValueType::Text => cells.texts().for_each(|text| _ = values.canonical.push(&text)),
             ValueType::Folded => cells.texts().for_each(|text| _ = values.canonical.push(&fold(&text))),
@@ -237,6 +240,7 @@ impl Cells<'_> {
             values.canonical.push(value.as_deref().unwrap_or(&text));
         }
         values.notices.extend(short_year);
+        let harmless = values.notices.len();
         values.notices.extend(open_amount.map(|DataError { message, help, .. }| {
             Notice::new(format!("{message}, so such amounts are compared as text"), help.unwrap_or_default())
         }));
@@ -246,6 +250,7 @@ impl Cells<'_> {
             ValueType::Number { .. } if any_more => values.notices.extend(self.mixed_currencies(&unparsed)),
             _ => {}
         }
+        values.is_whole = values.loss.is_none() && values.notices.len() == harmless;
         if let [only] = (0..3).filter(|&index| allowed[index]).collect::<Vec<_>>()[..] {
             values.kind = match style {
                 Some(_) => with_order(kind, Some(ORDERS[only])),

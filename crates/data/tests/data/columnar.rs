@@ -1,9 +1,9 @@
-//! Parquet and Arrow. The fixtures were written by pyarrow, and `interval.parquet` by DuckDB.
+//! Parquet and Arrow. The fixtures were written by pyarrow, `interval.parquet` by DuckDB and `wide.*` by polars.
 #![cfg(feature = "parquet")]
 
 use laceplus_data::Keep;
 
-use crate::formats::{ARROW_STREAM, CHECKED, FEATHER, INTERVAL, NESTED};
+use crate::formats::{ARROW_STREAM, CHECKED, FEATHER, INTERVAL, NESTED, WIDE};
 use crate::reading::{assert_refused, cells, contents, load, load_kept};
 
 #[test]
@@ -25,6 +25,16 @@ fn nested_values_and_durations_are_what_they_were() {
         assert_eq!(contents(&load(bytes, &[]).unwrap()), expected);
         assert_eq!(cells(&load_kept(bytes, &["town"], Keep::Wanted).unwrap()), [["Köln"], [""]]);
         assert_refused(load(&bytes[..bytes.len() - 30], &[]), "cannot be read as");
+    }
+}
+
+#[test]
+fn integers_of_128_bits_are_read_and_stop_no_other_column() {
+    let deep = format!(r#"[{{"s":"x","n":{}}}]"#, u128::MAX);
+    for bytes in WIDE {
+        let expected = [["Ann", "1267650600228229401496703205376", &deep, "00:01:30"], ["Bo", "-2", "", ""]];
+        assert_eq!(cells(&load(bytes, &[]).unwrap()), expected);
+        assert_eq!(cells(&load_kept(bytes, &["wait"], Keep::Wanted).unwrap()), [["00:01:30"], [""]]);
     }
 }
 

@@ -8,6 +8,11 @@ pub const PARQUET: &[u8] = include_bytes!("fixtures/types.parquet");
 pub const XLSX: &[u8] = include_bytes!("fixtures/book.xlsx");
 pub const SQLITE: &[u8] = include_bytes!("fixtures/shop.sqlite");
 pub const NESTED: &[u8] = include_bytes!("fixtures/nested.parquet");
+pub const WIDE: [&[u8]; 3] = [
+    include_bytes!("fixtures/wide.arrow"),
+    include_bytes!("fixtures/wide.arrows"),
+    include_bytes!("fixtures/wide.parquet"),
+];
 pub const CHECKED: &[u8] = include_bytes!("fixtures/checked.parquet");
 pub const INTERVAL: &[u8] = include_bytes!("fixtures/interval.parquet");
 pub const FEATHER: &[u8] = include_bytes!("fixtures/nested.feather");

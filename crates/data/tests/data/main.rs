@@ -15,6 +15,7 @@ mod mutations;
 mod packed;
 mod reading;
 mod staging;
+mod typed;
 mod values;
 mod workbooks;
 mod writing;

@@ -4,7 +4,9 @@ use fastrand::Rng;
 use laceplus_data::{Keep, Sheet, read, read_unknown};
 use laceplus_model::{DateOrder, DateStyle, ReadOptions, ValueType};
 
-use crate::formats::{ARROW_STREAM, CHECKED, FEATHER, INTERVAL, NESTED, ODS, PARQUET, SQLITE, XLS, XLSX};
+use crate::formats::{
+    ARROW_STREAM, CHECKED, FEATHER, INTERVAL, NESTED, ODS, PARQUET, SQLITE, WIDE, XLS, XLSX,
+};
 use crate::json::SHAPES;
 use crate::packed::{bzip2, gzip, zip, zstandard};
 use crate::reading::scratch_file;
@@ -44,8 +46,9 @@ fn mutate(random: &mut Rng, bytes: &mut Vec<u8>) {
 fn check(file: &tempfile::NamedTempFile, bytes: &[u8], options: &ReadOptions, wanted: &[&str]) {
     std::fs::write(file, bytes).unwrap();
     let is_unknown = wanted.is_empty() && *options == ReadOptions::default() && bytes.len().is_multiple_of(2);
-    let outcome =
-        || if is_unknown { read_unknown(file.path()) } else { read(file.path(), options, wanted, Keep::All) };
+    let outcome = || {
+        if is_unknown { read_unknown(file.path()) } else { read(file.path(), options, wanted, Keep::Typed) }
+    };
     let attempt = || match outcome() {
         Ok(sheet) => check_sheet(&sheet, wanted),
         Err(errors) => {
@@ -70,6 +73,11 @@ fn check_sheet(sheet: &Sheet, wanted: &[&str]) {
     assert!(
         (0..sheet.rows).all(|row| sheet.columns.iter().any(|column| !column.text(row).trim().is_empty()))
     );
+    // Whatever was read can be written.
+    #[cfg(feature = "parquet")]
+    if sheet.columns.len() > 2 {
+        assert!(crate::typed::whole(sheet, laceplus_data::TableFormat::TypedParquet).ends_with(b"PAR1"));
+    }
     let dates = [None, Some(DateOrder::Ymd)].map(|order| ValueType::Date(DateStyle::ordered(order)));
     for (index, column) in sheet.columns.iter().enumerate() {
         assert_eq!(column.codes.len(), sheet.rows);
@@ -131,7 +139,7 @@ fn damaged_binary_files_are_read_or_refused() {
     let file = scratch_file();
     let packed = [gzip(TEXTS[0]), zstandard(TEXTS[0]), bzip2(TEXTS[0]), zip(&[("a.csv", TEXTS[0])])];
     let plain = [PARQUET, NESTED, CHECKED, INTERVAL, FEATHER, ARROW_STREAM, XLSX, XLS, ODS, SQLITE];
-    let samples: Vec<&[u8]> = plain.into_iter().chain(packed.iter().map(Vec::as_slice)).collect();
+    let samples: Vec<&[u8]> = plain.into_iter().chain(WIDE).chain(packed.iter().map(Vec::as_slice)).collect();
     for seed in 0..rounds() / 3 {
         let mut random = Rng::with_seed(seed);
         let mut bytes = random.choice(&samples).unwrap().to_vec();

@@ -126,7 +126,7 @@ impl Files<'_> {
         let path = format!("{stem}.csv");
         // An escaped formula would be read as another value.
         let format = TableFormat::Csv { raw: true };
-        let written = self.staged.write(&path, |out| write_table(out, format, headers, rows, cell));
+        let written = self.staged.write(&path, |out| write_table(out, format, headers, rows, cell).map(drop));
         written?;
         let options = ReadOptions {
             encoding: Some("utf-8".to_owned()),

@@ -4,8 +4,9 @@ use std::io::BufReader;
 
 use arrow_ipc::reader::{FileReader, StreamReader};
 use arrow_ipc::{root_as_footer, root_as_message};
+use arrow_schema::{Field, FieldRef};
 
-use super::meaning::Meaning;
+use super::wide::Wide;
 use super::{Batches, Column};
 use crate::binary::damage::{ReaderError, library};
 use crate::files::{Input, Meter};
@@ -17,18 +18,19 @@ const MAGIC: &[u8] = b"ARROW1";
 pub(in crate::binary) fn read(input: &Input, request: &Request<'_>) -> Result<Sheet, ReaderError> {
     let is_file = input.slice(0, MAGIC.len()).map_err(library)? == MAGIC;
     let sizes = Sizes { input, origin: request.origin };
-    let source = || BufReader::new(input.at(0));
+    let wide = if is_file { sizes.check_file()? } else { sizes.check_stream()? };
+    let source = || BufReader::new(wide.patched(input));
     let schema = if is_file {
-        sizes.check_file()?;
         FileReader::try_new(source(), None).map_err(library)?.schema()
     } else {
-        sizes.check_stream()?;
         StreamReader::try_new(source(), None).map_err(library)?.schema()
     };
-    let fields = schema.fields().iter();
-    let columns: Vec<Column> = fields
-        .map(|field| Column { header: field.name().clone(), meanings: Meaning::of_leaves(field) })
-        .collect();
+    let column = |(place, field): (usize, &FieldRef)| Column {
+        field: field.clone(),
+        declared: Some(Field::clone(field)),
+        meanings: wide.meanings(place, field),
+    };
+    let columns: Vec<Column> = schema.fields().iter().enumerate().map(column).collect();
     super::read(&columns, request, |places| {
         let (places, checked) = (Some(places.to_vec()), |batch: Result<_, _>| batch.map_err(library));
         Ok(if is_file {
@@ -40,14 +42,14 @@ pub(in crate::binary) fn read(input: &Input, request: &Request<'_>) -> Result<Sh
 }
 
 /// Checks the sizes that a file states. The library allocates them unseen, and a failed allocation would end
-/// the process.
+/// the process. On its way it finds the wide integers of the schema.
 struct Sizes<'a> {
     input: &'a Input,
     origin: &'a str,
 }
 
 impl Sizes<'_> {
-    fn check_file(&self) -> Result<(), ReaderError> {
+    fn check_file(&self) -> Result<Wide, ReaderError> {
         let end = self.input.len().saturating_sub(4 + MAGIC.len() as u64);
         if self.bytes(end + 4, MAGIC.len() as i64)? != MAGIC {
             return Err(cut_short());
@@ -62,29 +64,34 @@ impl Sizes<'_> {
             self.end(body, block.bodyLength())?;
             self.check_message(start, Some(body))?;
         }
-        Ok(())
+        Ok(Wide::find(footer.schema(), start))
     }
 
-    fn check_stream(&self) -> Result<(), ReaderError> {
+    fn check_stream(&self) -> Result<Wide, ReaderError> {
         let mut next = Some(0);
         while let Some(start) = next.filter(|&start| start < self.input.len()) {
             next = self.check_message(start, None)?;
         }
-        Ok(())
+        let (start, header) = self.header(0)?;
+        Ok(Wide::find(root_as_message(&header).ok().and_then(|message| message.header_as_schema()), start))
     }
 
-    /// Gives the place after a message, unless it marks the end. Its body follows it, or is where a footer says.
-    fn check_message(&self, mut start: u64, body: Option<u64>) -> Result<Option<u64>, ReaderError> {
+    /// The header of a message, with its place. It is empty if it marks the end.
+    fn header(&self, mut start: u64) -> Result<(u64, Vec<u8>), ReaderError> {
         if self.array(start)? == [0xff; 4] {
             start += 4;
         }
-        let length = i32::from_le_bytes(self.array(start)?).into();
-        if length == 0 {
+        Ok((start + 4, self.bytes(start + 4, i32::from_le_bytes(self.array(start)?).into())?))
+    }
+
+    /// Gives the place after a message, unless it marks the end. Its body follows it, or is where a footer says.
+    fn check_message(&self, start: u64, body: Option<u64>) -> Result<Option<u64>, ReaderError> {
+        let (start, header) = self.header(start)?;
+        if header.is_empty() {
             return Ok(None);
         }
-        let header = self.bytes(start + 4, length)?;
         let message = root_as_message(&header).map_err(|_| library("a batch's header is damaged"))?;
-        let body = body.unwrap_or(self.end(start + 4, length)?);
+        let body = body.unwrap_or(start + header.len() as u64);
         let end = self.end(body, message.bodyLength())?;
         let batch = message.header_as_record_batch().or_else(|| message.header_as_dictionary_batch()?.data());
         let mut unpacked = 0u64;

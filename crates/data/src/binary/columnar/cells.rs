@@ -8,15 +8,13 @@ use arrow_array::types::{self, ArrowPrimitiveType, DecimalType, RunEndIndexType}
 use arrow_array::{Array, ArrayRef, OffsetSizeTrait};
 use arrow_schema::{DataType, IntervalUnit, TimeUnit};
 
-use super::meaning::{Meaning, decimal};
+use super::meaning::{Meaning, Meanings, decimal};
 use crate::binary::calendar::{self, NANOSECONDS_A_DAY};
 use crate::binary::scalar;
 use crate::cell::{Cell, Kind};
 
 /// The cell in each row of an array, unless it is null.
 pub(super) type Cells<'a> = Box<dyn Fn(usize) -> Option<Cell> + 'a>;
-
-type Meanings<'a> = dyn Iterator<Item = Meaning> + 'a;
 
 /// Takes a meaning for each leaf of the array.
 pub(super) fn of<'a>(array: &'a ArrayRef, meanings: &mut Meanings<'_>) -> Option<Cells<'a>> {
@@ -79,19 +77,18 @@ pub(super) fn of<'a>(array: &'a ArrayRef, meanings: &mut Meanings<'_>) -> Option
 }
 
 fn leaf(array: &ArrayRef, meaning: Meaning) -> Option<Cells<'_>> {
-    let (clock, moment) = (calendar::time, calendar::timestamp);
     Some(match array.data_type() {
         DataType::Null => Box::new(|_| None),
         DataType::Boolean => {
             let array = array.as_boolean();
-            // As JSON it stays unquoted inside a list.
-            Box::new(|row| Some(Meaning::Json.text(if array.value(row) { "true" } else { "false" })))
+            Box::new(|row| Some(Cell::boolean(array.value(row))))
         }
         DataType::Int8 => number::<types::Int8Type>(array),
         DataType::Int16 => number::<types::Int16Type>(array),
-        DataType::Int32 => number::<types::Int32Type>(array),
-        DataType::Int64 => match meaning {
-            Meaning::Duration(unit) => temporal(array, nanoseconds(unit), clock),
+        data_type @ (DataType::Int32 | DataType::Int64) => match meaning {
+            Meaning::Duration(unit) => temporal(array, nanoseconds(unit), Kind::Clock),
+            Meaning::Moment { unit, .. } => temporal(array, nanoseconds(unit), Kind::Moment),
+            _ if *data_type == DataType::Int32 => number::<types::Int32Type>(array),
             _ => number::<types::Int64Type>(array),
         },
         DataType::UInt8 => number::<types::UInt8Type>(array),
@@ -105,11 +102,11 @@ fn leaf(array: &ArrayRef, meaning: Meaning) -> Option<Cells<'_>> {
         DataType::Decimal64(..) => decimals::<types::Decimal64Type, _>(array, i64::to_be_bytes),
         DataType::Decimal128(..) => decimals::<types::Decimal128Type, _>(array, i128::to_be_bytes),
         DataType::Decimal256(..) => decimals::<types::Decimal256Type, _>(array, |value| value.to_be_bytes()),
-        DataType::Date32 => temporal(array, NANOSECONDS_A_DAY, moment),
-        DataType::Date64 => temporal(array, 1_000_000, moment),
-        DataType::Timestamp(unit, _) => temporal(array, nanoseconds(*unit), moment),
+        DataType::Date32 | DataType::Date64 | DataType::Timestamp(..) => {
+            temporal(array, unit_of(array.data_type())?, Kind::Moment)
+        }
         DataType::Time32(unit) | DataType::Time64(unit) | DataType::Duration(unit) => {
-            temporal(array, nanoseconds(*unit), clock)
+            temporal(array, nanoseconds(*unit), Kind::Clock)
         }
         DataType::Interval(IntervalUnit::YearMonth) => {
             primitive::<types::IntervalYearMonthType>(array, |months| {
@@ -157,14 +154,30 @@ fn decimals<T: DecimalType, const N: usize>(array: &ArrayRef, bytes: fn(T::Nativ
     primitive::<T>(array, move |value| decimal(&bytes(value), scale))
 }
 
+fn temporal(array: &ArrayRef, unit: i128, kind: Kind) -> Cells<'_> {
+    let (count, text) =
+        (counts(array), if kind == Kind::Clock { calendar::time } else { calendar::timestamp });
+    Box::new(move |row| Some(Cell { kind, text: text(count(row) * unit) }))
+}
+
 /// Every date, time and duration is a count of some unit, in 32 or 64 bits.
-fn temporal(array: &ArrayRef, unit: i128, text: fn(i128) -> String) -> Cells<'_> {
+pub(super) fn counts(array: &ArrayRef) -> impl Fn(usize) -> i128 + use<> {
     let data = array.to_data();
     let is_narrow = data.data_type().primitive_width() == Some(4);
-    Box::new(move |row| {
-        let count = if is_narrow { data.buffer::<i32>(0)[row].into() } else { data.buffer::<i64>(0)[row] };
-        Some(Cell::text(text(i128::from(count) * unit)))
-    })
+    move |row| if is_narrow { data.buffer::<i32>(0)[row].into() } else { data.buffer::<i64>(0)[row].into() }
+}
+
+/// That unit, in nanoseconds.
+pub(super) fn unit_of(data_type: &DataType) -> Option<i128> {
+    match data_type {
+        DataType::Date32 => Some(NANOSECONDS_A_DAY),
+        DataType::Date64 => Some(nanoseconds(TimeUnit::Millisecond)),
+        DataType::Timestamp(unit, _)
+        | DataType::Time32(unit)
+        | DataType::Time64(unit)
+        | DataType::Duration(unit) => Some(nanoseconds(*unit)),
+        _ => None,
+    }
 }
 
 fn nanoseconds(unit: TimeUnit) -> i128 {
@@ -216,6 +229,7 @@ fn json(cell: Option<Cell>) -> String {
     match cell {
         None => "null".to_owned(),
         Some(Cell { kind: Kind::Number, text }) if !text.ends_with("inf") => text,
+        Some(Cell { kind: Kind::Boolean, text }) => text,
         Some(Cell { kind: Kind::Json, text })
             if serde_json::from_str::<serde::de::IgnoredAny>(&text).is_ok() =>
         {

@@ -2,23 +2,33 @@
 
 pub(super) mod arrow;
 mod cells;
+mod convert;
 mod meaning;
+pub(super) mod out;
 pub(super) mod parquet;
+mod plain;
+mod stored;
+mod wide;
 
 use arrow_array::RecordBatch;
+use arrow_schema::{Field, FieldRef};
 
 use self::meaning::Meaning;
+pub(crate) use self::stored::Stored;
 use super::damage::{ReaderError, library};
 use crate::builder::{Builder, Unit};
 use crate::cell::Cell;
 use crate::clean::is_blank;
 use crate::error::excerpt;
 use crate::request::Request;
-use crate::sheet::Sheet;
+use crate::sheet::{Keep, Sheet};
 
 /// A column at the top of a schema.
 struct Column {
-    header: String,
+    /// As the library reads it.
+    field: FieldRef,
+    /// As the file's Arrow schema has it, if there is one.
+    declared: Option<Field>,
     /// One for each of its leaves, depth first.
     meanings: Vec<Meaning>,
 }
@@ -31,12 +41,26 @@ fn read<'a>(
     request: &Request<'_>,
     open: impl Fn(&[usize]) -> Result<Batches<'a>, ReaderError>,
 ) -> Result<Sheet, ReaderError> {
-    let headers: Vec<&str> = columns.iter().map(|column| column.header.as_str()).collect();
+    let headers: Vec<&str> = columns.iter().map(|column| column.field.name().as_str()).collect();
     let start = || Builder::new(request, Unit::Row, None, &headers);
     let mut builder = start()?;
     let all: Vec<usize> = (0..columns.len()).collect();
     let needed: Vec<usize> = all.iter().copied().filter(|&place| builder.needs(place)).collect();
-    if !all.is_empty() && (needed.is_empty() || !collect(open(&needed)?, &needed, columns, &mut builder)?) {
+    if request.keep == Keep::Typed && !all.is_empty() {
+        let mut stored: Vec<Stored> = columns.iter().map(Stored::new).collect();
+        let batches = open(&all)?.inspect(|batch| {
+            let arrays = batch.iter().flat_map(RecordBatch::columns);
+            stored
+                .iter_mut()
+                .zip(columns)
+                .zip(arrays)
+                .for_each(|((stored, column), array)| stored.push(column, array));
+        });
+        collect(Box::new(batches), &all, columns, &mut builder)?;
+        builder.keep_arrays(stored.into_iter().zip(columns).map(|(stored, column)| stored.finish(column)));
+    } else if !all.is_empty()
+        && (needed.is_empty() || !collect(open(&needed)?, &needed, columns, &mut builder)?)
+    {
         builder = start()?;
         collect(open(&all)?, &all, columns, &mut builder)?;
     }
@@ -56,9 +80,9 @@ fn collect(
         let batch = batch?;
         let (mut needed, mut others) = (Vec::new(), Vec::new());
         for (&place, array) in places.iter().zip(batch.columns()) {
-            let Column { header, meanings } = &columns[place];
+            let Column { field, meanings, .. } = &columns[place];
             let cells = cells::of(array, &mut meanings.iter().copied())
-                .ok_or_else(|| library(format!("column {} has an unknown type", excerpt(header))))?;
+                .ok_or_else(|| library(format!("column {} has an unknown type", excerpt(field.name()))))?;
             if builder.needs(place) { &mut needed } else { &mut others }.push((place, cells));
         }
         for index in 0..batch.num_rows() {

@@ -3,11 +3,15 @@
 use std::io::BufReader;
 use std::sync::Arc;
 
+use arrow_ipc::convert::try_schema_from_flatbuffer_bytes;
+use arrow_ipc::root_as_message;
+use arrow_schema::Schema;
+use base64::prelude::{BASE64_STANDARD, Engine};
 use bytes::Bytes;
 use parquet::arrow::arrow_reader::{
     ArrowReaderMetadata, ArrowReaderOptions, ParquetRecordBatchReaderBuilder,
 };
-use parquet::arrow::{ProjectionMask, parquet_to_arrow_schema};
+use parquet::arrow::{ARROW_SCHEMA_META_KEY, ProjectionMask};
 use parquet::basic::{ConvertedType, LogicalType, Type as Physical};
 use parquet::errors::{ParquetError, Result};
 use parquet::file::metadata::{FileMetaData, ParquetMetaData, ParquetMetaDataReader};
@@ -15,6 +19,7 @@ use parquet::file::reader::{ChunkReader, Length};
 use parquet::schema::types::{SchemaDescriptor, Type, TypePtr};
 
 use super::meaning::Meaning;
+use super::wide::Wide;
 use super::{Batches, Column};
 use crate::binary::damage::{ReaderError, library};
 use crate::files::Input;
@@ -54,21 +59,22 @@ pub(in crate::binary) fn read(
 /// months of intervals, overflows on old `INT96` dates, and refuses a whole file for one column's type or text.
 fn without_annotations(stored: &ParquetMetaData) -> Result<(ArrowReaderMetadata, Vec<Column>)> {
     let file = stored.file_metadata();
-    // Parquet has no durations, so writers note them in an Arrow schema beside its own.
-    let noted = parquet_to_arrow_schema(file.schema_descr(), file.key_value_metadata()).ok();
-    let (mut fields, mut columns) = (Vec::new(), Vec::new());
+    let noted =
+        noted_schema(file).filter(|(schema, _)| schema.fields().len() == file.schema().get_fields().len());
+    let (mut fields, mut notes) = (Vec::new(), Vec::new());
     for (place, field) in file.schema().get_fields().iter().enumerate() {
         let mut meanings = Vec::new();
         fields.push(bare(field, &mut meanings)?);
-        let noted = noted.as_ref().and_then(|schema| schema.fields().get(place));
-        for (meaning, noted) in
-            meanings.iter_mut().zip(noted.map(|field| Meaning::of_leaves(field)).unwrap_or_default())
+        let declared = noted.as_ref().map(|(schema, _)| schema.field(place).clone());
+        let said =
+            declared.as_ref().zip(noted.as_ref()).map(|(field, (_, wide))| wide.meanings(place, field));
+        let said = said.filter(|said| said.len() == meanings.len()).unwrap_or_default();
+        for (meaning, said) in
+            meanings.iter_mut().zip(said).filter(|(meaning, _)| **meaning == Meaning::Plain)
         {
-            if *meaning == Meaning::Plain {
-                *meaning = noted;
-            }
+            *meaning = said;
         }
-        columns.push(Column { header: field.name().to_owned(), meanings });
+        notes.push((declared, meanings));
     }
     let schema = Type::GroupType { basic_info: file.schema().get_basic_info().clone(), fields };
     // Some writers leave the file's own count at zero.
@@ -82,14 +88,29 @@ fn without_annotations(stored: &ParquetMetaData) -> Result<(ArrowReaderMetadata,
         None,
     );
     let metadata = ParquetMetaData::new(file, stored.row_groups().to_vec());
-    Ok((ArrowReaderMetadata::try_new(metadata.into(), ArrowReaderOptions::new())?, columns))
+    let metadata = ArrowReaderMetadata::try_new(metadata.into(), ArrowReaderOptions::new())?;
+    let columns = metadata.schema().fields().iter().cloned().zip(notes);
+    let columns = columns.map(|(field, (declared, meanings))| Column { field, declared, meanings }).collect();
+    Ok((metadata, columns))
+}
+
+/// Parquet has no durations, wide integers or names of zones, so writers note them in an Arrow schema beside its
+/// own.
+fn noted_schema(file: &FileMetaData) -> Option<(Schema, Wide)> {
+    let entry = file.key_value_metadata()?.iter().find(|entry| entry.key == ARROW_SCHEMA_META_KEY)?;
+    let mut bytes = BASE64_STANDARD.decode(entry.value.as_ref()?).ok()?;
+    let start = if bytes.starts_with(&[0xff; 4]) { 8 } else { 0 };
+    let message = bytes.get_mut(start..)?;
+    let wide = Wide::find(root_as_message(message).ok()?.header_as_schema(), 0);
+    wide.patch(0, message);
+    Some((try_schema_from_flatbuffer_bytes(message).ok()?, wide))
 }
 
 fn bare(field: &TypePtr, meanings: &mut Vec<Meaning>) -> Result<TypePtr> {
     let info = field.get_basic_info();
-    let (physical, length, scale) = match &**field {
-        Type::PrimitiveType { physical_type, type_length, scale, .. } => {
-            (*physical_type, *type_length, *scale)
+    let (physical, length, precision, scale) = match &**field {
+        Type::PrimitiveType { physical_type, type_length, precision, scale, .. } => {
+            (*physical_type, *type_length, *precision, *scale)
         }
         Type::GroupType { fields, .. } => {
             let fields = fields.iter().map(|field| bare(field, meanings)).collect::<Result<_>>()?;
@@ -101,13 +122,14 @@ fn bare(field: &TypePtr, meanings: &mut Vec<Meaning>) -> Result<TypePtr> {
         _ if physical == Physical::INT96 => Meaning::Int96,
         (Some(LogicalType::_Unknown { .. }), _) => Meaning::Plain,
         (logical, _) if !is_bytes || logical == Some(&LogicalType::Float16) => {
-            meanings.push(Meaning::Plain);
+            let is_utc = matches!(logical, Some(LogicalType::Time(time)) if time.is_adjusted_to_u_t_c);
+            meanings.push(if is_utc { Meaning::UtcTime } else { Meaning::Plain });
             return Ok(field.clone());
         }
         (Some(LogicalType::Uuid), _) => Meaning::Uuid,
         (_, ConvertedType::UTF8 | ConvertedType::ENUM) => Meaning::Text,
         (_, ConvertedType::JSON) => Meaning::Json,
-        (_, ConvertedType::DECIMAL) => Meaning::Decimal(scale),
+        (_, ConvertedType::DECIMAL) => Meaning::Decimal { precision, scale },
         (_, ConvertedType::INTERVAL) => Meaning::Interval,
         _ => Meaning::Plain,
     };

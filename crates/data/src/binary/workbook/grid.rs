@@ -74,20 +74,23 @@ impl Grid {
             Data::Int(value) => Cell::number(value.to_string()),
             Data::Float(value) => number(value),
             Data::String(text) => Cell::text(text),
-            Data::DurationIso(text) => Cell::text(dates::iso_time(&text).unwrap_or(text)),
-            Data::DateTimeIso(text) => Cell::text(text.trim_end_matches("T00:00:00")),
-            Data::Bool(value) => Cell::text(value.to_string()),
+            Data::DurationIso(text) => dates::iso_time(&text).map_or_else(|| Cell::text(text), clock),
+            Data::DateTimeIso(text) if text.ends_with('Z') || text.rfind(['+', '-']) > Some(7) => {
+                Cell::text(text)
+            }
+            Data::DateTimeIso(text) => moment(text.trim_end_matches("T00:00:00").to_owned()),
+            Data::Bool(value) => Cell::boolean(value),
             Data::Error(error) => Cell { kind: Kind::Error, text: error.to_string() },
             Data::DateTime(value) => match value.as_f64() {
                 serial if !SERIALS.contains(&serial) => number(serial),
-                serial if value.is_duration() => Cell::text(dates::time(serial)),
+                serial if value.is_duration() => clock(dates::time(serial)),
                 serial if serial < 1.0 => {
                     self.early.insert(position, serial);
-                    Cell::text(dates::time(serial))
+                    clock(dates::time(serial))
                 }
                 serial => {
                     self.dated.insert(position.1);
-                    Cell::text(epoch.date(serial))
+                    moment(epoch.date(serial))
                 }
             },
         }
@@ -101,7 +104,7 @@ impl Grid {
         for (position, serial) in early {
             let is_among_dates = serial <= -1.0 || self.dated.contains(&position.1);
             if formats.as_ref().map_or(is_among_dates, |dated| dated.contains(&position)) {
-                self.set(position, Cell::text(book.epoch.date(serial)));
+                self.set(position, moment(book.epoch.date(serial)));
                 if formats.is_none() && serial < 0.0 && matches!(book.epoch, Epoch::Of1900) {
                     self.doubtful_dates.insert(position);
                 }
@@ -161,6 +164,14 @@ fn spread(columns: &[u32], cells: Vec<(u32, Cell)>) -> Vec<Cell> {
         row[columns.partition_point(|&other| other < column)] = cell;
     }
     row
+}
+
+fn moment(text: String) -> Cell {
+    Cell { kind: Kind::Moment, text }
+}
+
+fn clock(text: String) -> Cell {
+    Cell { kind: Kind::Clock, text }
 }
 
 /// A spreadsheet shows 15 digits, so that 0.1 + 0.2 is 0.3.
