@@ -3,7 +3,7 @@
 use std::borrow::Cow;
 
 use crate::builder::Tally;
-use crate::clean::{clean, trim};
+use crate::clean::{clean, shows_nothing, trim};
 use crate::error::{Notice, counted, excerpt};
 use crate::json;
 use crate::sheet::Sheet;
@@ -33,7 +33,8 @@ pub(crate) enum Kind {
     Json,
     /// A spreadsheet's error, under whatever name.
     Error,
-    /// Meant as text but not valid Unicode, and so written with escapes or in hexadecimal.
+    /// Meant as text but not valid Unicode, and so written with escapes or in hexadecimal; or delimited text with
+    /// a zero byte.
     Invalid,
 }
 
@@ -83,13 +84,14 @@ const ERRORS: &str = "#N/A #REF! #VALUE! #DIV/0! #NAME? #NUM! #NULL! #SPILL! #CA
 
 impl Sheet {
     /// What a spelling of a column holds, trimmed and in NFC. A nested cell gives its canonical JSON. A
-    /// spreadsheet's error gives the empty text, and so does a list or an object with no value in it.
+    /// spreadsheet's error gives the empty text, and so do invisible characters alone, and a list or an object
+    /// with no value in it.
     #[inline]
     pub fn content(&self, column: usize, code: u32) -> Cow<'_, str> {
         let text = self.columns[column].spellings.get(code);
         match self.kind(column, code) {
             Kind::Json => Cow::Owned(clean(&json::canonical(text)).into_owned()),
-            kind if is_error(kind, text) => Cow::Borrowed(""),
+            kind if is_error(kind, text) || shows_nothing(text) => Cow::Borrowed(""),
             _ => clean(text),
         }
     }

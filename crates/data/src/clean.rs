@@ -15,6 +15,12 @@ pub(crate) fn is_blank(text: &str) -> bool {
     !text.as_bytes().first().is_some_and(u8::is_ascii_graphic) && trim(text).is_empty()
 }
 
+/// Whether a text shows nothing, as a lone direction mark does. Nobody means that as a value.
+#[inline]
+pub(crate) fn shows_nothing(text: &str) -> bool {
+    text.chars().all(|c| !c.is_ascii_graphic() && (c.is_whitespace() || is_invisible(c)))
+}
+
 /// Turns CRLF and CR into LF.
 pub(crate) fn unify_line_ends(text: &str) -> String {
     text.replace("\r\n", "\n").replace('\r', "\n")

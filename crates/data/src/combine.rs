@@ -57,6 +57,7 @@ pub(crate) fn combine(mut sheets: Vec<Sheet>, request: &Request<'_>) -> Result<S
         ]);
     }
     let mut table = Sheet { wanted, notices: notices(&sheets, origin), ..Sheet::empty(origin) };
+    table.headers = sheets[0].headers.clone();
     (table.columns, table.kinds) = joined.par_iter().map(|column| concatenated(column, &sheets)).unzip();
     table.partial = (0..joined.len()).filter(|&column| lacking(&joined[column]).is_some()).collect();
     // With no names to go by, the caller takes columns by their places, and would not notice.

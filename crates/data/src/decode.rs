@@ -5,6 +5,9 @@ use encoding_rs::{DecoderResult, Encoding, UTF_8, UTF_16BE, UTF_16LE};
 use crate::error::{DataError, Notice, excerpt};
 use crate::legacy;
 
+/// How much of a file shows whether it is text.
+const SAMPLE_BYTES: usize = 4096;
+
 /// Text without its byte-order mark, and a warning if its encoding was a guess.
 pub(crate) struct Decoded {
     pub(crate) text: String,
@@ -23,7 +26,7 @@ pub(crate) fn decode(origin: &str, bytes: Vec<u8>, label: Option<&str>) -> Resul
     } else if let Some(encoding) = marked.or(declared).or_else(|| unmarked_utf16(&bytes)) {
         strictly(origin, &bytes, encoding)?
     } else {
-        refuse_nul(origin, &bytes)?;
+        refuse_binary(origin, &bytes)?;
         match String::from_utf8(bytes) {
             Ok(text) => text,
             Err(error) => {
@@ -33,7 +36,7 @@ pub(crate) fn decode(origin: &str, bytes: Vec<u8>, label: Option<&str>) -> Resul
             }
         }
     };
-    refuse_nul(origin, text.as_bytes())?;
+    refuse_binary(origin, text.as_bytes())?;
     text.drain(..text.len() - text.trim_start_matches('\u{feff}').len());
     // DOS programs end a file with Ctrl-Z.
     text.truncate(text.trim_end_matches('\u{1a}').len());
@@ -69,7 +72,13 @@ fn encoding_named(origin: &str, label: &str) -> Result<&'static Encoding, DataEr
 
 /// In UTF-16, delimiters, digits and line ends put a zero in every other byte.
 fn unmarked_utf16(bytes: &[u8]) -> Option<&'static Encoding> {
-    let (units, _) = bytes[..bytes.len().min(4096)].as_chunks::<2>();
+    let start = &bytes[..bytes.len().min(SAMPLE_BYTES)];
+    // The end of a header in UTF-16 has a zero beside it.
+    let header = memchr::memchr(b'\n', start).map(|end| &start[..start.len().min(end + 2)]);
+    if header.is_some_and(|header| !header.contains(&0) && header.is_ascii() && header.contains(&b',')) {
+        return None;
+    }
+    let (units, _) = start.as_chunks::<2>();
     let little = units.iter().filter(|unit| unit[0] != 0 && unit[1] == 0).count();
     let big = units.iter().filter(|unit| unit[0] == 0 && unit[1] != 0).count();
     let (most, least) = (little.max(big), little.min(big));
@@ -114,7 +123,21 @@ fn malformed(origin: &str, before: &str, encoding: &str) -> DataError {
     .help("save the file again as UTF-8, or name its real encoding: `with (encoding = \"windows-1252\")`")
 }
 
-fn refuse_nul(origin: &str, bytes: &[u8]) -> Result<(), DataError> {
+/// Whether some bytes that hold a zero are no text at all. Databases do export text with zeros in its cells, but
+/// not in its first line, nor among many other control characters.
+pub(crate) fn is_binary(bytes: &[u8]) -> bool {
+    let Some(zero) = memchr::memchr(0, bytes) else { return false };
+    let start = &bytes[..bytes.len().min(SAMPLE_BYTES)];
+    let controls =
+        start.iter().filter(|&&byte| byte != 0 && byte.is_ascii_control() && !byte.is_ascii_whitespace());
+    line_after(bytes[..zero].trim_ascii_start()) == 1 || controls.count() * 50 > start.len()
+}
+
+fn refuse_binary(origin: &str, bytes: &[u8]) -> Result<(), DataError> {
+    if is_binary(bytes) { refuse_zero(origin, bytes) } else { Ok(()) }
+}
+
+pub(crate) fn refuse_zero(origin: &str, bytes: &[u8]) -> Result<(), DataError> {
     let Some(at) = memchr::memchr(0, bytes) else { return Ok(()) };
     Err(DataError::new(format!(
         "{origin}, line {}: there is a zero byte, so this is not text",

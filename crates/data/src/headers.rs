@@ -33,6 +33,10 @@ pub(crate) fn locate(at: &str, headers: &[String], wanted: &[&str]) -> Result<Ve
                     name.strip_prefix("column").is_some_and(|number| number.parse::<u16>().is_ok());
                 let help = if is_numbered && places(headers, "column1").is_empty() {
                     "if the file has no header, say so: `with (header = 0)`".to_owned()
+                } else if let Some(dotted) =
+                    headers.iter().find(|header| loose(header).starts_with(&format!("{}.", loose(name))))
+                {
+                    format!("a header with a dot in it goes in backticks: {}", excerpt(dotted))
                 } else {
                     suggestion(headers, name, "columns")
                 };

@@ -10,7 +10,7 @@ use rayon::prelude::*;
 
 use crate::clean::unify_line_ends;
 use crate::combine::combine;
-use crate::decode::decode;
+use crate::decode::{decode, refuse_zero};
 use crate::error::{DataError, origin_of};
 use crate::files::{self, Found, Unpacked, signature, unreadable};
 use crate::header_row::NO_HEADER;
@@ -107,6 +107,8 @@ pub fn read_text(path: &Path, max_bytes: u64) -> Result<String, DataError> {
         ))
         .help("check that this is the file you meant"));
     }
-    let text = decode(&origin, bytes, None).map_err(|error| error.help("save the file as UTF-8 text"))?.text;
+    let decoded = decode(&origin, bytes, None)
+        .and_then(|decoded| refuse_zero(&origin, decoded.text.as_bytes()).map(|()| decoded));
+    let text = decoded.map_err(|error| error.help("save the file as UTF-8 text"))?.text;
     Ok(if text.contains('\r') { unify_line_ends(&text) } else { text })
 }

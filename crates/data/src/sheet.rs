@@ -65,13 +65,11 @@ pub struct Sheet {
     pub(crate) kinds: Vec<Vec<Kind>>,
     /// One for each row, if they were asked for.
     pub(crate) hashes: Vec<u64>,
-    /// The columns that count as empty in those.
-    pub(crate) unhashed: Vec<usize>,
     /// The number of each row, if a filter left some out.
     pub(crate) numbers: Option<Vec<u32>>,
     /// The columns that some of the table's files lack.
     pub(crate) partial: Vec<usize>,
-    /// For one file, its own headers, stored or not.
+    /// The headers of the first file, stored or not.
     pub(crate) headers: Vec<String>,
     /// Whether that file names a column only in the rows that fill it, as JSON may.
     pub(crate) sparse: bool,
@@ -139,11 +137,10 @@ impl Sheet {
         self.part(row).unit.place(self.origin_of(row), self.line(row))
     }
 
-    /// Each cell of a row, stored or not, hashed with the hash of those before it as the seed. Cells that have
-    /// other spellings of the same value are left out. A hash that was made while reading has the seed 0.
-    pub fn row_hash(&self, row: usize, seed: u64) -> u64 {
-        let cells = self.columns.iter().map(|column| column.text(row)).enumerate();
-        self.hashes.get(row).copied().unwrap_or_else(|| row_hash(seed, cells, &self.unhashed))
+    /// A hash of the cells of a row, stored or not, if the table has a `= row` id. Cells that have other
+    /// spellings of the same value are left out.
+    pub fn row_hash(&self, row: usize) -> u64 {
+        self.hashes.get(row).copied().unwrap_or_default()
     }
 
     /// The options that would confirm what was guessed about the file, as in `header = 3`.
@@ -156,7 +153,8 @@ impl Sheet {
         if self.partial.contains(&column) {
             Some("some of the files lack it")
         } else if self.kinds[column].contains(&Kind::Invalid) {
-            Some("its text is not valid Unicode")
+            let has_zero = self.columns[column].spellings.iter().any(|text| text.contains('\0'));
+            Some(if has_zero { "it has a zero byte" } else { "its text is not valid Unicode" })
         } else {
             let is_long = self.columns[column].spellings.iter().any(|text| text.len() > MAX_CELL_BYTES);
             is_long.then_some("it has a cell of more than 1 MB")

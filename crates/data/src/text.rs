@@ -4,8 +4,8 @@ use std::cell::Cell;
 use std::io::Read;
 
 use crate::clean::is_blank;
-use crate::decode::decode;
-use crate::error::DataError;
+use crate::decode::{decode, is_binary, line_after};
+use crate::error::{DataError, Notice};
 use crate::files::Input;
 use crate::request::Request;
 use crate::sheet::Sheet;
@@ -40,7 +40,7 @@ impl Text<'_> {
         // Wanted names confirm the layout, which otherwise rests on rows that the head may cut short.
         if input.len() > HEAD_BYTES as u64 && may_be_utf8 && !request.wanted.is_empty() {
             let start = input.slice(0, HEAD_BYTES).map_err(failed)?;
-            let marked = plain(whole_lines(&start)).unwrap_or_default();
+            let marked = plain(whole_lines(&start)).filter(|_| !is_binary(&start)).unwrap_or_default();
             let head = marked.trim_start_matches('\u{feff}');
             let reaches_header =
                 head.lines().nth(request.options.header.unwrap_or(0).saturating_sub(1)).is_some();
@@ -54,10 +54,18 @@ impl Text<'_> {
             }
         }
         let bytes = input.slice(0, usize::MAX).map_err(failed)?;
-        let decoded =
-            decode(origin, bytes, request.options.encoding.as_deref()).map_err(|error| vec![error])?;
-        let head = unfenced(&decoded.text);
-        let mut sheet = reader(&Text { origin, head, file: None, abandoned: Cell::new(false) })?;
+        let read = |text: &str| {
+            reader(&Text { origin, head: unfenced(text), file: None, abandoned: Cell::new(false) })
+        };
+        let decoded = match decode(origin, bytes, request.options.encoding.as_deref()) {
+            Ok(decoded) => decoded,
+            Err(error) if may_be_utf8 && !request.wanted.is_empty() => {
+                let bytes = input.slice(0, usize::MAX).map_err(failed)?;
+                return despite_bytes(origin, &bytes, read).ok_or_else(|| vec![error]);
+            }
+            Err(error) => return Err(vec![error]),
+        };
+        let mut sheet = read(&decoded.text)?;
         sheet.notices.splice(0..0, decoded.notice);
         Ok(sheet)
     }
@@ -110,12 +118,35 @@ impl Text<'_> {
     }
 }
 
+/// The table in a file that is not text throughout, if its wanted columns are in UTF-8. Databases export their
+/// binary columns as they are.
+fn despite_bytes(
+    origin: &str,
+    bytes: &[u8],
+    read: impl Fn(&str) -> Result<Sheet, Vec<DataError>>,
+) -> Option<Sheet> {
+    let valid = str::from_utf8(bytes).err().filter(|_| !is_binary(bytes))?.valid_up_to();
+    let mut sheet = read(String::from_utf8_lossy(bytes).trim_start_matches('\u{feff}')).ok()?;
+    let is_spoilt = |&place: &usize| {
+        sheet.columns[place].spellings.iter().any(|text| text.contains(char::REPLACEMENT_CHARACTER))
+    };
+    if sheet.wanted.iter().any(is_spoilt) {
+        return None;
+    }
+    let line = line_after(&bytes[..valid]);
+    sheet.notices.push(Notice::new(
+        format!("{origin}, line {line}: a column that is not compared has bytes that are not UTF-8"),
+        "in written tables they become U+FFFD; if they are text, name its encoding, as in `with (encoding = \"macintosh\")`",
+    ));
+    Some(sheet)
+}
+
 fn whole_lines(bytes: &[u8]) -> &[u8] {
     &bytes[..memchr::memrchr(b'\n', bytes).map_or(0, |end| end + 1)]
 }
 
 fn plain(bytes: &[u8]) -> Option<&str> {
-    str::from_utf8(bytes).ok().filter(|_| memchr::memchr(0, bytes).is_none())
+    str::from_utf8(bytes).ok()
 }
 
 /// The inside of a Markdown code block that was pasted whole. Its lines keep their numbers.

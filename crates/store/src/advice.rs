@@ -9,6 +9,17 @@ use crate::{Database, TableColumn};
 /// Fewer rows than this that share a value are never worth a warning.
 const FREQUENT: u32 = 1000;
 
+/// So many spellings of a value are offered as markers.
+const SPELLINGS: usize = 5;
+
+/// Ways to say that a value is not known, without their spaces and punctuation.
+const UNKNOWN: &str = "na nan nat nil null none unknown unk undefined missing blank empty tbd tba test dummy noemail \
+    noreply nomail notavailable notapplicable notgiven notknown notprovided notspecified unspecified";
+
+/// The first and last days of common systems.
+const EPOCHS: [&str; 7] =
+    ["0000-00-00", "0001-01-01", "1753-01-01", "1899-12-30", "1900-01-01", "1970-01-01", "9999-12-31"];
+
 pub(crate) fn warnings(db: &Database) -> Vec<Diagnostic> {
     let mut warnings = absent_ids(db);
     // Each value column that a rule compares, with the rule, and whether it is that rule's only link.
@@ -50,16 +61,54 @@ pub(crate) fn warnings(db: &Database) -> Vec<Diagnostic> {
             distinct.iter().map(|&v| (counts[v], v)).filter(|c| stands_out(c.0)).collect();
         frequent.sort_by_key(|&(rows, value)| (std::cmp::Reverse(rows), db.values.get(value)));
         for (rows, value) in frequent.into_iter().take(3) {
-            let (table, text) = (&db.spec.tables[t], quote_text(db.values.get(value)));
+            let spellings = spellings(db, t, c, value);
+            let (table, text) =
+                (&db.spec.tables[t], quote_text(spellings.first().copied().unwrap_or_default()));
             let column = &table.columns[c];
             let message = format!("{rows} rows of {} share the {} {text}", table.name, column.name);
             let warning = Diagnostic::warning("shared-value", message)
                 .at(column.span.clone(), format!("compared by the rule `{}`", rule.name));
-            warnings.push(warning.help(format!("if it is a placeholder, add `with (missing = [{text}])`")));
+            let markers: Vec<String> = spellings.iter().map(|text| quote_text(text)).collect();
+            warnings.push(warning.help(match is_placeholder(db.values.get(value)) {
+                true if held.source.is_some() => {
+                    format!("if it is a placeholder, add `with (missing = [{}])`", markers.join(", "))
+                }
+                true => "if it is a placeholder, list the cell that it is made from in `with (missing = [...])`".to_owned(),
+                false if alone => "the rule asks for nothing else, so it joins all these rows; compare another column too".to_owned(),
+                false => "so common a value is weak evidence; check that the rule's other tests tell these rows apart".to_owned(),
+            }));
         }
         distinct.iter().for_each(|&value| counts[value] = 0);
     }
     warnings
+}
+
+/// The ways in which a column spells a value, the most frequent first.
+fn spellings(db: &Database, t: usize, c: usize, value: Value) -> Vec<&str> {
+    let (table, mut counts) = (&db.tables[t], BTreeMap::<&str, u32>::new());
+    for (_, text) in table.all_rows().flat_map(|row| table.spelt(c, row)).filter(|cell| cell.0 == value) {
+        *counts.entry(text).or_default() += 1;
+    }
+    let mut spellings: Vec<&str> = counts.keys().copied().collect();
+    spellings.sort_by_key(|text| std::cmp::Reverse(counts[text]));
+    spellings.truncate(SPELLINGS);
+    spellings
+}
+
+/// Whether a value looks like what is typed, or filled in, where the real one is not known. A common city or a
+/// small number does not.
+fn is_placeholder(value: &str) -> bool {
+    let lower = value.to_lowercase();
+    let bare: Vec<char> = lower.chars().filter(|c| c.is_alphanumeric()).collect();
+    let bare_text: String = bare.iter().collect();
+    let mut words = lower.split(|c: char| !c.is_alphanumeric());
+    let is_filler = |c: char| bare.iter().all(|&other| other == c);
+    bare.is_empty()
+        || (bare.len() >= 3 && ['0', '9', 'x'].into_iter().any(is_filler))
+        || (bare.len() >= 7 && (is_filler(bare[0]) || "01234567890".contains(&bare_text)))
+        || UNKNOWN.split(' ').any(|word| word == bare_text)
+        || (lower.contains('@') && words.any(|word| UNKNOWN.split(' ').any(|known| known == word)))
+        || EPOCHS.iter().any(|epoch| value.starts_with(epoch))
 }
 
 /// An id that the data lacks makes its atom match nothing.

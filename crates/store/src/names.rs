@@ -85,7 +85,15 @@ impl Database {
                 let cleaned = || self.object(entity, &canonical(id, ValueType::Text));
                 match self.object(entity, id).or_else(cleaned) {
                     Some(object) => return Ok(Item::Object(object)),
-                    None => cause = Some(format!("the data has no {prefix} with the id `{id}`")),
+                    None => {
+                        let holds = |table: &Table| {
+                            table.columns.iter().any(|column| column.content == Content::Objects(entity))
+                        };
+                        let is_filtered =
+                            self.tables.iter().any(|table| table.sheet.is_filtered() && holds(table));
+                        let among = if is_filtered { " in the rows that pass `where`" } else { "" };
+                        cause = Some(format!("the data has no {prefix} with the id `{id}`{among}"));
+                    }
                 }
             }
         }
@@ -177,7 +185,8 @@ impl Database {
             for column in &self.tables[table].columns {
                 if column.is_numbered() {
                     // Undeclared columns tell rows apart where the row number would not survive a shuffle.
-                    ids = self.tables[table].sheet.row_hash(row.index(), ids);
+                    let cells = self.tables[table].sheet.row_hash(row.index());
+                    ids = if ids == 0 { cells } else { xxh3_64_with_seed(&cells.to_le_bytes(), ids) };
                 } else if column.holds_objects() {
                     let id = column.node(row).some().map_or("", |object| self.identity(object).1);
                     ids = xxh3_64_with_seed(id.as_bytes(), ids);

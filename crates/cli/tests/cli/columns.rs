@@ -55,6 +55,35 @@ fn cells_are_taken_apart() {
 }
 
 #[test]
+fn what_is_no_value_is_missing_or_warned_of_inside_cells_too() {
+    let lines = r#"{"l":["NULL","\u200e","x;y"],"o":{"k":"NULL"},"t":"\u200e","x":0}
+        {"l":"NULL; z","o":{"k":"NULL"},"t":"\u2060 \u00ad","x":0.0}"#;
+    let (file, marker) = (("t.jsonl", lines), "holds `NULL` in 2 of 2 rows");
+    gives("v = split(l, \";\")", file, &["1 NULL", "1 x", "1 y", "2 NULL", "2 z"])
+        .says(&["a part of column `l`", marker]);
+    gives("v = o.k", file, &["1 NULL", "2 NULL"]).says(&[marker]);
+    gives("v = split(o, \":\")", file, &[]).says(&["is not text or a list of texts"]);
+    gives("v = t", file, &[]).exits(0);
+    gives("v = point(x, x)", file, &["1 0, 0", "2 0, 0"]).says(&["the point is 0, 0"]);
+    let mended = r#"replace(x, r"^0(\.0*)?$", "")"#;
+    assert_eq!(gives(&format!("v = point({mended}, {mended})"), file, &[]).stderr, "");
+    let (found, ran) = cells("v = split(l, \";\")", "with (missing = \"NULL\")", file);
+    assert_eq!((found.join(" "), ran.stderr), ("1 x 1 y 2 z".to_owned(), String::new()));
+}
+
+#[test]
+fn words_that_do_not_mean_a_header_say_so() {
+    let file = ("t.csv", "file,row,a.b\nx,7,NA\n");
+    gives("v = file", file, &["1 t.csv"]).says(&["gives the name of the file", "backticks"]);
+    assert_eq!(gives("v = concat(file, `file`)", file, &["1 t.csv x"]).stderr, "");
+    gives("v = a.b", file, &[]).exits(2).says(&["goes in backticks: `a.b`"]);
+    cells("v = `file`", "where row = 7", file).1.says(&["gives the number of the row"]);
+    cells("v = `file`", r#"with (missing = "NA") where `a.b` != "NA""#, file)
+        .1
+        .says(&["no cell equals it", "`present(a)`"]);
+}
+
+#[test]
 fn cleaners_make_columns() {
     let file = ("t.csv", "a,b,c\n4 Mill RD,0113 496 0331,Acme Limited\n9 N. Stone St.,none,A & B L.L.C.\n");
     gives("v = substitute(a, \"words.csv\")", file, &["1 4 Mill road", "2 9 N. Stone St."]);
@@ -132,6 +161,34 @@ fn derived_columns_are_explained_written_and_localized() {
     std::fs::remove_file(sandbox.path("w.csv")).unwrap();
     let local = sandbox.run("solve local/spec.lace --format json").exits(0);
     assert_eq!(local.json()["solutions"][0]["cells"], json!([["P#2.id", "P#3.id"]]));
+}
+
+#[test]
+fn listed_similarities_and_decisions_meet_lists_keys_and_filters() {
+    let spec = r#"entity p; table P(id: p = key(file, id), mail: folded = split(mail, ";")) from "in" where empty(gone);
+        similarity alias from "alias.csv";
+        soft r: P(x, m), P(y, n), alias(m, n) => x = y;"#;
+    let sandbox = staff();
+    sandbox.write("s.lace", spec);
+    sandbox.write("in/c.csv", "id,mail,street,gone\n\"1/2,3\",q@y;d@y,,\n4,x@y,,\n");
+    sandbox.write("alias.csv", "a,b\nC@Y,D@y\n");
+    let objects = |decisions: &str| {
+        sandbox.write("d.csv", format!("left,right,decision\n{decisions}"));
+        let [presolved, plain] = ["", "--no-presolve"].map(|route| {
+            sandbox.run(&format!("solve s.lace --decisions d.csv --format json {route}")).exits(0).json()
+                    ["solutions"][0]["objects"]
+                    .clone()
+        });
+        assert_eq!(presolved, plain);
+        plain
+    };
+    let (a, b, c) = ("p:a.csv/2", "p:b.csv/2", r"p:c.csv/1\/2,3");
+    assert_eq!(objects(""), json!([[a, b, c]]));
+    assert_eq!(objects(&format!("{b},\"{c}\",reject")), json!([[a, b]]));
+    // Row 2 gains the value of row 5, and with it that row's matches.
+    assert_eq!(objects("P#2.mail,P#5.mail,accept"), json!([[a, b, c, "p:c.csv/4"]]));
+    sandbox.write("d.csv", format!("left,right,decision\np:a.csv/1,{b},accept"));
+    sandbox.run("solve s.lace --decisions d.csv").exits(2).says(&["line 2", "in the rows that pass `where`"]);
 }
 
 #[test]

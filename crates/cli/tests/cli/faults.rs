@@ -145,6 +145,26 @@ fn a_shared_placeholder_is_named_and_makes_no_pairs() {
 }
 
 #[test]
+fn only_what_looks_like_a_placeholder_is_offered_as_missing() {
+    let said = |value: &str, declared: &str| {
+        let rows: String = (0..1000).map(|row| format!("{row},N{row},{value}\n")).collect();
+        let sandbox = people("soft same: P(x, _, t), P(y, _, t) => x = y;", &rows);
+        sandbox.write("s.lace", sandbox.read("s.lace").replace("other)", &format!("other: {declared})")));
+        sandbox.run("check s.lace").says(&["1000 rows of P share"]).stderr
+    };
+    for value in ["London", "1", "0", "Nan Province", "2020-01-01"] {
+        let said = said(value, "folded");
+        assert!(!said.contains("missing") && said.contains("compare another column"), "{said}");
+    }
+    // A marker is compared with the cell as it is spelt.
+    for (value, declared) in
+        [("Not Given", "folded"), ("none@example.org", "text"), ("1 Jan 1900", "date"), ("999-9999", "text")]
+    {
+        assert!(said(value, declared).contains(&format!("missing = [\"{value}\"]")), "{value}");
+    }
+}
+
+#[test]
 fn near_identical_rows_cluster_the_same_alone_and_in_a_crowd() {
     let rules = format!("soft typo: P(x, m, _), P(y, n, _), edit_distance(m, n) <= 1 => x = y; {ONE_OTHER}");
     let near = |row: usize| {

@@ -12,6 +12,7 @@ mod localize;
 mod manual;
 mod out;
 mod reading;
+mod records;
 mod repeats;
 mod report;
 mod sandbox;

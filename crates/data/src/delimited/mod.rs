@@ -10,9 +10,10 @@ use laceplus_model::ReadOptions;
 use self::records::{BadQuote, Dialect, Records};
 use self::sniff::{DELIMITERS, Layout};
 use crate::builder::{Builder, Tally, Unit};
+use crate::cell::Kind;
 use crate::clean::is_blank;
 use crate::decode::line_after;
-use crate::error::{DataError, Notice};
+use crate::error::{DataError, Notice, excerpt};
 use crate::request::Request;
 use crate::sheet::Sheet;
 use crate::text::Text;
@@ -112,11 +113,11 @@ fn collect(
     let width = headers.len();
     let mut builder =
         Builder::new(request, Unit::Line, Some(layout.header_line), &headers).map_err(RecordError::Data)?;
-    let (mut stray, mut swallowed, mut unsplit) = <(Tally, Tally, Tally)>::default();
+    let (mut stray, mut swallowed, mut unsplit, mut zeroed) = <(Tally, Tally, Tally, Tally)>::default();
     let mut next_line = records.line;
     text.blocks(text.head().len() - records.rest().len(), |block, is_last| {
         let mut records = Records::new(block, next_line, dialect);
-        let mut unused = 0;
+        let (mut unused, has_zero) = (0, memchr::memchr(0, block.as_bytes()).is_some());
         builder.store_batches(|builder, batch| {
             while batch.len() < BATCH_CELLS {
                 let (first, rest) = (batch.len(), records.rest());
@@ -145,6 +146,10 @@ fn collect(
                 {
                     unsplit.add(line);
                 }
+                if has_zero && cells.iter().any(|cell| cell.contains('\0')) {
+                    refuse_zero(builder, &headers, cells, &Unit::Line.place(request.origin, line))?;
+                    zeroed.add(line);
+                }
                 let admitted = builder.admit(line, cells)?;
                 batch.resize(if admitted { first + width } else { first }, Cow::Borrowed(""));
             }
@@ -153,7 +158,18 @@ fn collect(
         Ok::<_, RecordError>(block.len() - unused)
     })?;
     let mut sheet = builder.finish();
+    if zeroed.first().is_some() {
+        for (column, kinds) in sheet.columns.iter().zip(&mut sheet.kinds) {
+            let zeros = column.spellings.iter().zip(0..).filter(|(text, _)| text.contains('\0'));
+            zeros.for_each(|(_, code)| Kind::Invalid.note(kinds, code));
+        }
+    }
     let oddities = [
+        (
+            zeroed,
+            "there is a zero byte, in a column that is not compared",
+            "check that the file is whole: damage can turn several rows into zeros",
+        ),
         (stray, "a cell goes on after its closing quote, so its quotes are read as text", NO_QUOTES),
         (swallowed, "a quoted cell runs over lines that look like rows of their own", NO_QUOTES),
         (
@@ -168,6 +184,22 @@ fn collect(
             .filter_map(|(rows, oddity, help)| rows.notice(Unit::Line, request.origin, oddity, help)),
     );
     Ok(sheet)
+}
+
+/// A zero byte may stand only where it cannot change a value.
+fn refuse_zero(
+    builder: &Builder,
+    headers: &[String],
+    cells: &[Cow<'_, str>],
+    at: &str,
+) -> Result<(), DataError> {
+    let is_faulty =
+        |&place: &usize| cells[place].contains('\0') && (builder.checks(place) || place >= headers.len());
+    let Some(place) = (0..cells.len()).find(is_faulty) else { return Ok(()) };
+    let column =
+        headers.get(place).map(|header| format!(" in column {}", excerpt(header))).unwrap_or_default();
+    Err(DataError::new(format!("{at}: there is a zero byte{column}"))
+        .help("the file may be damaged; export it again, or remove the zero bytes"))
 }
 
 const NO_QUOTES: &str = "if quotes in this file are ordinary text, say so: `with (quote = \"\")`";

@@ -3,7 +3,7 @@
 use laceplus_model::{Lists, ValueType};
 
 use crate::cell::{Cell, Kind};
-use crate::clean::clean;
+use crate::clean::{clean, shows_nothing};
 use crate::error::DataError;
 use crate::sheet::{Column, Sheet};
 use crate::texts::{Interner, Texts};
@@ -69,7 +69,7 @@ impl Collector {
     /// The number of an item, unless it is empty.
     pub(super) fn item(&mut self, cell: &Cell) -> Option<u32> {
         let text = clean(&cell.text);
-        let item = (!text.is_empty()).then(|| self.items.intern(&text))?;
+        let item = (!shows_nothing(&text)).then(|| self.items.intern(&text))?;
         cell.kind.note(&mut self.kinds, item);
         Some(item)
     }

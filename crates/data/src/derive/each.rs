@@ -39,6 +39,9 @@ impl Deriver<'_> {
                 Function::Field(_) => {
                     ("an object", "for the fields of a list of objects, write `items(a).b`")
                 }
+                Function::Split(_) => {
+                    ("text or a list of texts", "take nested cells apart with `a.b` and `items(a)`")
+                }
                 Function::Items => {
                     ("a JSON list", r#"take other lists apart with `split(a, ",")` or `extract`"#)
                 }
@@ -61,9 +64,12 @@ impl Deriver<'_> {
     fn step<'f>(&self, function: &'f Function) -> Result<Step<'f>, DataError> {
         Ok(match function {
             Function::Field(path) => Box::new(|text, _| nested::field(text, path).map(|cell| vec![cell])),
-            Function::Split(separator) => {
-                Box::new(|text, _| Some(text.split(separator.as_str()).map(Cell::text).collect()))
-            }
+            // One of a table's files may store as a list what another joins with the separator.
+            Function::Split(separator) => Box::new(|text, kind| {
+                let whole = if kind == Kind::Json { nested::list(text)? } else { vec![Cell::text(text)] };
+                let parts = whole.iter().flat_map(|cell| cell.text.split(separator.as_str()));
+                whole.iter().all(|cell| cell.kind != Kind::Json).then(|| parts.map(Cell::text).collect())
+            }),
             // Writers often leave a lone item out of its list.
             Function::Items => Box::new(|text, kind| match text.starts_with('[') {
                 true => nested::list(text),

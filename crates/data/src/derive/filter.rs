@@ -7,7 +7,8 @@ use laceplus_model::{
 };
 
 use super::{Derived, Deriver};
-use crate::error::{DataError, excerpt};
+use crate::cell::Cell;
+use crate::error::{DataError, Notice, excerpt};
 use crate::values::{canonical, noun, number, parsed};
 
 const NUMBER: ValueType = ValueType::Number { decimal: None };
@@ -102,6 +103,17 @@ impl Deriver<'_> {
                     kind
                 };
                 for text in side.cells.items.iter() {
+                    if !orders && self.is_missing(&Cell::text(text)) {
+                        let message = format!(
+                            "{}: {} stands for a missing cell, so in `where` no cell equals it",
+                            self.sheet.origin,
+                            excerpt(text)
+                        );
+                        self.notices.push(Notice::new(
+                            message,
+                            "test for a missing cell with `empty(a)` or `present(a)`",
+                        ));
+                    }
                     if orders && needs_parsing && parsed(text, own).is_none() {
                         let help = "write a number as 1234.5, a date as \"2020-02-03\" and a time as \"2020-02-03 14:30\"";
                         return Err(

@@ -59,7 +59,14 @@ impl Deriver<'_> {
             };
             self.warn(row, rows, &format!("{texts} {fault}, so the cell is missing"), help);
         }
-        Ok(made.finish(codes))
+        let made = made.finish(codes);
+        let zeros =
+            (joint == Joint::Point).then(|| made.rows_with(|item| made.items.get(item) == "0, 0")).flatten();
+        if let Some((row, _, rows @ 2..)) = zeros {
+            let help = r#"if it stands for an unknown place, empty both parts, as in `replace(lat, r"^0(\.0*)?$", "")`"#;
+            self.warn(row, rows, "the point is 0, 0, and these rows match each other", help);
+        }
+        Ok(made)
     }
 }
 

@@ -58,12 +58,18 @@ impl Deriver<'_> {
                 codes
             }
             Formula::Each(function, inner) => {
-                let inner = match (function, &**inner) {
-                    // To these, `[]` and `{}` are no markers to warn of.
-                    (Function::Items | Function::Field(_), Formula::Header(name, _)) => self.header(name),
+                let takes_apart =
+                    matches!(function, Function::Items | Function::Field(_) | Function::Split(_));
+                let whole = match &**inner {
+                    // Only the parts are compared, and `[]` has none.
+                    Formula::Header(name, _) if takes_apart => self.header(name),
                     _ => self.derive(inner)?,
                 };
-                return self.each(function, inner);
+                let parts = self.each(function, whole)?;
+                if let Some((header, _)) = inner.headers().next().filter(|_| takes_apart) {
+                    self.notices.extend(markers::in_parts(sheet, header, &parts));
+                }
+                return Ok(parts);
             }
             Formula::Joined(joint, parts) => {
                 let parts = parts.iter().map(|part| self.derive(part)).collect::<Result<Vec<_>, _>>()?;

@@ -1,7 +1,7 @@
 //! Gives nested values of one content the same text.
 
 use super::syntax::{items, members, string};
-use crate::clean::{clean, is_blank};
+use crate::clean::{clean, shows_nothing};
 
 /// What lies deeper stays as written, so that the stack is safe from any input.
 const MAX_DEPTH: usize = 64;
@@ -21,7 +21,7 @@ fn write(json: &str, depth: usize, out: &mut String) -> bool {
         && let Ok(text) = serde_json::from_str::<String>(json)
     {
         out.push_str(&string(&text));
-        is_filled = !is_blank(&text);
+        is_filled = !shows_nothing(&text);
     } else if let Some(b'[') = first
         && let Some(items) = items(json)
     {

@@ -9,7 +9,7 @@ use super::{Inputs, WordLists, data_error, data_warning};
 use crate::derive::Deriver;
 use crate::error::excerpt;
 use crate::request::Request;
-use crate::{DataError, Derived, Keep, Notice, Sheet, Texts};
+use crate::{DataError, Derived, Notice, Sheet, Texts};
 
 /// A table whose cells are cleaned but not yet interned.
 pub struct TypedTable {
@@ -55,6 +55,8 @@ pub(super) fn read(
     let mut notices: Vec<_> =
         std::mem::take(&mut sheet.notices).into_iter().map(|notice| (notice, file)).collect();
 
+    notices.extend(hidden_headers(statement, &sheet, &wanted).map(|notice| (notice, file)));
+
     if let Some(filter) = &statement.filter {
         let mut deriver = Deriver { sheet: &sheet, wanted: &wanted, missing, words, notices: Vec::new() };
         let passes = deriver.passes(filter, &statement.columns);
@@ -92,29 +94,45 @@ pub(super) fn read(
     Ok((TypedTable { sheet, columns }, warnings))
 }
 
-/// Ties between numbered rows are broken by all their cells, hashed in turn after any id declared earlier.
-/// Where the number comes first, the hash can be made as the rows pass. A cell whose value has other spellings
-/// is left out of it, and counts through that value.
+/// Ties between numbered rows are broken by a hash of all their cells, which is made as the rows pass. A cell whose
+/// value has other spellings is left out of it, and counts through that value.
 fn read_sheet(statement: &Table, inputs: &Inputs, wanted: &[&str]) -> Result<Sheet, Vec<DataError>> {
-    let objects = statement.columns.iter().filter(|column| matches!(column.kind, ColumnKind::Object { .. }));
-    let numbered: Vec<bool> = objects.map(|column| column.formula == Formula::Row).collect();
-    let numbered_later = numbered.iter().skip(1).any(|&numbered| numbered);
+    let hash_rows = statement.columns.iter().any(|column| column.formula == Formula::Row);
     let is_respelt = |column: &&Column| {
         column.kind.value_type() != ValueType::Text || column.formula.cleaners().next().is_some()
     };
-    let respelt = statement.columns.iter().filter(|_| numbered.contains(&true)).filter(is_respelt);
+    let respelt = statement.columns.iter().filter(|_| hash_rows).filter(is_respelt);
     let unhashed: Vec<&str> =
         respelt.flat_map(|column| column.formula.headers()).map(|(name, _)| name).collect();
-    let keep = if numbered_later { Keep::All } else { inputs.keep };
-    let request = Request {
-        hash_rows: !numbered_later && numbered.contains(&true),
-        unhashed: &unhashed,
-        ..Request::new(&statement.source.options, wanted, keep)
+    let request = Request::new(&statement.source.options, wanted, inputs.keep);
+    inputs.read(&statement.name, &statement.source, &Request { hash_rows, unhashed: &unhashed, ..request })
+}
+
+/// `file` and `row` mean what they always do, which can surprise where the file has such a header. An id
+/// `= row` is plain enough.
+fn hidden_headers(statement: &Table, sheet: &Sheet, wanted: &[&str]) -> impl Iterator<Item = Notice> {
+    let is_id = |formula: &Formula| {
+        statement
+            .columns
+            .iter()
+            .any(|column| column.formula == Formula::Row && std::ptr::eq(&column.formula, formula))
     };
-    let mut sheet = inputs.read(&statement.name, &statement.source, &request)?;
-    let places = wanted.iter().zip(&sheet.wanted);
-    sheet.unhashed = places.filter(|(name, _)| unhashed.contains(name)).map(|(_, &place)| place).collect();
-    Ok(sheet)
+    let words = [(Formula::File, "file", "name of the file"), (Formula::Row, "row", "number of the row")];
+    words.into_iter().filter_map(move |(meant, word, meaning)| {
+        let is_used = statement
+            .formulas()
+            .filter(|formula| !is_id(formula))
+            .flat_map(Formula::parts)
+            .any(|part| *part == meant);
+        let is_hidden = sheet.headers.iter().any(|header| header == word) && !wanted.contains(&word);
+        (is_used && is_hidden).then(|| {
+            let message = format!(
+                "{}: the bare word {word} gives the {meaning}, and not the column with that header",
+                sheet.origin
+            );
+            Notice::new(message, format!("for the column, write its header in backticks: `{word}`"))
+        })
+    })
 }
 
 fn typed(column: &Column, deriver: &mut Deriver) -> Result<TypedColumn, DataError> {

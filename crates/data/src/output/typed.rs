@@ -5,7 +5,7 @@ use foldhash::{HashMap, HashMapExt};
 use super::{Held, Source};
 use crate::binary::Stored;
 use crate::cell::is_error;
-use crate::clean::clean;
+use crate::clean::{clean, shows_nothing};
 use crate::texts::Texts;
 
 /// A spelling in one of a column's sources, and a row that has it.
@@ -33,7 +33,7 @@ impl<'a> Source<'a> {
         let markers: Vec<_> = self.markers.iter().map(|marker| clean(marker)).collect();
         let is_missing = |(text, code)| {
             let text = clean(text);
-            text.is_empty() || markers.contains(&text) || is_error(self.kind(code), &text)
+            shows_nothing(&text) || markers.contains(&text) || is_error(self.kind(code), &text)
         };
         let is_read = matches!(self.held, Held::Column(_));
         self.spellings().iter().zip(0..).map(|cell| is_read && is_missing(cell)).collect()

@@ -7,6 +7,8 @@ use std::path::Path;
 use laceplus_data::{Keep, read};
 use rusqlite::Connection;
 
+use crate::reading::{assert_refused, assert_warned};
+
 fn names_and_files(database: &Path) -> (Vec<String>, usize) {
     let sheet = read(database, &Default::default(), &["name"], Keep::Wanted).unwrap();
     let names = (0..sheet.rows).map(|row| sheet.columns[0].text(row).to_owned()).collect();
@@ -31,4 +33,17 @@ fn a_logged_database_is_read_whole_and_nothing_is_left_beside_it() {
     drop(writer);
     assert_eq!(names_and_files(&path), (both, 1));
     assert_eq!(read(&path, &Default::default(), &["name"], Keep::All).unwrap().columns[1].text(1), "0xff");
+}
+
+#[test]
+fn a_generated_column_that_cannot_be_computed_stops_only_those_who_want_it() {
+    let folder = tempfile::tempdir().unwrap();
+    let path = folder.path().join("a.db");
+    let fill = "CREATE TABLE t(name, key AS (lower(name))); INSERT INTO t VALUES ('Ann');
+        PRAGMA writable_schema = ON; UPDATE sqlite_master SET sql = replace(sql, 'lower', 'custom');";
+    Connection::open(&path).unwrap().execute_batch(fill).unwrap();
+    assert_eq!(names_and_files(&path).0, ["Ann"]);
+    let with = |wanted| read(&path, &Default::default(), &[wanted], Keep::All);
+    assert_warned(&with("name").unwrap(), "column `key` cannot be computed");
+    assert_refused(with("key"), "custom");
 }

@@ -78,7 +78,9 @@ fn broken_files_are_refused_with_their_line() {
         ("a,b\n1,2\n3,Li, Bo\n", "line 3: cell 3 holds ` Bo`, but the header has 2 columns"),
         ("a,b,\n1,2,\n3,Li, Bo\n", "line 3: cell 3"),
         ("a,b\nx,y,z\nu,v,w\n", "line 2: cell 3"),
-        ("a,b\n1,\0\n", "line 2: there is a zero byte"),
+        ("a,b\n\0,1\n", "line 2: there is a zero byte"),
+        ("a,b\0\n1,2\n", "line 1: there is a zero byte"),
+        ("a,b\n1,2\n\0\0\0\0", "line 3: there is a zero byte"),
         (" \n\n", "the file is empty"),
     ];
     for (text, cause) in files {
@@ -86,6 +88,20 @@ fn broken_files_are_refused_with_their_line() {
         assert_refused(load(text, &[]), cause);
     }
     assert_refused(load("a,b;c\n1,2;3\n", &[]), "could be `,` or `;`");
+}
+
+#[test]
+fn only_wanted_columns_must_be_text() {
+    let zeros = load("a,b\n1,x\0y\0\n2,\0\n", &["a"]).unwrap();
+    assert_eq!(cells(&zeros), [["1", "x\0y\0"], ["2", "\0"]]);
+    assert_warned(&zeros, "line 2 (and 1 more row): there is a zero byte");
+    assert_eq!([0, 1].map(|column| zeros.flaw(column)), [None, Some("it has a zero byte")]);
+
+    let bytes = b"a,b\nZo\xc3\xab,\xff\x81\x8d\n";
+    let sheet = load(bytes, &["a"]).unwrap();
+    assert_eq!(cells(&sheet), [["Zoë", "\u{fffd}\u{fffd}\u{fffd}"]]);
+    assert_warned(&sheet, "line 2: a column that is not compared has bytes");
+    assert_refused(load(bytes, &["b"]), "line 2: the text is not UTF-8");
 }
 
 #[test]

@@ -24,9 +24,11 @@ fn records_and_lines_carry_on_across_blocks() {
     );
     assert_refused(load_kept(table(b"x,\"y\n"), &["name"], Keep::Wanted), "line 99002: a quote is opened");
     assert_refused(
-        load_kept(table(b"x,\0,z\n"), &["name"], Keep::Wanted),
+        load_kept(table(b"x,y,\0\n"), &["name"], Keep::Wanted),
         "line 99002: there is a zero byte",
     );
+    let sheet = load_kept(table(b"x,\0,z\n"), &["name"], Keep::Wanted).unwrap();
+    assert_warned(&sheet, "line 99002: there is a zero byte");
 }
 
 #[test]

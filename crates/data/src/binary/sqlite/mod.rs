@@ -12,11 +12,11 @@ use crate::builder::{Builder, Unit};
 use crate::cell::Cell;
 use crate::choice;
 use crate::clean::is_blank;
-use crate::error::{DataError, excerpt};
+use crate::error::{DataError, Notice, excerpt};
 use crate::files::Input;
 use crate::headers::places;
 use crate::request::Request;
-use crate::sheet::Sheet;
+use crate::sheet::{Keep, Sheet};
 
 pub(super) fn read(input: &Input, request: &Request<'_>) -> Result<Sheet, ReaderError> {
     let database = Database::open(input)?;
@@ -31,7 +31,7 @@ pub(super) fn read(input: &Input, request: &Request<'_>) -> Result<Sheet, Reader
 fn table(database: &Connection, request: &Request<'_>) -> Result<Sheet, ReaderError> {
     let name = choose(database, request)?;
     let origin = &format!("{}, table {}", request.origin, excerpt(&name));
-    let mut statement = select(database, &name).map_err(library)?;
+    let (mut statement, uncomputed) = select(database, &name, request.wanted).map_err(library)?;
     let headers: Vec<String> = statement.column_names().map(String::from).collect();
     let mut builder = Builder::new(&Request { origin, ..*request }, Unit::Row, None, &headers)?;
     let (needed, others): (Vec<usize>, Vec<usize>) =
@@ -50,7 +50,16 @@ fn table(database: &Connection, request: &Request<'_>) -> Result<Sheet, ReaderEr
         }
         builder.push_typed(number, &cells)?;
     }
-    Ok(builder.finish())
+    let mut sheet = builder.finish();
+    sheet.notices.extend(uncomputed.iter().filter(|_| request.keep != Keep::Wanted).map(|column| {
+        let message =
+            format!("{origin}: column {} cannot be computed here, and is read as missing", excerpt(column));
+        Notice::new(
+            message,
+            "it needs a function of the program that made the database; store its values there",
+        )
+    }));
+    Ok(sheet)
 }
 
 fn cell(value: ValueRef<'_>) -> Cell {
@@ -63,9 +72,31 @@ fn cell(value: ValueRef<'_>) -> Cell {
     }
 }
 
-/// Without an index the rows come in their stored order, which their numbers depend on.
-fn select<'a>(database: &'a Connection, name: &str) -> rusqlite::Result<Statement<'a>> {
-    database.prepare(&format!("SELECT * FROM \"{}\" NOT INDEXED", name.replace('"', "\"\"")))
+/// Without an index the rows come in their stored order, which their numbers depend on. A generated column may
+/// call a function that only its own program has. Unless it is wanted it is null, and its name is given.
+fn select<'a>(
+    database: &'a Connection,
+    name: &str,
+    wanted: &[&str],
+) -> rusqlite::Result<(Statement<'a>, Vec<String>)> {
+    let quoted = |name: &str| format!("\"{}\"", name.replace('"', "\"\""));
+    let prepare =
+        |columns: &str| database.prepare(&format!("SELECT {columns} FROM {} NOT INDEXED", quoted(name)));
+    let error = match prepare("*") {
+        Ok(statement) => return Ok((statement, Vec::new())),
+        Err(error) => error,
+    };
+    let mut listing = database.prepare("SELECT name FROM pragma_table_xinfo(?1) WHERE hidden != 1")?;
+    let headers: Vec<String> = listing.query_map([name], |row| row.get(0))?.collect::<Result<_, _>>()?;
+    let uncomputed: Vec<String> =
+        headers.iter().filter(|header| prepare(&quoted(header)).is_err()).cloned().collect();
+    if uncomputed.len() == headers.len() || wanted.iter().any(|name| !places(&uncomputed, name).is_empty()) {
+        return Err(error);
+    }
+    let column = |header: &String| {
+        format!("{}{}", if uncomputed.contains(header) { "NULL AS " } else { "" }, quoted(header))
+    };
+    Ok((prepare(&headers.iter().map(column).collect::<Vec<_>>().join(", "))?, uncomputed))
 }
 
 fn choose(database: &Connection, request: &Request<'_>) -> Result<String, ReaderError> {
@@ -74,7 +105,7 @@ fn choose(database: &Connection, request: &Request<'_>) -> Result<String, Reader
         return Ok(choice::named(request.origin, "table", &names, asked)?);
     }
     let fits = |name: &str| {
-        select(database, name).is_ok_and(|statement| {
+        select(database, name, request.wanted).is_ok_and(|(statement, _)| {
             let partitions = request.constants.iter().map(|(name, _)| name.as_str());
             let headers: Vec<&str> = statement.column_names().chain(partitions).collect();
             request.wanted.iter().all(|wanted| !places(&headers, wanted).is_empty())
