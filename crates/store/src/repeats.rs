@@ -161,8 +161,10 @@ fn repeated(db: &Database, ids: &Ids) -> Option<Diagnostic> {
         id(db, ids, rows[0])
     );
     let entity = &db.spec.entities[db.identity(object(db, ids, rows[0])).0];
+    let [first, second] = rows.map(|row| db.tables[table].sheet.file(row.index()));
+    let source = if first == second { "source" } else { "file" };
     let help = format!(
-        "if ids are unique only within a source, write `{0}: {entity} = key(source, {0})`; \
+        "if ids are unique only within a {source}, write `{0}: {entity} = key({source}, {0})`; \
         to number the rows, `{0}: {entity} = row`",
         column.name
     );

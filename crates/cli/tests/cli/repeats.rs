@@ -25,6 +25,18 @@ fn an_id_on_unrelated_rows_is_warned_of_and_listed() {
 }
 
 #[test]
+fn files_of_one_table_that_are_numbered_alike_are_told_apart_by_their_names() {
+    let header = PEOPLE.lines().next().unwrap();
+    let sandbox = Sandbox::with(&[("in/a.csv", PEOPLE), ("in/b.csv", &format!("{header}\n{OTHERS}"))]);
+    let check = |id: &str| {
+        sandbox.write("s.lace", format!(r#"entity p; table A({id}, {}) from "in";"#, &header["id,".len()..]));
+        sandbox.run("check s.lace").exits(0)
+    };
+    check("id: p").says(&["`p:1` repeats", "`id: p = key(file, id)`"]);
+    assert_eq!(check("id: p = key(file, id)").stderr, "");
+}
+
+#[test]
 fn tables_that_are_numbered_alike_are_warned_of() {
     let others = format!("id,name,email,country\n{OTHERS}");
     for id in ["id: p", "id: p = row"] {
