@@ -51,7 +51,7 @@ class Problem:
         table = re.escape(text(row).rpartition("#")[0])
         source = self.specification.read_text(encoding="utf-8")
         (columns,) = re.findall(rf"^table `?{table}`?\((.*?)\) from", source, re.MULTILINE)
-        column = columns.split(", ")[place.number - 1].partition(" = ")[0].strip("`")
+        column = columns.split(", ")[place.number - 1].partition(" = ")[0].partition(": ")[0].strip("`")
         return f"{text(row)}.{column}"
 
     def pair(self, atom: clingo.Symbol) -> tuple[str, str]:
@@ -123,6 +123,38 @@ def test_cells_with_several_values(tmp_path: Path) -> None:
     solutions = problem.solutions()
     assert state({"objects": [["p:1", "p:2"]], "cells": []}) in solutions
     assert any(("T#3.tag", "T#4.tag") in solution for solution in solutions)
+    problem.assert_compiles_to(solutions)
+
+
+TESTS = """\
+entity p;
+table T(id: p, name, size: number, seen: time) from "t.csv";
+soft link: T(id: x, name: n, size: a), T(id: y, name: n, size: b), a <= b, frequency(n) <= 3 => x = y;
+soft blank: T(id: x, name: n, seen: s), T(id: y, seen: t), empty(n), time_distance(s, t) <= 60 => x = y;
+soft pool: T(id: x, size: a) as s, T(id: x, size: b) as t, relative_distance(a, b) <= 0.5
+  => s.size = t.size;
+soft typo: T(id: x, name: m), T(id: y, name: n), trigram_tfidf(m, n) >= 0.4 => x = y;
+deny rising: T(id: x, size: a), T(id: x, size: b), not a <= b, b > -1;
+deny late: T(id: x, name: n), T(id: x, seen: t, size: a), not empty(a), not frequency(n) <= 1,
+  t > "2025-01-01";
+"""
+
+
+def test_order_frequency_and_empty(tmp_path: Path) -> None:
+    rows = [
+        ["1", "Annabel", "9", "2024-03-01 10:00"],
+        ["2", "Annabel", "10", "2024-03-01 12:00"],
+        ["3", "", "", "2024-03-01 10:00:30"],
+        ["4", "Annabelle", "1e12", "2026-01-01"],
+    ]
+    write(tmp_path / "t.csv", ["id", "name", "size", "seen"], *rows)
+    (tmp_path / "case.lace").write_text(TESTS, encoding="utf-8")
+    problem = Problem(tmp_path / "case.lace")
+    solutions = problem.solutions()
+    assert state({"objects": [["p:1", "p:3"]], "cells": []}) in solutions
+    assert state({"objects": [["p:1", "p:2"]], "cells": []}) not in solutions
+    assert state({"objects": [["p:1", "p:2"]], "cells": [["T#1.size", "T#2.size"]]}) in solutions
+    assert not any(("p:1", "p:4") in solution for solution in solutions)
     problem.assert_compiles_to(solutions)
 
 

@@ -38,5 +38,6 @@ pub use read::{read, read_text, read_unknown};
 pub use sheet::{Column, Keep, Sheet};
 pub use staged::{Staged, discard_staged};
 pub use texts::{Interner, Texts};
+pub use values::order::{is_on, order_on};
 pub use values::{Values, canonical};
 pub use write::{TableFormat, write_table};

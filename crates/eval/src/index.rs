@@ -5,10 +5,11 @@ use std::sync::Arc;
 
 use fixedbitset::FixedBitSet;
 use hashbrown::HashMap;
-use laceplus_model::{Budget, Halt, Lists, Value, sets};
+use laceplus_model::{Budget, Halt, Lists, Order, Value, sets};
 use laceplus_store::{Database, Domain, State};
 use rayon::prelude::*;
 
+use crate::Predicate;
 use crate::grouping::mix;
 use crate::relation::Relation;
 
@@ -17,6 +18,11 @@ use crate::relation::Relation;
 pub enum Link {
     Overlap,
     Similar(usize, [Domain; 2]),
+    /// It has a value after one of the bound set's, if `rising`, and else before one.
+    Ordered {
+        order: Order,
+        rising: bool,
+    },
 }
 
 /// What an index is over.
@@ -70,7 +76,7 @@ pub struct HeavyKey {
     pub uniform: Vec<bool>,
     /// The groups of each distinct set in the linked slot.
     by_set: Lists<u32, u32>,
-    /// Each value of those sets with a set that holds it, sorted.
+    /// Each value of those sets with a set that holds it, sorted. Under an order it is sorted by rank.
     holders: Vec<(Value, u32)>,
     similar: Option<laceplus_similarity::Index>,
 }
@@ -158,7 +164,13 @@ impl Index {
             heavy_key.by_set.push(&members);
             heavy_key.holders.extend(state.set(&run[0].0).iter().map(|&value| (value, number)));
         }
-        heavy_key.holders.sort_unstable();
+        match link {
+            Link::Ordered { order, .. } => {
+                heavy_key.holders.retain(|holder| db.rank(order.scale, holder.0).is_some());
+                heavy_key.holders.sort_unstable_by_key(|holder| db.rank(order.scale, holder.0));
+            }
+            Link::Overlap | Link::Similar(..) => heavy_key.holders.sort_unstable(),
+        }
         if let (Link::Similar(similarity, _), None) = (link, &self.neighbours) {
             let values = sets::sorted(heavy_key.holders.iter().map(|holder| holder.0));
             heavy_key.similar = Some(db.similarities[similarity].index(&values));
@@ -175,11 +187,21 @@ impl Index {
         Linked { values, sets: found }: &mut Linked,
     ) {
         values.clear();
+        found.clear();
+        if let Some((_, Link::Ordered { order, rising })) = self.access.link {
+            let (holders, before) = (&heavy_key.holders, Predicate::Before(order));
+            let ordered = match rising {
+                true => &holders[holders.partition_point(|holder| !before.holds(db, bound, &[holder.0]))..],
+                false => &holders[..holders.partition_point(|holder| before.holds(db, &[holder.0], bound))],
+            };
+            found.extend(ordered.iter().map(|holder| holder.1));
+        }
         for &value in bound {
             match (self.access.link, &heavy_key.similar, &self.neighbours) {
                 (Some((_, Link::Similar(s, _))), Some(index), _) => {
                     db.similarities[s].probe(index, value, values)
                 }
+                (Some((_, Link::Ordered { .. })), ..) => {}
                 (_, _, Some(neighbours)) => values.extend_from_slice(neighbours.get(value)),
                 _ => values.push(value),
             }
@@ -188,7 +210,6 @@ impl Index {
             values.sort_unstable();
             values.dedup();
         }
-        found.clear();
         for &value in values.iter() {
             let holders = &heavy_key.holders[heavy_key.holders.partition_point(|holder| holder.0 < value)..];
             found.extend(holders.iter().take_while(|holder| holder.0 == value).map(|holder| holder.1));

@@ -173,21 +173,26 @@ impl<'a> Planner<'a> {
         for (number, form) in Form::all(shape.body).enumerate() {
             // Rows of two tables always differ, whatever their numbers.
             let table = |atom: usize| shape.body.atoms[atom].table;
-            if matches!(form, Form::DifferentRows([s, t]) if table(s) != table(t)) {
+            if matches!(form, Form::DifferentRows([s, t]) if table(s) != table(t))
+                || matches!(form, Form::Empty { .. })
+            {
                 continue;
             }
             let [u, v] = shape.sides[number];
-            if let (
-                Form::Sets { predicate: Predicate::Similar(s), negated: false, .. },
-                Side::Variable(y),
-                Side::Variable(z),
-            ) = (form, u, v)
+            if let (Form::Sets { predicate, negated: false, .. }, Side::Variable(y), Side::Variable(z)) =
+                (form, u, v)
             {
-                for (from, to) in [(y, z), (z, y)] {
+                for (from, to, rising) in [(y, z, true), (z, y, false)] {
                     if let (Some(old), None, Some(new)) =
                         (best(from, &is_old), best(to, &is_old), best(to, &is_new))
                     {
-                        let link = Link::Similar(s as usize, [old, new].map(|r| self.domain(r)));
+                        let link = match predicate {
+                            Predicate::Similar(s) => {
+                                Link::Similar(s as usize, [old, new].map(|r| self.domain(r)))
+                            }
+                            Predicate::Before(order) => Link::Ordered { order, rising },
+                            Predicate::Equal | Predicate::Rare(_) => continue,
+                        };
                         ways.push(Way { old, new, link, literal: Some(number) });
                     }
                 }
@@ -281,12 +286,10 @@ impl<'a> Planner<'a> {
             Form::Sets { predicate: Predicate::Equal, negated: true, .. } if has_set => {
                 Check::Share(left.into_iter().chain(right).collect(), false)
             }
-            Form::Sets { predicate: Predicate::Equal, negated: true, .. } | Form::DifferentRows(_) => {
-                Check::Unequal(left[0], right[0])
-            }
-            Form::Sets { predicate, negated, .. } => {
+            Form::Sets { predicate, negated, .. } if predicate != Predicate::Equal || !negated => {
                 Check::Related { predicate, left, right, wanted: !negated }
             }
+            _ => Check::Unequal(left[0], right[0]),
         }
     }
 
@@ -312,6 +315,9 @@ impl<'a> Planner<'a> {
                 let found =
                     if route == Route::AllPairs { distinct } else { fanout * self.selectivity(literal) };
                 (found.max(1.0), search, route)
+            }
+            (Link::Ordered { .. }, Some(literal)) => {
+                ((fanout * self.selectivity(literal)).max(1.0), LOOK, Route::Index)
             }
             _ => (self.fanout(relation, &[slots, &[way.new - first]].concat()), LOOK, Route::Equality),
         };
@@ -364,6 +370,10 @@ impl<'a> Planner<'a> {
                     .collect()
             };
             let (left, right) = (sets(y, 1), sets(z, 2));
+            if y == z {
+                let passing = left.iter().filter(|set| predicate.holds(self.db, set, set)).count();
+                return (passing as f64 + 0.2) / (left.len() as f64 + 1.0);
+            }
             // A few members stand for a large set.
             let few = |set: &&'_ [Value]| set[..set.len().min(4)].to_vec();
             let (left, right): (Vec<_>, Vec<_>) =

@@ -1,6 +1,6 @@
 //! What a literal means. A new kind of literal is a new case of [`Predicate`] and a line of [`Form::of`].
 
-use laceplus_model::{Body, Comparison, Operand, Value, sets};
+use laceplus_model::{Body, Comparison, Operand, Order, Place, Value, sets};
 use laceplus_similarity::Reading;
 use laceplus_store::Database;
 use serde::{Deserialize, Serialize};
@@ -19,6 +19,13 @@ pub enum Form<'a> {
     },
     /// Whether two atoms have different rows, which no merge changes.
     DifferentRows([usize; 2]),
+    /// Whether a row's own cell is missing, which no merge changes either.
+    Empty {
+        /// The cell.
+        place: Place,
+        /// Whether it must be filled.
+        negated: bool,
+    },
 }
 
 impl<'a> Form<'a> {
@@ -30,6 +37,13 @@ impl<'a> Form<'a> {
             Comparison::Dissimilar(s, u, v) => (Predicate::Similar(*s as u32), true, [u, v]),
             Comparison::Different(u, v) => (Predicate::Equal, true, [u, v]),
             Comparison::DifferentRows(s, t) => return Form::DifferentRows([*s, *t]),
+            Comparison::Ordered { order, negated, operands: [u, v] } => {
+                (Predicate::Before(*order), *negated, [u, v])
+            }
+            Comparison::Rare { frequency, negated, operand } => {
+                (Predicate::Rare(*frequency as u32), *negated, [operand; 2])
+            }
+            &Comparison::Empty { place, negated } => return Form::Empty { place, negated },
         };
         Form::Sets { predicate, negated, operands }
     }
@@ -57,6 +71,10 @@ pub enum Predicate {
     Equal,
     /// They are similar, by this one of the specification's similarities.
     Similar(u32),
+    /// The first comes before the second.
+    Before(Order),
+    /// They are one, and within the bound of this one of the specification's frequencies.
+    Rare(u32),
 }
 
 impl Predicate {
@@ -66,14 +84,21 @@ impl Predicate {
         match self {
             Predicate::Equal => a == b,
             Predicate::Similar(s) => db.similarities[s as usize].holds(a, b),
+            Predicate::Before(order) => {
+                db.rank(order.scale, a).zip(db.rank(order.scale, b)).is_some_and(|(a, b)| order.holds(a, b))
+            }
+            Predicate::Rare(frequency) => a == b && db.is_rare(frequency as usize, a),
         }
     }
 
     /// Whether its two sides can change places.
     pub fn is_symmetric(self) -> bool {
-        match self {
-            Predicate::Equal | Predicate::Similar(_) => true,
-        }
+        !matches!(self, Predicate::Before(_))
+    }
+
+    /// Whether it has a strength that counts in a match's score. The others only let a match through.
+    pub fn is_graded(self) -> bool {
+        matches!(self, Predicate::Similar(_))
     }
 
     /// Two things that stand on its sides, in the one order that it tells apart.
@@ -85,15 +110,22 @@ impl Predicate {
     /// The evidence that two values give a soft rule, in `0..=1`, whether or not it relates them.
     pub fn strength(self, db: &Database, a: Value, b: Value) -> f64 {
         match self {
-            Predicate::Equal => f64::from(u8::from(a == b)),
             Predicate::Similar(s) => db.similarities[s as usize].strength(a, b),
+            _ => f64::from(u8::from(self.relates(db, a, b))),
         }
     }
 
     /// What each of its measures says about two values.
     pub fn readings(self, db: &Database, a: Value, b: Value) -> Vec<Reading> {
         match self {
-            Predicate::Equal => Vec::new(),
+            Predicate::Equal | Predicate::Before(_) => Vec::new(),
+            Predicate::Rare(frequency) => vec![Reading {
+                measure: "frequency",
+                value: Some(db.frequency(frequency as usize, a).into()),
+                threshold: db.spec.frequencies[frequency as usize].most.into(),
+                distance: true,
+                passed: self.relates(db, a, b),
+            }],
             Predicate::Similar(s) => db.similarities[s as usize].readings(a, b),
         }
     }
@@ -104,6 +136,12 @@ impl Predicate {
         match (self, left, right) {
             (_, [a], [b]) => self.relates(db, *a, *b),
             (Predicate::Equal, ..) => sets::overlap(left, right),
+            (Predicate::Before(order), ..) => {
+                let rank = |&value: &Value| db.rank(order.scale, value);
+                let ends = left.iter().filter_map(rank).min().zip(right.iter().filter_map(rank).max());
+                ends.is_some_and(|(least, greatest)| order.holds(least, greatest))
+            }
+            (Predicate::Rare(_), ..) => self.pairs(db, left, right).next().is_some(),
             // Cells that are compared have mostly been merged, and so share their first value.
             (_, [a, ..], _) if right.binary_search(a).is_ok() && self.relates(db, *a, *a) => true,
             _ if left.len() * right.len() < db.thresholds.indexed_pairs => {
@@ -128,7 +166,13 @@ impl Predicate {
             _ => None,
         };
         let scanned = if index.is_none() { left } else { &[] };
-        let scanned = scanned.iter().flat_map(move |&a| right.iter().map(move |&b| (a, b)));
+        let partners = move |a: Value| match self {
+            Predicate::Equal | Predicate::Rare(_) => {
+                right.binary_search(&a).map_or(&[][..], |at| &right[at..=at])
+            }
+            Predicate::Similar(_) | Predicate::Before(_) => right,
+        };
+        let scanned = scanned.iter().flat_map(move |&a| partners(a).iter().map(move |&b| (a, b)));
         let probed = index.into_iter().flat_map(move |(prepared, index)| {
             left.iter().flat_map(move |&a| {
                 let mut found = Vec::new();

@@ -37,6 +37,8 @@ pub struct Projection {
     pub(crate) slots: Vec<Slot>,
     /// Columns that only must not be empty.
     pub present: Vec<usize>,
+    /// Columns whose own cell must be missing, or else filled.
+    pub(crate) own: Vec<(usize, bool)>,
     /// Columns that must hold an object or value.
     pub(crate) constants: Vec<Constant>,
     /// Columns where a rule's merged nodes stand. Unless also a slot, they vary within a group.
@@ -70,6 +72,7 @@ impl Projection {
     pub(crate) fn load(&self, db: &Database, states: States, row: Row, keys: &mut [Key]) -> bool {
         let (columns, state) = (&db.tables[self.table].columns, states.now);
         self.present.iter().all(|&c| columns[c].key(row, state).is_some())
+            && self.own.iter().all(|&(c, filled)| columns[c].data[row].is_some() == filled)
             && self.constants.iter().all(|&Constant { column: c, key }| match columns[c].holds_objects() {
                 true => key.is_some() && columns[c].key(row, state) == state.root(key.node()).into(),
                 false => columns[c].values(row, state).binary_search(&key.value()).is_ok(),

@@ -110,6 +110,15 @@ pub enum Requirement<'a> {
     },
     /// Two atoms have different rows.
     DifferentRows([usize; 2]),
+    /// A row's own cell is missing, or is not.
+    Empty {
+        /// The number of the literal.
+        literal: usize,
+        /// The cell.
+        place: Place,
+        /// Whether it must be filled.
+        negated: bool,
+    },
 }
 
 /// A literal on values, with the h of its two sides.
@@ -145,12 +154,13 @@ impl<'a, S: StateView> Match<'a, S> {
         self.literals(true).all(|requirement| self.meets(&requirement))
     }
 
-    /// The mean strength of its other literals in millionths, each at its best pair of values.
+    /// The mean strength of its similarities in millionths, each at its best pair of values.
     pub fn score(&self) -> u32 {
         let strengths = self.literals(false).filter_map(|requirement| {
             let Requirement::Compared(Compared { predicate, sides: [left, right], .. }) = requirement else {
                 return None;
             };
+            predicate.is_graded().then_some(())?;
             let pairs = left.iter().flat_map(|&a| right.iter().map(move |&b| predicate.normal(a, b)));
             Some(pairs.map(|(a, b)| predicate.strength(self.db, a, b) as f32).fold(0.0, f32::max))
         });
@@ -223,6 +233,9 @@ impl<'a, S: StateView> Match<'a, S> {
                 predicate.holds(self.db, left, right) != negated
             }
             Requirement::Apart { objects: [a, b], .. } => !same(a, b),
+            Requirement::Empty { place, negated, .. } => {
+                self.db.column(self.body, place).data[self.rows[place.atom]].is_none() != negated
+            }
             Requirement::DifferentRows([s, t]) => {
                 (self.body.atoms[s].table, self.rows[s]) != (self.body.atoms[t].table, self.rows[t])
             }
@@ -235,6 +248,13 @@ impl<'a, S: StateView> Match<'a, S> {
         let (predicate, negated, operands @ [u, v]) = match Form::of(&self.body.literals[literal].comparison)
         {
             Form::Sets { predicate, negated, operands } => (predicate, negated, operands),
+            Form::Empty { place, negated } => {
+                return self.rows[place.atom].is_some().then_some(Requirement::Empty {
+                    literal,
+                    place,
+                    negated,
+                });
+            }
             Form::DifferentRows(atoms) => {
                 return atoms
                     .iter()

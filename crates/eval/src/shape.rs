@@ -64,7 +64,8 @@ pub struct Shape<'a> {
     pub constants: Vec<(Register, Key)>,
     /// The registers of each variable, and last those of the class that both head nodes must lie in.
     pub variables: Vec<Vec<Register>>,
-    /// The sides of each literal; those of `s != t` are the registers of the rows.
+    /// The sides of each literal; those of `s != t` are the registers of the rows. `empty` is left to the
+    /// projections, and its sides mean nothing.
     pub sides: Vec<[Side; 2]>,
     /// Where a rule's two merged nodes stand.
     pub heads: Option<[Place; 2]>,
@@ -122,6 +123,7 @@ impl<'a> Shape<'a> {
             let sides = match form {
                 Form::Sets { operands: [u, v], .. } => [shape.side(db, u, v), shape.side(db, v, u)],
                 Form::DifferentRows(atoms) => atoms.map(|atom| Side::Constant(row_registers[atom])),
+                Form::Empty { .. } => [Side::Constant(0); 2],
             };
             shape.sides.push(sides);
         }
@@ -173,6 +175,11 @@ impl<'a> Shape<'a> {
                 }
             }
         }
+        let own = Form::all(self.body).filter_map(|form| match form {
+            Form::Empty { place, negated } if place.atom == atom => Some((place.column, negated)),
+            _ => None,
+        });
+        projection.own = laceplus_model::sets::sorted(own);
         let names_row = |form| matches!(form, Form::DifferentRows(atoms) if atoms.contains(&atom));
         let by_row = match self.purpose {
             // Two heads in one atom pair up row by row.
@@ -211,6 +218,7 @@ impl<'a> Shape<'a> {
                 is_written([&u, &v]) || (predicate.is_symmetric() && is_written([&v, &u]))
             }
             Form::DifferentRows([s, t]) => s != t,
+            Form::Empty { .. } => true,
         });
         literals
             && match self.purpose {

@@ -143,6 +143,7 @@ impl<'a> Describer<'a> {
                 Operand::Variable(z) => justification.members[*z],
                 Operand::Constant(text) => self.db.constant_beside(scene.body, other, text),
             };
+            evidence.findings.extend(self.emptiness(scene, literal));
             if let Some([u, v]) = literal.comparison.operands() {
                 let values =
                     related.map_or_else(|| (member(u, v), member(v, u)), |(a, b)| (a.into(), b.into()));
@@ -195,6 +196,7 @@ impl<'a> Describer<'a> {
                     let values = (closest.values.0.into(), closest.values.1.into());
                     self.comparison(scene, &body.literals[compared.literal], values, closest.shortfall == 0.0)
                 }),
+                Requirement::Empty { literal, .. } => self.emptiness(scene, &body.literals[literal]),
                 Requirement::Apart { .. } | Requirement::DifferentRows(_) => None,
             });
             Continue(())
@@ -216,8 +218,13 @@ impl<'a> Describer<'a> {
         let atoms = body.atoms.iter().zip(rows).enumerate().filter(|(_, (_, row))| row.is_some());
         let rows = atoms.map(|(atom, (written, &row))| {
             let merged = |place| matches!(head, Some(Head::Cells(s, t)) if s == place || t == place);
-            let asked =
-                |&column: &usize| written.terms[column] != Term::Any || merged(Place { atom, column });
+            let tested =
+                |at| Form::all(body).any(|form| matches!(form, Form::Empty { place, .. } if place == at));
+            let asked = |&column: &usize| {
+                written.terms[column] != Term::Any
+                    || merged(Place { atom, column })
+                    || tested(Place { atom, column })
+            };
             let field = |column: usize| {
                 let data = &db.tables[written.table].columns[column];
                 let (object, spelling) = (data.holds_objects(), db.spelling(written.table, column, row));
@@ -261,6 +268,12 @@ impl<'a> Describer<'a> {
             (Predicate::Equal, true) => Test::Different,
             (Predicate::Similar(_), false) => Test::Similar,
             (Predicate::Similar(_), true) => Test::Dissimilar,
+            (Predicate::Before(order), false) if order.or_equal => Test::AtMost,
+            (Predicate::Before(order), true) if order.or_equal => Test::NotAtMost,
+            (Predicate::Before(_), false) => Test::Less,
+            (Predicate::Before(_), true) => Test::NotLess,
+            (Predicate::Rare(_), false) => Test::Rare,
+            (Predicate::Rare(_), true) => Test::NotRare,
         };
         let side = |operand: &Operand, value: Key| match operand {
             Operand::Variable(z) => {
@@ -277,9 +290,22 @@ impl<'a> Describer<'a> {
             distance: reading.distance,
             passed: reading.passed,
         });
-        let (literal, sides) =
-            (print_literal(literal, scene.body, &self.db.spec), vec![side(u, a)?, side(v, b)?]);
-        Some(Finding { test, holds, literal, sides, scores: scores.collect() })
+        let mut sides = vec![side(u, a)?, side(v, b)?];
+        sides.truncate(if matches!(predicate, Predicate::Rare(_)) { 1 } else { 2 });
+        let literal = print_literal(literal, scene.body, &self.db.spec);
+        Some(Finding { scores: scores.collect(), ..finding(test, holds, &literal, sides) })
+    }
+
+    /// How a row's own cell meets `empty`.
+    fn emptiness(&self, scene: Scene, literal: &Literal) -> Option<Finding> {
+        let Form::Empty { place, negated } = Form::of(&literal.comparison) else { return None };
+        let own = self.db.column(scene.body, place).data[scene.rows[place.atom]];
+        let side = self.side(scene, place, own.is_some().then_some(own).as_slice());
+        let (test, literal) = (
+            if negated { Test::NotEmpty } else { Test::Empty },
+            print_literal(literal, scene.body, &self.db.spec),
+        );
+        Some(finding(test, own.is_some() == negated, &literal, vec![side]))
     }
 }
 

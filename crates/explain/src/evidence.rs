@@ -103,7 +103,7 @@ pub struct Finding {
     pub literal: String,
     /// What is compared.
     pub sides: Vec<Side>,
-    /// The measures of a computed similarity, in the order written.
+    /// The measures of a computed similarity, in the order written, or the frequency.
     pub scores: Vec<Reading>,
 }
 
@@ -122,6 +122,22 @@ pub enum Test {
     Dissimilar,
     /// A table has a row that joins the others.
     Row,
+    /// The first side is less than the second.
+    Less,
+    /// It is not.
+    NotLess,
+    /// The first side is less than the second, or equal.
+    AtMost,
+    /// It is not.
+    NotAtMost,
+    /// Few enough rows have the value on the lone side.
+    Rare,
+    /// More do.
+    NotRare,
+    /// The row's own cell on the lone side is empty.
+    Empty,
+    /// It is not.
+    NotEmpty,
 }
 
 /// One side of a comparison.

@@ -117,7 +117,22 @@ impl Display for Finding {
             (Test::Same, true, [first, ..]) => write!(out, "{places} agree on {}", first.held()),
             (Test::Same, ..) => write!(out, "{located} do not agree"),
             (Test::Different, ..) => write!(out, "{located} differ"),
-            (Test::Similar | Test::Dissimilar, ..) => {
+            (Test::Less | Test::NotLess | Test::AtMost | Test::NotAtMost, _, [lesser, greater]) => {
+                let not =
+                    if self.holds == matches!(self.test, Test::Less | Test::AtMost) { "" } else { "not " };
+                let sign =
+                    if matches!(self.test, Test::Less | Test::NotLess) { "less than" } else { "at most" };
+                write!(out, "{} is {not}{sign} {}", lesser.located(), greater.located())
+            }
+            (Test::Rare | Test::NotRare, ..) => {
+                let not = if self.holds == (self.test == Test::Rare) { "" } else { "not " };
+                write!(out, "{located} is {not}rare: {}", listed(&self.scores))
+            }
+            (Test::Empty | Test::NotEmpty, ..) if self.holds == (self.test == Test::Empty) => {
+                write!(out, "{places} is empty")
+            }
+            (Test::Empty | Test::NotEmpty, ..) => write!(out, "{located} is not empty"),
+            _ => {
                 let not = if self.holds == (self.test == Test::Similar) { "" } else { "not " };
                 // Where the values are similar, the failed branches of an `or` played no part.
                 let telling = self.scores.iter().filter(|reading| reading.passed || !not.is_empty());

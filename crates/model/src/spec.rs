@@ -2,7 +2,7 @@
 
 use std::ops::Range;
 
-use crate::{Cleaner, Definition, Filter, Formula, ReadOptions, ValueType, WordList};
+use crate::{Cleaner, Definition, Filter, Formula, Order, ReadOptions, ValueType, WordList};
 
 /// A range of bytes in [`Spec::text`].
 pub type Span = Range<usize>;
@@ -20,6 +20,8 @@ pub struct Spec {
     pub tables: Vec<Table>,
     /// The named similarities, then the distinct inline ones.
     pub similarities: Vec<Similarity>,
+    /// The distinct tests `frequency(v) <= n`.
+    pub frequencies: Vec<Frequency>,
     /// The hard and soft rules.
     pub rules: Vec<Rule>,
     /// The denials.
@@ -160,6 +162,15 @@ pub enum Relation {
     Computed(Definition),
     /// The pairs in a file, both ways round, and each text with itself.
     Listed(Source),
+}
+
+/// A bound on the number of rows that start with a value.
+#[derive(Clone, Debug, PartialEq, Eq)]
+pub struct Frequency {
+    /// Each table and column where the variable stands, in order. The bound is for each alone.
+    pub columns: Vec<(usize, usize)>,
+    /// The most rows.
+    pub most: u32,
 }
 
 /// A hard or soft rule.
@@ -303,7 +314,7 @@ pub struct Literal {
     pub span: Span,
 }
 
-/// What a literal asks. All but `Similar` occur only in denials.
+/// What a literal asks. `!=` and `not` occur only in denials.
 #[derive(Clone, Debug, PartialEq, Eq)]
 pub enum Comparison {
     /// `sim(u, v)` on values, with an index into [`Spec::similarities`].
@@ -315,16 +326,43 @@ pub enum Comparison {
     Different(Operand, Operand),
     /// `s != t`, on the rows of two atoms.
     DifferentRows(usize, usize),
+    /// `u < v` or `u <= v`. After `>` and `>=` the sides have changed places.
+    Ordered {
+        /// The order.
+        order: Order,
+        /// Whether it follows `not`.
+        negated: bool,
+        /// The lesser side, then the greater.
+        operands: [Operand; 2],
+    },
+    /// `frequency(v) <= n`.
+    Rare {
+        /// An index into [`Spec::frequencies`].
+        frequency: usize,
+        /// Whether it follows `not`.
+        negated: bool,
+        /// The variable.
+        operand: Operand,
+    },
+    /// `empty(a)`, for one place of `a`: the row's own cell is missing.
+    Empty {
+        /// The place.
+        place: Place,
+        /// Whether it follows `not`.
+        negated: bool,
+    },
 }
 
 impl Comparison {
-    /// Its two sides, unless it compares rows.
+    /// Its two sides, unless it is about rows. A test of one value has it on both.
     pub fn operands(&self) -> Option<[&Operand; 2]> {
         match self {
             Comparison::Similar(_, u, v) | Comparison::Dissimilar(_, u, v) | Comparison::Different(u, v) => {
                 Some([u, v])
             }
-            Comparison::DifferentRows(..) => None,
+            Comparison::Ordered { operands: [u, v], .. } => Some([u, v]),
+            Comparison::Rare { operand, .. } => Some([operand, operand]),
+            Comparison::DifferentRows(..) | Comparison::Empty { .. } => None,
         }
     }
 
@@ -332,7 +370,7 @@ impl Comparison {
     pub fn similarity(&self) -> Option<usize> {
         match self {
             Comparison::Similar(similarity, ..) | Comparison::Dissimilar(similarity, ..) => Some(*similarity),
-            Comparison::Different(..) | Comparison::DifferentRows(..) => None,
+            _ => None,
         }
     }
 }

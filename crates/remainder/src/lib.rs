@@ -8,7 +8,7 @@ mod shares;
 use std::collections::{BTreeMap, BTreeSet};
 
 use laceplus_eval::Predicate;
-use laceplus_model::{MemberId, sets};
+use laceplus_model::{MemberId, Scale, sets};
 use laceplus_presolve::Component;
 use laceplus_presolve::component::{Condition, Instance, Pair, Related, Role};
 use laceplus_store::{Database, State};
@@ -205,10 +205,13 @@ impl Remainder<'_> {
 
 /// The number of a predicate in `sim/3`.
 fn relation(predicate: Predicate) -> u32 {
+    const LAST: u32 = i32::MAX as u32;
     match predicate {
         Predicate::Similar(similarity) => similarity,
-        // The last of clingo's integers, which no similarity has.
-        Predicate::Equal => i32::MAX as u32,
+        // The others count down from the last of clingo's integers.
+        Predicate::Equal => LAST,
+        Predicate::Before(order) => LAST - 1 - 2 * order.scale as u32 - u32::from(order.or_equal),
+        Predicate::Rare(frequency) => LAST - 1 - 2 * Scale::ALL.len() as u32 - frequency,
     }
 }
 

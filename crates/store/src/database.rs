@@ -6,8 +6,10 @@ use laceplus_model::{
 };
 use laceplus_similarity::Prepared;
 
+use crate::frequency::Frequencies;
 use crate::lists::Made;
-use crate::{Decision, Dictionary, Item, Position, State, TableColumn, similar};
+use crate::ranks::Ranks;
+use crate::{Decision, Dictionary, Domain, Item, Position, State, TableColumn, similar};
 
 /// A checked specification with its data.
 pub struct Database {
@@ -38,6 +40,8 @@ pub struct Database {
     /// The columns in which a repeated id stands on several records.
     pub(crate) repeating: Vec<TableColumn>,
     pub(crate) neighbours: similar::Cache,
+    pub(crate) ranks: Ranks,
+    pub(crate) frequencies: Frequencies,
 }
 
 /// A [`Position`] of an object, in a third of the space.
@@ -130,6 +134,11 @@ impl Column {
     /// Its cells, if a formula made them.
     pub fn derived(&self) -> Option<&laceplus_data::Derived> {
         self.made.as_ref().map(|made| &made.cells)
+    }
+
+    /// The values that its cells can come to hold.
+    pub fn domain(&self) -> Domain {
+        Domain::Family(self.family)
     }
 
     /// Whether its ids are the numbers of the rows.

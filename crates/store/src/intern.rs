@@ -8,10 +8,11 @@ use laceplus_model::{
 use rayon::prelude::*;
 
 use crate::database::Occurrence;
+use crate::frequency::Frequencies;
 use crate::lists::Made;
 use crate::{
-    Column, Content, Database, Dictionary, Item, Position, Table, TableColumn, advice, decisions, repeats,
-    similar,
+    Column, Content, Database, Dictionary, Item, Position, Table, TableColumn, advice, decisions, ranks,
+    repeats, similar,
 };
 
 impl Database {
@@ -45,6 +46,7 @@ impl Database {
                 || (advice, repeats) = (advice::warnings(&db), repeats::find(&db)),
             )
         });
+        (db.ranks, db.frequencies) = (ranks::prepare(&db, &mut diagnostics), Frequencies::new(&db));
         db.repeating = repeats.columns;
         diagnostics.extend(repeats.warnings.into_iter().chain(advice));
         if diagnostics.iter().any(|diagnostic| diagnostic.severity == model::Severity::Error) {
@@ -155,6 +157,8 @@ fn intern(spec: Spec, typed: Vec<TypedTable>, thresholds: Thresholds) -> Databas
         object_columns,
         repeating: Vec::new(),
         neighbours: similar::Cache::default(),
+        ranks: ranks::Ranks::default(),
+        frequencies: Frequencies::default(),
     }
 }
 

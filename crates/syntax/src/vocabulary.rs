@@ -6,6 +6,8 @@ pub(crate) type Words<T> = [(&'static str, T)];
 
 pub(crate) const SAME_NAME: &str = "same_name";
 pub(crate) const PRESENT: &str = "present";
+pub(crate) const EMPTY: &str = "empty";
+pub(crate) const FREQUENCY: &str = "frequency";
 
 /// The measures that are compared with `>=`.
 pub(crate) const SCORES: &Words<Measure> = &[

@@ -3,10 +3,11 @@
 //! Every atom gets its own row and object variables. An object join becomes `eqO`. A value join
 //! becomes one variable in `val` at each place, so equal values in unmerged cells join too.
 
-use laceplus_model::{self as model, Body, Comparison, Operand, Place};
+use laceplus_eval::{Form, Predicate};
+use laceplus_model::{self as model, Atom, Body, Comparison, Operand, Place};
 use laceplus_store::{Content, Database};
 
-use crate::names::{Names, Predicates};
+use crate::names::{Names, Predicates, ranks};
 use crate::program::{Literal, Term, atom, symbol};
 
 pub struct Translation<'a> {
@@ -38,23 +39,26 @@ impl<'a> Translation<'a> {
         let mut spent = vec![false; body.variables.len()];
         for literal in &body.literals {
             let mut part = Vec::new();
-            match &literal.comparison {
-                Comparison::Similar(similarity, u, v) => {
-                    // Each similarity picks its own members; the first takes the join's.
-                    let sides = [(u, v), (v, u)].map(|(operand, other)| match operand {
-                        Operand::Variable(z)
-                            if outputs.contains(z) || !std::mem::replace(&mut spent[*z], true) =>
-                        {
-                            this.variables[*z].clone()
-                        }
-                        _ => this.member(operand, other, &mut part),
-                    });
-                    part.push(Literal::Is(atom(&predicates.similarities[*similarity], sides)));
+            match Form::of(&literal.comparison) {
+                Form::Sets { negated: true, .. } => {}
+                Form::Sets { predicate, operands, .. } => {
+                    // Each literal picks its own members; the first takes the join's.
+                    let take = |z: usize| outputs.contains(&z) || !std::mem::replace(&mut spent[z], true);
+                    this.relate(predicate, operands, take, &mut part);
                 }
-                Comparison::DifferentRows(s, t) => {
-                    part.push(Literal::Unequal(this.rows[*s].clone(), this.rows[*t].clone()))
+                Form::DifferentRows([s, t]) => {
+                    part.push(Literal::Unequal(this.rows[s].clone(), this.rows[t].clone()))
                 }
-                Comparison::Different(..) | Comparison::Dissimilar(..) => {}
+                Form::Empty { place, negated } => {
+                    let Atom { table, terms, .. } = &body.atoms[place.atom];
+                    let cells =
+                        (0..terms.len()).map(|at| symbol(if at == place.column { "missing" } else { "_" }));
+                    let row = atom(
+                        &predicates.tables[*table],
+                        [this.rows[place.atom].clone()].into_iter().chain(cells),
+                    );
+                    part.push(if negated { Literal::Not(row) } else { Literal::Is(row) });
+                }
             }
             this.positive.push(part);
         }
@@ -133,15 +137,43 @@ impl<'a> Translation<'a> {
         }
     }
 
-    /// The literals that hold when a `!=` or `not` fails: the two h's share a member, or have similar ones.
+    /// Adds the literals that say that a predicate relates members of two h's. A variable that passes `take`
+    /// stands for its own member.
+    fn relate(
+        &mut self,
+        predicate: Predicate,
+        [u, v]: [&Operand; 2],
+        mut take: impl FnMut(usize) -> bool,
+        part: &mut Vec<Literal>,
+    ) {
+        let mut side = |this: &mut Self, operand: &Operand, other: &Operand| match operand {
+            Operand::Variable(z) if take(*z) => this.variables[*z].clone(),
+            _ => this.member(operand, other, part),
+        };
+        let left = side(self, u, v);
+        let tests = match predicate {
+            Predicate::Rare(frequency) => {
+                vec![Literal::Is(atom(&self.predicates.frequencies[frequency as usize], [left]))]
+            }
+            Predicate::Equal => vec![Literal::Compared(left, "=", side(self, v, u))],
+            Predicate::Similar(s) => {
+                vec![Literal::Is(atom(&self.predicates.similarities[s as usize], [left, side(self, v, u)]))]
+            }
+            Predicate::Before(order) => {
+                let (right, [low, high]) = (side(self, v, u), ["Low", "High"].map(|name| self.fresh(name)));
+                let rank =
+                    |value: Term, rank: &Term| Literal::Is(atom(ranks(order.scale), [value, rank.clone()]));
+                vec![rank(left, &low), rank(right, &high), Literal::Compared(low, order.sign(), high)]
+            }
+        };
+        part.extend(tests);
+    }
+
+    /// The literals that hold when a `!=` or `not` fails: the two h's share a member, or have related ones.
     pub fn refutation(&mut self, comparison: &Comparison) -> Option<Vec<Literal>> {
         let (variables, mut part) = (&self.body.variables, Vec::new());
         let is_object = |operand: &Operand| matches!(operand, Operand::Variable(z) if variables[*z].object);
         match comparison {
-            Comparison::Dissimilar(similarity, u, v) => {
-                let sides = [self.member(u, v, &mut part), self.member(v, u, &mut part)];
-                part.push(Literal::Is(atom(&self.predicates.similarities[*similarity], sides)));
-            }
             Comparison::Different(u, v) if is_object(u) || is_object(v) => {
                 let sides = [self.member(u, v, &mut part), self.member(v, u, &mut part)];
                 let home = |side: &Operand| {
@@ -160,7 +192,12 @@ impl<'a> Translation<'a> {
                 );
             }
             Comparison::Different(u, v) => (u == v).then_some(())?,
-            Comparison::Similar(..) | Comparison::DifferentRows(..) => return None,
+            _ => match Form::of(comparison) {
+                Form::Sets { predicate, negated: true, operands } => {
+                    self.relate(predicate, operands, |_| false, &mut part)
+                }
+                _ => return None,
+            },
         }
         Some(part)
     }

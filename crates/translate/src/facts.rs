@@ -1,10 +1,10 @@
 //! The data as facts of Π_Sol.
 
 use laceplus_eval::{Match, violations};
-use laceplus_model::{Budget, Halt, Key, Node, sets};
+use laceplus_model::{Budget, Halt, Key, Node, Scale, sets};
 use laceplus_store::{Database, Item, Position, State};
 
-use crate::names::Predicates;
+use crate::names::{Predicates, ranks};
 use crate::program::{Atom, Program, Term, atom, symbol};
 
 pub fn rows(
@@ -77,6 +77,30 @@ pub fn similarities(
         }
     }
     Ok(())
+}
+
+/// The ranks of the values that `<` can compare, and the values within each bound of `frequency`.
+pub fn tests(db: &Database, predicates: &Predicates, program: &mut Program) {
+    let mut facts = Vec::new();
+    for scale in Scale::ALL {
+        let ranked = sets::sorted(db.ranked(scale).map(|(value, rank)| (rank, db.values.get(value))));
+        let fact = |(rank, text): (u32, &str)| {
+            atom(ranks(scale), [Term::Text(text.to_owned()), Term::Number(rank as usize)])
+        };
+        facts.extend(ranked.into_iter().map(fact));
+    }
+    for (number, frequency) in db.spec.frequencies.iter().enumerate() {
+        let (table, column) = frequency.columns[0];
+        let values = db.domain_values(&[db.tables[table].columns[column].domain()]);
+        let rare =
+            values.into_iter().filter(|&value| db.is_rare(number, value)).map(|value| db.values.get(value));
+        let fact = |text: &str| atom(&predicates.frequencies[number], [Term::Text(text.to_owned())]);
+        facts.extend(sets::sorted(rare).into_iter().map(fact));
+    }
+    if !facts.is_empty() {
+        program.section("Ranks and rare values");
+    }
+    facts.iter().for_each(|fact| program.fact(fact));
 }
 
 /// The denials' matches that hold before any merge, where those are tolerated.

@@ -2,7 +2,7 @@
 
 use std::collections::BTreeSet;
 
-use laceplus_model::Spec;
+use laceplus_model::{Scale, Spec};
 
 use crate::program::Term;
 
@@ -42,10 +42,19 @@ impl Names {
     }
 }
 
-/// The predicate of each table and similarity.
+/// The predicate that gives each value on a scale its rank.
+pub fn ranks(scale: Scale) -> &'static str {
+    match scale {
+        Scale::Number => "rank_number",
+        Scale::Time => "rank_time",
+    }
+}
+
+/// The predicate of each table, similarity and frequency.
 pub struct Predicates {
     pub tables: Vec<String>,
     pub similarities: Vec<String>,
+    pub frequencies: Vec<String>,
     pub names: Names,
 }
 
@@ -57,6 +66,11 @@ impl Predicates {
         Predicates {
             tables,
             similarities: similarities.map(|name| names.predicate("sim", name)).collect(),
+            frequencies: spec
+                .frequencies
+                .iter()
+                .map(|it| names.predicate("at_most", &it.most.to_string()))
+                .collect(),
             names,
         }
     }

@@ -28,6 +28,8 @@ pub enum Literal {
     Not(Atom),
     /// `s != t`.
     Unequal(Term, Term),
+    /// Two terms with another sign between them.
+    Compared(Term, &'static str, Term),
 }
 
 /// The atom of a predicate.
@@ -182,6 +184,7 @@ impl Display for Literal {
             Literal::Is(atom) => write!(out, "{atom}"),
             Literal::Not(atom) => write!(out, "not {atom}"),
             Literal::Unequal(left, right) => write!(out, "{left} != {right}"),
+            Literal::Compared(left, sign, right) => write!(out, "{left} {sign} {right}"),
         }
     }
 }

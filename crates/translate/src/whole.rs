@@ -1,13 +1,14 @@
 //! Π_Sol: the normal logic program whose stable models are the solutions.
 
-use laceplus_model::{Body, Budget, Clause, ColumnKind, Comparison, Halt, Head, Output, Rule, Span};
+use laceplus_eval::{Form, Predicate};
+use laceplus_model::{Body, Budget, Clause, ColumnKind, Frequency, Halt, Head, Output, Rule, Scale, Span};
 use laceplus_store::Database;
 use laceplus_syntax::print_body;
 
 use crate::Criterion;
 use crate::body::Translation;
 use crate::facts::{self, decision_atom};
-use crate::names::Predicates;
+use crate::names::{Predicates, ranks};
 use crate::program::{Literal, Program, Term, atom, symbol};
 
 /// What the stable models are.
@@ -48,6 +49,7 @@ impl Whole {
             std::path::Path::new(&db.spec.name).file_name().unwrap_or_default().display()
         ));
         writer.tables();
+        writer.tests();
         writer.program.section("Classes");
         writer.program.include(include_str!("../asp/equivalence.lp"));
         writer.program.include(include_str!("../asp/choice.lp"));
@@ -66,6 +68,7 @@ impl Whole {
         if !self.without_facts {
             facts::rows(db, &predicates, &mut program, budget)?;
             facts::similarities(db, &predicates, self.query, &mut program, budget)?;
+            facts::tests(db, &predicates, &mut program);
             facts::tolerated(db, &tolerated, &mut program, budget)?;
             if !db.decisions.is_empty() {
                 program.section("Decisions");
@@ -143,6 +146,34 @@ impl Writer<'_> {
         }
     }
 
+    /// Declares the predicates of `<` and `frequency`, which only facts define.
+    fn tests(&mut self) {
+        let spec = &self.db.spec;
+        let orders = |scale: &Scale| {
+            let is_on = |form| matches!(form, Form::Sets { predicate: Predicate::Before(order), .. } if order.scale == *scale);
+            spec.bodies().flat_map(Form::all).any(is_on)
+        };
+        let scales: Vec<Scale> = Scale::ALL.into_iter().filter(orders).collect();
+        if !scales.is_empty() || !spec.frequencies.is_empty() {
+            self.program.section("Order and frequency");
+        }
+        for name in scales.into_iter().map(ranks) {
+            self.program.comment(&format!(
+                "{name}(V,R): the value V comes at place R, and equal ones share a place."
+            ));
+            self.program.defined(name, 2);
+        }
+        for (Frequency { columns, most }, name) in spec.frequencies.iter().zip(&self.predicates.frequencies) {
+            let named = |&(table, column): &(usize, usize)| {
+                format!("{}.{}", spec.tables[table].name, spec.tables[table].columns[column].name)
+            };
+            let columns = columns.iter().map(named).collect::<Vec<_>>().join(", nor of ");
+            self.program
+                .comment(&format!("{name}(V): V is the own value of no more than {most} rows of {columns}."));
+            self.program.defined(name, 1);
+        }
+    }
+
     fn rules(&mut self) {
         let rules = &self.db.spec.rules;
         if !rules.is_empty() {
@@ -198,10 +229,17 @@ impl Writer<'_> {
     fn denial(&mut self, name: &str, body: &Body) -> String {
         let names = &mut self.predicates.names;
         let (matched, tolerated) = (names.predicate("match", name), names.predicate("tolerated", name));
-        let repairs = body.literals.iter().filter_map(|literal| match literal.comparison {
-            Comparison::Different(..) => Some((&literal.comparison, names.predicate("shared", name))),
-            Comparison::Dissimilar(..) => Some((&literal.comparison, names.predicate("alike", name))),
-            Comparison::Similar(..) | Comparison::DifferentRows(..) => None,
+        let repairs = body.literals.iter().filter_map(|literal| {
+            let Form::Sets { predicate, negated: true, .. } = Form::of(&literal.comparison) else {
+                return None;
+            };
+            let prefix = match predicate {
+                Predicate::Equal => "shared",
+                Predicate::Similar(_) => "alike",
+                Predicate::Before(_) => "ordered",
+                Predicate::Rare(_) => "rare",
+            };
+            Some((&literal.comparison, names.predicate(prefix, name)))
         });
         let repairs: Vec<_> = repairs.collect();
         let mut translation = Translation::new(self.db, &self.predicates, body, &[]);

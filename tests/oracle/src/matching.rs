@@ -3,7 +3,7 @@
 use std::collections::BTreeSet;
 
 use crate::model::{
-    Body, Literal, MAX_VARIABLES, Match, Model, Output, Query, Set, Term, members, symbol_of,
+    Body, Literal, MAX_VARIABLES, Match, Model, Output, Place, Query, Set, Term, members, symbol_of,
 };
 use crate::state::State;
 
@@ -43,6 +43,7 @@ impl<'a> Induced<'a> {
         found.body.literals.iter().any(|literal| match *literal {
             Literal::Different(u, v) => set(&h, u) & set(&h, v) != 0,
             Literal::Dissimilar(similarity, u, v) => self.similar(similarity, set(&h, u), set(&h, v)),
+            Literal::Rare(z, most, true) => self.has_rare(found.body, z, set(&h, z), most),
             _ => false,
         })
     }
@@ -52,7 +53,9 @@ impl<'a> Induced<'a> {
         let h = equate(self.assign(found).0, found.body);
         let (mut total, mut count) = (0.0, 0.0);
         for literal in &found.body.literals {
-            if let Literal::Similar(similarity, u, v) = *literal {
+            if let Literal::Similar(similarity, u, v) = *literal
+                && !self.model.is_order[similarity]
+            {
                 let strength = |a, b| self.model.strength[similarity][symbol_of(a)][symbol_of(b)];
                 let all = members(set(&h, u)).flat_map(|a| members(set(&h, v)).map(move |b| strength(a, b)));
                 total += all.fold(0.0, f64::max);
@@ -134,9 +137,30 @@ impl<'a> Induced<'a> {
             Literal::Similar(similarity, u, v) => self.similar(similarity, set(&h, u), set(&h, v)),
             Literal::Dissimilar(_, u, v) | Literal::Different(u, v) => set(&h, u) != 0 && set(&h, v) != 0,
             Literal::DifferentRows(s, t) => found.rows[s] != found.rows[t],
-            Literal::Present(z) => set(&h, z) != 0,
+            Literal::Present(z) | Literal::Rare(z, _, true) => set(&h, z) != 0,
             Literal::Equal(u, _) => h[u] != 0,
+            Literal::Rare(z, most, false) => self.has_rare(found.body, z, set(&h, z), most),
+            Literal::Empty(z, negated) => found
+                .body
+                .places(z)
+                .into_iter()
+                .all(|(atom, column)| (self.own(found.rows[atom], column) != 0) == negated),
         })
+    }
+
+    /// What a row has in a column before any merge.
+    fn own(&self, row: usize, column: usize) -> Set {
+        self.model.rows[row].things[column].map_or(0, |thing| self.model.things[thing].content)
+    }
+
+    /// Whether at most so many rows of each of a variable's columns start with some one member.
+    fn has_rare(&self, body: &Body, variable: Term, h: Set, most: usize) -> bool {
+        let count = |member: Set, (atom, column): Place| {
+            let rows = (0..self.model.rows.len())
+                .filter(|&row| self.model.rows[row].table == body.atoms[atom].table);
+            rows.filter(|&row| self.own(row, column) & member != 0).count()
+        };
+        members(h).any(|member| body.places(variable).into_iter().all(|place| count(member, place) <= most))
     }
 
     fn similar(&self, similarity: usize, left: Set, right: Set) -> bool {

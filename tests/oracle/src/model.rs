@@ -41,6 +41,8 @@ pub struct Model {
     pub similar: Vec<Vec<Set>>,
     /// For each similarity and two symbols, the strength from 0 to 1.
     pub strength: Vec<Vec<Vec<f64>>>,
+    /// For each similarity, whether it is in truth an order, and so has no part in a match's score.
+    pub is_order: Vec<bool>,
     pub rules: Vec<Rule>,
     pub denials: Vec<Denial>,
     pub queries: BTreeMap<String, Vec<Query>>,
@@ -119,6 +121,10 @@ pub enum Literal {
     DifferentRows(usize, usize),
     Present(Term),
     Equal(usize, usize),
+    /// A variable, the most rows, and whether it follows `not`.
+    Rare(Term, usize, bool),
+    /// A variable, and whether it follows `not`.
+    Empty(Term, bool),
 }
 
 /// One of the bodies that a statement expands to.

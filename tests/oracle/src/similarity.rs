@@ -4,9 +4,27 @@ const TOLERANCE: f64 = 1e-9;
 
 pub enum Similarity {
     Listed(Vec<(String, String)>),
-    Test { measure: Measure, lower: bool },
+    Test {
+        measure: Measure,
+        lower: bool,
+    },
     All(Vec<Similarity>),
     Any(Vec<Similarity>),
+    /// Not a similarity, but as fixed a relation: the first text's position is less, or with `true` no greater.
+    Before(Position, bool),
+}
+
+/// Where a text lies on a line, if it does.
+pub type Position = fn(&str) -> Option<f64>;
+
+pub fn number(text: &str) -> Option<f64> {
+    text.parse().ok()
+}
+
+/// The seconds from the start of March 2024 to an instant of that month.
+pub fn seconds(text: &str) -> Option<f64> {
+    let parts = text.strip_prefix("2024-03-")?.strip_suffix('Z')?.split(['T', ':']);
+    parts.zip([86400.0, 3600.0, 60.0, 1.0]).map(|(part, unit)| Some(number(part)? * unit)).sum()
 }
 
 pub enum Measure {
@@ -15,6 +33,8 @@ pub enum Measure {
     Score(fn(&str, &str) -> f64, f64),
     /// The most edits that pass.
     Edits(f64),
+    /// A distance between two positions, and the greatest that passes.
+    Distance(Position, fn(f64, f64) -> f64, f64),
 }
 
 impl Similarity {
@@ -28,6 +48,9 @@ impl Similarity {
             }
             Self::Test { measure, lower: true } => measure.compare(&a.to_lowercase(), &b.to_lowercase()),
             Self::Test { measure, lower: false } => measure.compare(a, b),
+            Self::Before(position, or_equal) => {
+                yes_or_no(position(a).zip(position(b)).is_some_and(|(a, b)| a < b || *or_equal && a == b))
+            }
             Self::All(parts) => {
                 let (hold, strengths) = each(parts);
                 (!hold.contains(&false), strengths.iter().sum::<f64>() / parts.len() as f64)
@@ -48,6 +71,10 @@ impl Measure {
                 let score = score(a, b);
                 (score >= least - TOLERANCE, score)
             }
+            Self::Distance(position, distance, most) => match position(a).zip(position(b)) {
+                Some((a, b)) => (distance(a, b) <= most + TOLERANCE, 1.0 / (1.0 + distance(a, b) / most)),
+                None => yes_or_no(false),
+            },
             Self::Edits(most) => {
                 let edits = strsim::levenshtein(a, b) as f64;
                 (edits <= most + TOLERANCE, 1.0 / (1.0 + edits / most.max(0.5)))

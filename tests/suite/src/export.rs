@@ -179,7 +179,9 @@ fn a_refused_or_cancelled_write_leaves_nothing() {
 /// The objects and values that a merged table with every value shows, by column.
 fn shown(rows: &[Vec<String>], column: usize) -> BTreeSet<String> {
     let values = |cell: &String| {
-        serde_json::from_str(cell).unwrap_or_else(|_| cell.split('|').map(str::to_owned).collect::<Vec<_>>())
+        // A list that starts with a negative number looks like a formula.
+        let items = || cell.trim_start_matches('\'').split('|').map(str::to_owned).collect::<Vec<_>>();
+        serde_json::from_str(cell).unwrap_or_else(|_| items())
     };
     rows[1..].iter().flat_map(|row| values(&row[column])).filter(|value| !value.is_empty()).collect()
 }

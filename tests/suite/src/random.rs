@@ -60,6 +60,11 @@ fn lists_and_filtered_rows_agree_with_the_oracle() {
 }
 
 #[test]
+fn order_distances_frequency_and_empty_agree_with_the_oracle() {
+    agrees(Shape::Typed);
+}
+
+#[test]
 fn merges_upstream_and_downstream_of_a_contest_agree_with_the_oracle() {
     agrees(Shape::Layered);
 }
@@ -72,7 +77,7 @@ fn graphs_with_conflicts_agree_with_the_oracle() {
 #[test]
 fn tolerated_violations_agree_with_the_oracle() {
     let tally = Tally::default();
-    for shape in [Shape::Core, Shape::Extended, Shape::Lists] {
+    for shape in [Shape::Core, Shape::Extended, Shape::Lists, Shape::Typed] {
         for_cases(shape, 40, |_, case| {
             if !load(case, Data::new()).initial_violations(1, &Run::new()).unwrap().is_empty() {
                 let case = case.clone().tolerating();

@@ -8,6 +8,7 @@ mod explain;
 mod faults;
 mod init;
 mod limits;
+mod literals;
 mod localize;
 mod manual;
 mod out;

@@ -4,6 +4,7 @@ mod currency;
 mod date;
 pub(crate) mod markers;
 pub(crate) mod number;
+pub(crate) mod order;
 mod time;
 
 use std::borrow::Cow;

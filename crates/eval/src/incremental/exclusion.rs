@@ -74,7 +74,7 @@ fn negated_column(body: &Body, atom: usize, operand: &Operand) -> Option<usize> 
                 own != operand || (negated && predicate.is_symmetric() && is_elsewhere(other))
             })
         }
-        Form::DifferentRows(_) => true,
+        Form::DifferentRows(_) | Form::Empty { .. } => true,
     });
     (place.atom == atom && only_negated).then_some(place.column)
 }

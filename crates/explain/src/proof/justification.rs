@@ -151,7 +151,7 @@ impl Gatherer<'_> {
         let found = self.found;
         match *requirement {
             _ if requirement.is_negated() => {}
-            Requirement::DifferentRows(_) => {}
+            Requirement::DifferentRows(_) | Requirement::Empty { .. } => {}
             Requirement::Compared(ref compared) => {
                 return self.relate(compared).map_or(Break(Unmet::Values), Continue);
             }

@@ -39,9 +39,7 @@ pub fn closest(
     db: &Database,
     Compared { predicate, sides: [left, right], .. }: &Compared,
 ) -> Option<Closest> {
-    let pairs =
-        |most| left.iter().take(most).flat_map(move |&a| right.iter().take(most).map(move |&b| (a, b)));
-    if let Some(values) = pairs(usize::MAX).find(|&(a, b)| predicate.relates(db, a, b)) {
+    if let Some(values) = predicate.pairs(db, left, right).next() {
         return Some(Closest { values, shortfall: 0.0 });
     }
     let judge = |(a, b)| {
@@ -49,7 +47,8 @@ pub fn closest(
         let gaps = failed.filter_map(|r| Some((r.value? - r.threshold).abs() / r.value?.max(1.0)));
         Closest { values: (a, b), shortfall: gaps.fold(1.0, f64::min).max(f64::MIN_POSITIVE) }
     };
-    pairs(VALUES).map(judge).min_by(|a, b| a.shortfall.total_cmp(&b.shortfall))
+    let pairs = left.iter().take(VALUES).flat_map(|&a| right.iter().take(VALUES).map(move |&b| (a, b)));
+    pairs.map(judge).min_by(|a, b| a.shortfall.total_cmp(&b.shortfall))
 }
 
 /// How far some rows are from matching a rule's body. A literal that nearly holds counts about a half.

@@ -11,8 +11,8 @@ use std::path::{Path, PathBuf};
 
 use laceplus_data::{Staged, canonical};
 use laceplus_model::sets::sorted;
-use laceplus_model::{Diagnostic, Failure, Spec, ValueType};
-use laceplus_store::Database;
+use laceplus_model::{Diagnostic, Failure, Spec, ValueType, quote_text};
+use laceplus_store::{Database, TableColumn};
 
 const SPEC: &str = "spec.lace";
 
@@ -38,6 +38,7 @@ pub fn localize(db: &Database, directory: &Path, inputs: &[PathBuf]) -> Result<P
         .into());
     }
     refuse_lookalikes(&db.spec)?;
+    refuse_misread_cells(db)?;
     let mut spec = rewrite::spec(db);
     let mut staged = Staged::directory(directory, inputs)?;
     files::write(db, &mut spec, &mut staged)?;
@@ -67,6 +68,23 @@ fn refuse_lookalikes(spec: &Spec) -> Result<(), Failure> {
         if let Some(pair) = cleaned.windows(2).find(|pair| pair[0].0 == pair[1].0) {
             let message = format!("the names `{}` and `{}` would be read as one", pair[0].1, pair[1].1);
             return Err(Diagnostic::error("localize", message).help("rename one of them").into());
+        }
+    }
+    Ok(())
+}
+
+/// A cell that its column's type cannot read stays text, and must do so under the type that is written out.
+fn refuse_misread_cells(db: &Database) -> Result<(), Failure> {
+    for TableColumn { table, column } in rewrite::ordered_columns(&db.spec) {
+        let (cells, declared) = (&db.tables[table].columns[column], &db.spec.tables[table].columns[column]);
+        let mut texts = sorted(cells.all_own()).into_iter().map(|value| db.values.get(value));
+        if let Some(text) = texts.find(|text| canonical(text, rewrite::canonical_type(cells.kind)) != *text) {
+            let message = format!(
+                "the cell {} is not of its column's type, and would be read as one that is",
+                quote_text(text)
+            );
+            let error = Diagnostic::error("localize", message).at(declared.span.clone(), "in this column");
+            return Err(error.help("correct the cell, or list it as missing").into());
         }
     }
     Ok(())

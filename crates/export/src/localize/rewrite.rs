@@ -2,15 +2,21 @@
 
 use laceplus_data::canonical;
 use laceplus_model::{
-    Atom, Body, Clause, ColumnKind, Comparison, Head, Operand, Place, Rule, Spec, Term, ValueType, Variable,
+    Atom, Body, Clause, ColumnKind, Comparison, DateOrder, DateStyle, Head, Operand, Place, Rule, Spec, Term,
+    ValueType, Variable, sets,
 };
 use laceplus_store::{Column, Content, Database, TableColumn};
 
-/// The rules Γ_V ∪ Γ_{Obj⇝Val} ∪ Γ_global, over tables of plain text. It still names the original files.
+/// The rules Γ_V ∪ Γ_{Obj⇝Val} ∪ Γ_global, over tables of plain text, but for the columns that `<`
+/// compares. It still names the original files.
 pub fn spec(db: &Database) -> Spec {
     let mut spec = Spec { entities: Vec::new(), ..db.spec.clone() };
     for column in spec.tables.iter_mut().flat_map(|table| &mut table.columns) {
         column.kind = ColumnKind::Value(ValueType::Text);
+    }
+    for TableColumn { table, column } in ordered_columns(&db.spec) {
+        spec.tables[table].columns[column].kind =
+            ColumnKind::Value(canonical_type(db.tables[table].columns[column].kind));
     }
     for Clause { body, head } in spec.rules.iter_mut().flat_map(|rule| &mut rule.clauses) {
         // The variables stay in the body, so a missing id still matches nothing, and is never merged.
@@ -24,6 +30,31 @@ pub fn spec(db: &Database) -> Spec {
     denials.chain(queries.map(|selection| &mut selection.body)).for_each(|body| localize_body(db, body));
     spec.rules.extend(global_rules(db));
     spec
+}
+
+/// The columns that keep a type, as an order needs one.
+pub fn ordered_columns(spec: &Spec) -> Vec<TableColumn> {
+    let mut columns = Vec::new();
+    for (body, literal) in spec.bodies().flat_map(|body| body.literals.iter().map(move |it| (body, it))) {
+        let Comparison::Ordered { operands, .. } = &literal.comparison else { continue };
+        for operand in operands {
+            if let Operand::Variable(z) = operand {
+                columns.extend(body.variables[*z].places.iter().map(|&place| TableColumn::of(body, place)));
+            }
+        }
+    }
+    sets::sorted(columns)
+}
+
+/// The type that reads the canonical values of a type as they are.
+pub fn canonical_type(kind: ValueType) -> ValueType {
+    let style = DateStyle::ordered(Some(DateOrder::Ymd));
+    match kind {
+        ValueType::Number { .. } => ValueType::Number { decimal: Some('.') },
+        ValueType::Date(_) => ValueType::Date(style),
+        ValueType::Time(_) => ValueType::Time(style),
+        ValueType::Text | ValueType::Folded => ValueType::Text,
+    }
 }
 
 /// Columns lose their entities and types, so each constant becomes the value that it stood for.
@@ -41,8 +72,10 @@ fn localize_body(db: &Database, body: &mut Body) {
     }
     let homes: Vec<&Column> = body.variables.iter().map(|z| db.column(body, z.places[0])).collect();
     for literal in &mut body.literals {
-        if let Comparison::Similar(_, u, v) | Comparison::Dissimilar(_, u, v) | Comparison::Different(u, v) =
-            &mut literal.comparison
+        if let Comparison::Similar(_, u, v)
+        | Comparison::Dissimilar(_, u, v)
+        | Comparison::Different(u, v)
+        | Comparison::Ordered { operands: [u, v], .. } = &mut literal.comparison
             && let (Operand::Constant(text), Operand::Variable(z))
             | (Operand::Variable(z), Operand::Constant(text)) = (u, v)
         {

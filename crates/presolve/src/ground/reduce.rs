@@ -63,7 +63,7 @@ struct Reducer<'a> {
     found: Match<'a>,
     bindings: &'a [Binding],
     instance: Instance,
-    /// The summed strength of the literals that are not negated, and their number.
+    /// The summed strength of the similarities that are not negated, and their number.
     strength: f32,
     scored: u16,
 }
@@ -123,15 +123,17 @@ impl<'a> Reducer<'a> {
                     [self.member(place), Origin::Fixed(constant.into()).member()].into(),
                 ));
             }
-            Requirement::DifferentRows(_) => return None,
+            Requirement::DifferentRows(_) | Requirement::Empty { .. } => return None,
         }
         Some(())
     }
 
     fn positive(&mut self, compared: &Compared) -> Option<()> {
         let Comparison { holds, strength } = self.compare(compared);
-        self.strength += strength;
-        self.scored += 1;
+        if compared.predicate.is_graded() {
+            self.strength += strength;
+            self.scored += 1;
+        }
         if holds {
             return Some(());
         }
@@ -196,7 +198,7 @@ impl<'a> Reducer<'a> {
 
     fn compare(&mut self, Compared { predicate, sides: [left, right], .. }: &Compared) -> Comparison {
         let (db, soft, mut best) = (self.scope.db, self.instance.role == Role::Soft, Comparison::default());
-        if *predicate == Predicate::Equal && !soft {
+        if !predicate.is_graded() {
             return Comparison { holds: predicate.holds(db, left, right), ..best };
         }
         for (a, b) in left.iter().flat_map(|&a| right.iter().map(move |&b| predicate.normal(a, b))) {

@@ -80,13 +80,14 @@ impl<'c, 'a, 'l> Scope<'c, 'a, 'l> {
         let mut used: Vec<&Token> = head.to_vec();
         for meaning in meanings {
             match meaning {
-                Meaning::Similar(_, sides) | Meaning::Different(sides) => {
+                Meaning::Similar(_, sides) | Meaning::Different(sides) | Meaning::Ordered(sides, _) => {
                     used.extend(
                         sides.iter().filter(|side| matches!(side, Operand::Name(_))).map(Operand::token),
                     );
                 }
                 Meaning::Present(name) => drop(self.class(name)),
-                Meaning::Atom(..) | Meaning::Equal(_) => {}
+                Meaning::Rare(name, _) => used.push(name),
+                Meaning::Atom(..) | Meaning::Equal(_) | Meaning::Empty(_) => {}
             }
         }
         let numbered = self.number_variables(&used);
@@ -164,7 +165,7 @@ impl<'c, 'a, 'l> Scope<'c, 'a, 'l> {
     }
 
     pub fn entity(&self, place: Place) -> Option<usize> {
-        match self.checker.spec.tables[self.body.atoms[place.atom].table].columns[place.column].kind {
+        match self.kind(place) {
             ColumnKind::Object { entity, .. } => Some(entity),
             ColumnKind::Value(_) => None,
         }
@@ -200,6 +201,15 @@ impl<'c, 'a, 'l> Scope<'c, 'a, 'l> {
             )
         };
         self.refuse(error("unbound", &name.span, format!("no table atom binds `{text}`"), help))
+    }
+
+    /// Where a variable stands. Asking does not make it a constraint, so it must follow the numbering.
+    pub fn places(&mut self, name: &Token) -> Option<Vec<Place>> {
+        self.class(name).map(|class| self.classes[class].places.clone())
+    }
+
+    pub fn kind(&self, place: Place) -> ColumnKind {
+        self.checker.spec.tables[self.body.atoms[place.atom].table].columns[place.column].kind
     }
 
     /// What a name stands for, once the variables are numbered.
@@ -281,8 +291,8 @@ impl<'c, 'a, 'l> Scope<'c, 'a, 'l> {
             }
         }
         for index in 0..self.classes.len() {
-            let mut places = std::mem::take(&mut self.classes[index].places);
-            places.sort_unstable();
+            self.classes[index].places.sort_unstable();
+            let places = self.classes[index].places.clone();
             let Class { first, object, compared, constant, .. } = self.classes[index];
             let term = if let Some(constant) = constant {
                 sound = sound.and(self.check_id(first, &places, constant));

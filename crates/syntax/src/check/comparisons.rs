@@ -1,6 +1,8 @@
 //! Checks what the comparisons of a body compare: values, objects or rows.
 
-use laceplus_model::{Comparison, Diagnostic, Literal, Operand as Checked, Place};
+use laceplus_model::{
+    Comparison, Diagnostic, Frequency, Literal, Operand as Checked, Order, Place, Scale, Span, Term, sets,
+};
 
 use super::bind::Scope;
 use super::literals::{Meaning, Operand, Resolved};
@@ -24,17 +26,32 @@ impl Scope<'_, '_, '_> {
     }
 
     /// What a literal leaves in the body: atoms, `=` and `present` leave nothing.
-    pub fn comparison(&mut self, literal: &Resolved) -> Option<Option<Literal>> {
+    pub fn comparison(&mut self, literal: &Resolved) -> Option<Vec<Literal>> {
+        let (negated, span) = (literal.written.negation.is_some(), &literal.written.span);
         let comparison = match literal.meaning.as_ref()? {
-            Meaning::Atom(..) | Meaning::Equal(_) => return Some(None),
-            Meaning::Present(name) => return self.class(name).map(|_| None),
+            Meaning::Atom(..) | Meaning::Equal(_) => return Some(Vec::new()),
+            Meaning::Present(name) => return self.class(name).map(|_| Vec::new()),
+            Meaning::Empty(name) => {
+                let literal =
+                    |place| Literal { comparison: Comparison::Empty { place, negated }, span: span.clone() };
+                let places = self.places(name)?;
+                if matches!(self.body.atoms[places[0].atom].terms[places[0].column], Term::Constant(_)) {
+                    let message =
+                        format!("`{}` is set equal to a constant and also tested by `empty`", name.text);
+                    return self.refuse(error("equality", &name.span, message, "remove one of the two"));
+                }
+                return Some(places.into_iter().map(literal).collect());
+            }
+            Meaning::Rare(name, most) => self.rare(name, *most, negated)?,
+            Meaning::Ordered(sides, or_equal) => {
+                let [lesser, greater] = sides.each_ref().map(|side| self.operand(side));
+                let operands = [lesser?, greater?];
+                let order = Order { scale: self.scale(sides, &operands, span)?, or_equal: *or_equal };
+                Comparison::Ordered { order, negated, operands }
+            }
             Meaning::Different(sides) => self.different(sides)?,
             Meaning::Similar(similarity, sides) => {
-                let build = if literal.written.negation.is_some() {
-                    Comparison::Dissimilar
-                } else {
-                    Comparison::Similar
-                };
+                let build = if negated { Comparison::Dissimilar } else { Comparison::Similar };
                 let [left, right] = sides.each_ref().map(|side| self.operand(side));
                 let object = [&left, &right]
                     .iter()
@@ -47,7 +64,54 @@ impl Scope<'_, '_, '_> {
                 build(*similarity, left?, right?)
             }
         };
-        Some(Some(Literal { comparison, span: literal.written.span.clone() }))
+        Some(vec![Literal { comparison, span: span.clone() }])
+    }
+
+    fn rare(&mut self, name: &Token, most: u32, negated: bool) -> Option<Comparison> {
+        let variable = self.variable(name)?;
+        if self.body.variables[variable].object {
+            let message = format!("`{}` is an object, and `frequency` counts values", name.text);
+            let help = "declare the column a second time with no entity, as in `code = id`, and count that";
+            return self.refuse(error("object-in-similarity", &name.span, message, help));
+        }
+        let places = self.body.variables[variable].places.iter();
+        let columns = sets::sorted(places.map(|place| (self.body.atoms[place.atom].table, place.column)));
+        let (asked, known) = (Frequency { columns, most }, &mut self.checker.spec.frequencies);
+        let frequency = known.iter().position(|known| *known == asked).unwrap_or(known.len());
+        known.extend((frequency == known.len()).then_some(asked));
+        Some(Comparison::Rare { frequency, negated, operand: Checked::Variable(variable) })
+    }
+
+    /// The one scale of all the columns that an order compares.
+    fn scale(&mut self, sides: &[Operand; 2], operands: &[Checked; 2], span: &Span) -> Option<Scale> {
+        let mut found = None;
+        for (side, operand) in sides.iter().zip(operands) {
+            let &Checked::Variable(variable) = operand else { continue };
+            for place in self.body.variables[variable].places.clone() {
+                let Some(scale) = Scale::of(self.kind(place).value_type()) else {
+                    let table = &self.checker.spec.tables[self.body.atoms[place.atom].table];
+                    let (Token { text, span }, column) = (side.token(), &table.columns[place.column].name);
+                    let message = format!("`{text}` stands in `{}.{column}`, which has no order", table.name);
+                    let help = format!(
+                        "give the column a type: `{}: number`, `date` or `time`",
+                        crate::quote_name(column)
+                    );
+                    return self.refuse(error("order", span, message, help));
+                };
+                if found.replace(scale).is_some_and(|other| other != scale) {
+                    let help = "give both columns the type `number`, or both `date` or `time`";
+                    return self.refuse(error(
+                        "order",
+                        span,
+                        "a number is compared with a date or time",
+                        help,
+                    ));
+                }
+            }
+        }
+        found.or_else(|| {
+            self.refuse(error("order", span, "both sides are constants", "make one side a variable"))
+        })
     }
 
     fn different(&mut self, sides: &[Operand; 2]) -> Option<Comparison> {

@@ -8,7 +8,7 @@ use super::{Callable, Checker, all};
 use crate::findings::error;
 use crate::names::{count, list};
 use crate::tree::{Call, Expression, Literal, Token};
-use crate::vocabulary::PRESENT;
+use crate::vocabulary::{EMPTY, FREQUENCY, PRESENT};
 
 /// A variable's name, or a constant as the data holds it.
 pub(super) enum Operand<'a> {
@@ -23,6 +23,11 @@ pub(super) enum Meaning<'a> {
     Equal([Operand<'a>; 2]),
     Different([Operand<'a>; 2]),
     Present(&'a Token),
+    /// The lesser side, the greater, and whether they may be equal.
+    Ordered([Operand<'a>; 2], bool),
+    /// A variable, and the most rows.
+    Rare(&'a Token, u32),
+    Empty(&'a Token),
 }
 
 pub(super) struct Resolved<'a> {
@@ -55,9 +60,26 @@ impl<'a> Checker<'a> {
             (Expression::Call(call), None) => match self.callable.get(call.name.text.as_str()) {
                 Some(&Callable::Table(table)) if self.is_atom(call, table) => return self.atom(call, table),
                 Some(Callable::Similarity(_)) if call.arguments.len() != 1 => {}
-                _ if call.name.text == PRESENT => return self.findings.take(present(call)),
+                _ if call.name.text == PRESENT => {
+                    return self.findings.take(variable(call)).map(Meaning::Present);
+                }
+                _ if call.name.text == EMPTY => {
+                    return self.findings.take(variable(call)).map(Meaning::Empty);
+                }
                 _ => {}
             },
+            (Expression::Call(call), Some((sign, most))) if call.name.text == FREQUENCY => {
+                return self.findings.take(rare(call, sign, most));
+            }
+            (left, Some((sign, right)))
+                if is_plain(left)
+                    && is_plain(right)
+                    && matches!(sign.text.as_str(), "<" | "<=" | ">" | ">=") =>
+            {
+                let sides = if sign.text.starts_with('<') { [left, right] } else { [right, left] };
+                let [lesser, greater] = sides.map(|side| self.findings.take(ordered_operand(side)));
+                return Some(Meaning::Ordered([lesser?, greater?], sign.text.ends_with('=')));
+            }
             (left, Some((sign, right)))
                 if is_plain(left) && is_plain(right) && matches!(sign.text.as_str(), "=" | "!=") =>
             {
@@ -71,10 +93,12 @@ impl<'a> Checker<'a> {
         Some(Meaning::Similar(similarity, self.operands(operands)?))
     }
 
-    /// A table may be named `present`; a call that cannot be its atom is then still the built-in one.
+    /// A table may be named `present` or `empty`; a call that cannot be its atom is then still the built-in one.
     fn is_atom(&self, call: &Call, table: usize) -> bool {
         let one_term = matches!(call.arguments.as_slice(), [only] if only.column.is_none());
-        call.name.text != PRESENT || !one_term || self.spec.tables[table].columns.len() == 1
+        ![PRESENT, EMPTY].contains(&call.name.text.as_str())
+            || !one_term
+            || self.spec.tables[table].columns.len() == 1
     }
 
     fn atom(&mut self, call: &'a Call, table: usize) -> Option<Meaning<'a>> {
@@ -145,16 +169,37 @@ fn operand(expression: &Expression) -> Result<Operand<'_>, Diagnostic> {
     Err(error(code, expression.span(), message, help))
 }
 
-fn present(call: &Call) -> Result<Meaning<'_>, Diagnostic> {
+/// Beside `<`, a number needs no quotes.
+fn ordered_operand(expression: &Expression) -> Result<Operand<'_>, Diagnostic> {
+    let Expression::Number(Token { text, span }) = expression else { return operand(expression) };
+    // A column with a decimal comma would read `1.234` as thousands.
+    let (digits, exponent) = text.split_at(text.find(['e', 'E']).unwrap_or(text.len()));
+    let pad = if digits.split_once('.').is_some_and(|(_, fraction)| fraction.len() == 3) { "0" } else { "" };
+    Ok(Operand::Constant(Token { text: [digits, pad, exponent].concat(), span: span.clone() }))
+}
+
+/// The one argument of `present`, `empty` or `frequency`.
+fn variable(call: &Call) -> Result<&Token, Diagnostic> {
+    let name = &call.name.text;
     match positional(call)?.as_slice() {
-        [Expression::Name(name)] => Ok(Meaning::Present(name)),
+        [Expression::Name(variable)] => Ok(variable),
         _ => Err(error(
             "arguments",
             &call.span,
-            "`present` takes one variable",
-            "write `present(z)` for each variable",
+            format!("`{name}` takes one variable"),
+            format!("write `{name}(z)` for each variable"),
         )),
     }
+}
+
+fn rare<'a>(call: &'a Call, sign: &Token, most: &Expression) -> Result<Meaning<'a>, Diagnostic> {
+    let (variable, help) = (variable(call)?, "for example, `frequency(v) <= 3`");
+    if sign.text != "<=" {
+        return Err(error("sign", &sign.span, "`frequency` is compared with `<=`", help));
+    }
+    let rows = if let Expression::Number(number) = most { number.text.parse().ok() } else { None };
+    let fault = || error("threshold", most.span(), "a frequency is a whole number of rows", help);
+    rows.map(|rows| Meaning::Rare(variable, rows)).ok_or_else(fault)
 }
 
 /// Checks that `as`, `not` and `!=` stand only where they may.
@@ -171,7 +216,7 @@ fn check_modifiers(literal: &Literal, meaning: &Meaning, in_denial: bool) -> Res
     let (word, span): (_, &Span) = match (&literal.negation, unequal) {
         (Some(not), _) if unequal.is_some() || matches!(meaning, Meaning::Atom(..) | Meaning::Present(_)) => {
             let help = "a body cannot ask that a row or a value is absent; for `not u != v`, write `u = v`";
-            return Err(error("negation", not, "`not` applies only to a similarity", help));
+            return Err(error("negation", not, "`not` applies only to a test of values", help));
         }
         (Some(not), _) => ("not", not),
         (None, Some(sign)) => ("!=", &sign.span),

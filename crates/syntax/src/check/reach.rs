@@ -1,7 +1,8 @@
 //! Warns of statements that can have no effect, whatever the data.
 
 use laceplus_model::{
-    Body, Clause, ColumnKind, Comparison, Diagnostic, Head, Literal, Relation, Span, Spec, Variable,
+    Body, Clause, ColumnKind, Comparison, Diagnostic, Head, Literal, Place, Relation, Span, Spec, Term,
+    Variable,
 };
 
 use crate::findings::Findings;
@@ -86,6 +87,18 @@ impl<'a> Reach<'a> {
         })
     }
 
+    /// Whether a body needs something at a place that only the row's own cell can give.
+    fn is_fixed_and_asked(&self, body: &Body, place: Place) -> bool {
+        let atom = &body.atoms[place.atom];
+        let merges_it = |Clause { body, head }: &Clause| {
+            let is_here = |at: &Place| (body.atoms[at.atom].table, at.column) == (atom.table, place.column);
+            matches!(head, Head::Cells(s, t) if is_here(s) || is_here(t))
+        };
+        atom.terms[place.column] != Term::Any
+            && self.spec.decisions.is_empty()
+            && !self.spec.rules.iter().flat_map(|rule| &rule.clauses).any(merges_it)
+    }
+
     /// Where and why a body cannot match, with a remedy.
     fn obstacle(&self, body: &Body) -> Option<(Span, String, &'static str)> {
         for variable in &body.variables {
@@ -106,6 +119,9 @@ impl<'a> Reach<'a> {
             let reason = match &literal.comparison {
                 Comparison::Different(left, right) if left == right => "nothing differs from itself",
                 Comparison::DifferentRows(left, right) if left == right => "no row differs from itself",
+                Comparison::Empty { place, negated: false } if self.is_fixed_and_asked(body, *place) => {
+                    "a cell that no merge fills must be empty, and have a value too"
+                }
                 Comparison::Dissimilar(similarity, left, right) => {
                     let asks = |other: &Literal| {
                         matches!(&other.comparison, Comparison::Similar(asked, first, second)

@@ -1,12 +1,12 @@
 //! Prints bodies and literals.
 
-use laceplus_model::{
-    Atom, Body, Comparison, Literal, Operand, Output, Place, Relation, Spec, Term, quote_text,
-};
+use std::collections::BTreeMap;
+
+use laceplus_model::{Body, Comparison, Literal, Operand, Output, Place, Relation, Spec, Term, quote_text};
 
 use super::{Namer, definition, similarity_names};
 use crate::quote_name;
-use crate::vocabulary::PRESENT;
+use crate::vocabulary::{EMPTY, FREQUENCY, PRESENT};
 
 /// A body on one line, for people to read: the table atoms, then the other literals. A body does not
 /// know its head, so it takes each object variable to be used there and shows no `present` for it.
@@ -39,6 +39,8 @@ pub(super) struct BodyPrinter<'a> {
     /// Quoted names, all different. A row that needs none has an empty one.
     variables: Vec<String>,
     rows: Vec<String>,
+    /// The name at each place that only `empty` asks about.
+    blanks: BTreeMap<Place, String>,
 }
 
 impl<'a> BodyPrinter<'a> {
@@ -79,7 +81,16 @@ impl<'a> BodyPrinter<'a> {
                 *name = namer.numbered("row", index + 1);
             }
         }
-        Self { body, spec, similarities, variables, rows }
+        let mut blanks = BTreeMap::new();
+        for literal in &body.literals {
+            if let Comparison::Empty { place, .. } = literal.comparison
+                && body.atoms[place.atom].terms[place.column] == Term::Any
+            {
+                let column = &spec.tables[body.atoms[place.atom].table].columns[place.column].name;
+                blanks.entry(place).or_insert_with(|| namer.numbered(column, place.atom + 1));
+            }
+        }
+        Self { body, spec, similarities, variables, rows, blanks }
     }
 
     pub fn name(&self, of: Output) -> &str {
@@ -102,14 +113,14 @@ impl<'a> BodyPrinter<'a> {
                 uses[variable] += 1;
             }
         }
-        for operand in self.body.literals.iter().filter_map(operands).flatten() {
+        for operand in self.body.literals.iter().filter_map(|it| it.comparison.operands()).flatten() {
             if let Operand::Variable(variable) = *operand {
                 uses[variable] += 1;
             }
         }
         let lone =
             (0..uses.len()).filter(|&index| uses[index] == 1 && !head.contains(&Output::Variable(index)));
-        let atoms = self.body.atoms.iter().zip(&self.rows).map(|(atom, row)| self.atom(atom, row));
+        let atoms = (0..self.body.atoms.len()).map(|atom| self.atom(atom));
         let literals = self.body.literals.iter().map(|literal| self.literal(literal));
         atoms
             .chain(literals)
@@ -124,15 +135,18 @@ impl<'a> BodyPrinter<'a> {
         if taken { format!("{variable} = {variable}") } else { format!("{PRESENT}({variable})") }
     }
 
-    fn atom(&self, atom: &Atom, row: &str) -> String {
-        let table = &self.spec.tables[atom.table];
-        let terms = atom.terms.iter().zip(&table.columns).filter_map(|(term, column)| {
-            let term = match term {
-                Term::Any => return None,
-                Term::Variable(variable) => self.variables[*variable].clone(),
-                Term::Constant(text) => quote_text(text),
-            };
-            Some(format!("{}: {term}", quote_name(&column.name)))
+    fn term(&self, place: Place) -> Option<String> {
+        match &self.body.atoms[place.atom].terms[place.column] {
+            Term::Any => self.blanks.get(&place).cloned(),
+            Term::Variable(variable) => Some(self.variables[*variable].clone()),
+            Term::Constant(text) => Some(quote_text(text)),
+        }
+    }
+
+    fn atom(&self, atom: usize) -> String {
+        let (table, row) = (&self.spec.tables[self.body.atoms[atom].table], &self.rows[atom]);
+        let terms = table.columns.iter().enumerate().filter_map(|(column, declared)| {
+            Some(format!("{}: {}", quote_name(&declared.name), self.term(Place { atom, column })?))
         });
         let mut terms: Vec<String> = terms.collect();
         if terms.is_empty() {
@@ -143,7 +157,18 @@ impl<'a> BodyPrinter<'a> {
     }
 
     fn literal(&self, literal: &Literal) -> String {
+        let not = |negated: &bool| if *negated { "not " } else { "" };
         match &literal.comparison {
+            Comparison::Ordered { order, negated, operands: [u, v] } => {
+                format!("{}{} {} {}", not(negated), self.operand(u), order.sign(), self.operand(v))
+            }
+            Comparison::Rare { frequency, negated, operand } => {
+                let most = self.spec.frequencies[*frequency].most;
+                format!("{}{FREQUENCY}({}) <= {most}", not(negated), self.operand(operand))
+            }
+            Comparison::Empty { place, negated } => {
+                format!("{}{EMPTY}({})", not(negated), self.term(*place).unwrap_or_default())
+            }
             Comparison::Similar(similarity, left, right) => self.similar(*similarity, left, right),
             Comparison::Dissimilar(similarity, left, right) => {
                 format!("not {}", self.similar(*similarity, left, right))
@@ -170,14 +195,5 @@ impl<'a> BodyPrinter<'a> {
             Operand::Variable(variable) => self.variables[*variable].clone(),
             Operand::Constant(text) => quote_text(text),
         }
-    }
-}
-
-fn operands(literal: &Literal) -> Option<[&Operand; 2]> {
-    match &literal.comparison {
-        Comparison::Similar(_, left, right)
-        | Comparison::Dissimilar(_, left, right)
-        | Comparison::Different(left, right) => Some([left, right]),
-        Comparison::DifferentRows(..) => None,
     }
 }

@@ -33,6 +33,7 @@ impl<'a> Repairs<'a> {
                 Literal::Different(u, v) | Literal::Dissimilar(_, u, v) => {
                     Some([things(model, found, u), things(model, found, v)].concat())
                 }
+                Literal::Rare(z, _, true) => Some(things(model, found, z)),
                 _ => None,
             });
             Repairable { found, compared: sides.collect(), always_repaired: OnceCell::new() }

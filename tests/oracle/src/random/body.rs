@@ -1,6 +1,7 @@
 //! Arbitrary bodies and heads over the tables `A(id: p, u, v)` and `B(id: q, ref: p, u)`.
 
 use super::Dice;
+use super::typed::Typed;
 
 /// A table's name, and each column's name and kind: its entity, or [`VALUE`].
 type Schema = (&'static str, [(&'static str, char); 3]);
@@ -16,6 +17,7 @@ const ABSENT: [&str; 2] = ["anni", "z\"\\"];
 pub struct Vocabulary {
     pub values: Vec<&'static str>,
     pub extended: bool,
+    pub typed: Option<Typed>,
 }
 
 #[derive(Clone)]
@@ -148,6 +150,15 @@ impl<'a> Writer<'a> {
 
     /// A literal, unless the atoms have no variables for the kind that was drawn.
     fn literal(&mut self, denial: bool) -> Option<String> {
+        if let Some(typed) = self.vocabulary.typed
+            && self.dice.chance(60)
+        {
+            let names = self.dice.shuffled(self.names(|variable| variable.kind == VALUE));
+            let objects = self.dice.chance(20);
+            let any = self.dice.shuffled(self.names(|variable| objects || variable.kind == VALUE)).pop()?;
+            let literal = typed.literal(self.dice, [names.first()?, names.last()?], &any);
+            return Some(if denial && self.dice.chance(45) { format!("not {literal}") } else { literal });
+        }
         if self.vocabulary.extended && self.dice.chance(20) {
             return self.equality();
         }

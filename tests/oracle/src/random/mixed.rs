@@ -1,8 +1,10 @@
-//! The shapes `Core`, `Extended` and `Lists`: arbitrary statements, mixed with patterns that chance seldom finds.
+//! The shapes `Core`, `Extended`, `Lists` and `Typed`: arbitrary statements, mixed with patterns that chance
+//! seldom finds.
 
 use std::collections::BTreeSet;
 
 use super::body::{Vocabulary, Writer};
+use super::typed::Typed;
 use super::{Dice, Draft, Shape, one_object};
 
 const NAMES: [&str; 4] = ["ann", "anne", "Anna", "anna"];
@@ -33,16 +35,19 @@ pub fn draft(dice: &mut Dice, shape: Shape, contested: bool) -> Draft {
     let extended = shape != Shape::Core;
     let mut values = dice.shuffled(NAMES.to_vec())[..dice.between(2, 3)].to_vec();
     values.extend(&dice.shuffled(AWKWARD.to_vec())[..dice.between(1, 2)]);
+    let typed = (shape == Shape::Typed).then(|| Typed::draw(dice));
+    let values = typed.map_or(values, |typed| typed.values(dice));
     let mut draft = Draft::default();
     tables(&mut draft, dice, &values);
-    if shape == Shape::Lists {
+    if shape == Shape::Lists || typed.is_some() && dice.chance(30) {
         add_lists(&mut draft, dice, &values);
     }
+    typed.inspect(|typed| typed.declare(&mut draft));
     draft.listed(dice, "listed", &values, 35);
     let close = if extended { definition(dice, 2) } else { dice.pick(&TESTS[..3]).to_owned() };
     draft.say(format!("similarity close(a, b) = {close}"));
 
-    let vocabulary = Vocabulary { values, extended };
+    let vocabulary = Vocabulary { values, extended, typed };
     let mut statements = vec![];
     let (rules, denials) = match if contested { dice.between(5, 7) } else { dice.between(1, 13) } {
         1..=4 => (dice.between(1, 4), dice.between(0, 2)),
@@ -55,6 +60,12 @@ pub fn draft(dice: &mut Dice, shape: Shape, contested: bool) -> Draft {
             (dice.pick(&[0, 1, 1, 2]), dice.pick(&[0, 0, 0, 1]))
         }
     };
+    if let Some(typed) = typed
+        && let Some(denial) = statements.iter_mut().find(|statement| statement.starts_with("deny"))
+        && dice.chance(70)
+    {
+        *denial = format!("deny clash: {}, {}", one_object("A", "u"), typed.clash(dice));
+    }
     for index in 0..rules {
         let start = match dice.strength(30) {
             "soft" if extended && dice.chance(40) => {

@@ -8,6 +8,7 @@ mod medium;
 mod mixed;
 #[cfg(test)]
 mod tests;
+mod typed;
 
 use crate::case::Case;
 use crate::read::Files;
@@ -31,11 +32,14 @@ pub enum Shape {
     Extended,
     /// `Extended` on cells that start with several values, and with rows that a filter leaves out.
     Lists,
+    /// `Extended` on numbers or times, some in lists, with order, distances, `frequency` and `empty`.
+    Typed,
 }
 
 impl Shape {
     /// Every shape.
-    pub const ALL: [Self; 5] = [Self::Core, Self::Layered, Self::Graph, Self::Extended, Self::Lists];
+    pub const ALL: [Self; 6] =
+        [Self::Core, Self::Layered, Self::Graph, Self::Extended, Self::Lists, Self::Typed];
 }
 
 impl Case {
@@ -47,7 +51,9 @@ impl Case {
         let contested = dice.chance(25);
         loop {
             let draft = match shape {
-                Shape::Core | Shape::Extended | Shape::Lists => mixed::draft(&mut dice, shape, contested),
+                Shape::Core | Shape::Extended | Shape::Lists | Shape::Typed => {
+                    mixed::draft(&mut dice, shape, contested)
+                }
                 Shape::Layered => layered::draft(&mut dice),
                 Shape::Graph => graph::draft(&mut dice),
             };

@@ -3,6 +3,7 @@
 use super::tokens::{Statement, Token};
 use super::{Reader, Result, comparison, find};
 use crate::model::{Atom, Body, Literal, MAX_VARIABLES, Term};
+use crate::similarity::{Similarity, number, seconds};
 
 /// Lists of literals, of which one must hold whole.
 type Ways = Vec<Vec<Literal>>;
@@ -104,13 +105,25 @@ impl Reader<'_> {
         if s.peek(1) == "!=" {
             return self.difference(s, scope);
         }
-        if s.eat("present") {
-            s.require("(")?;
-            let variable = scope.variable(&s.word()?)?;
-            s.require(")")?;
-            return Ok(Literal::Present(Term::Variable(variable)));
+        let negated = s.eat("not");
+        if ["present", "empty", "frequency"].contains(&s.peek(0)) {
+            let (test, name) = (s.word()?, s.bracketed(Statement::word)?.concat());
+            let variable = Term::Variable(scope.variable(&name)?);
+            return Ok(match test.as_str() {
+                "present" => Literal::Present(variable),
+                "empty" => Literal::Empty(variable, negated),
+                _ => Literal::Rare(variable, s.require("<=").and_then(|()| s.number())?, negated),
+            });
         }
-        let literal = if s.eat("not") { Literal::Dissimilar } else { Literal::Similar };
+        let literal = if negated { Literal::Dissimilar } else { Literal::Similar };
+        if s.peek(1).starts_with(['<', '>']) {
+            let (u, sign, v) = (s.token()?, s.word()?, s.token()?);
+            let (lesser, greater) = if sign.starts_with('<') { (u, v) } else { (v, u) };
+            let position = if self.times { seconds } else { number };
+            self.similarities.push((String::new(), Similarity::Before(position, sign.ends_with('='))));
+            let order = self.similarities.len() - 1;
+            return Ok(literal(order, self.term(&lesser, None, scope)?, self.term(&greater, None, scope)?));
+        }
         let (similarity, u, v) = match self.similarities.iter().position(|(name, _)| name == s.peek(0)) {
             Some(named) => {
                 s.word()?;

@@ -2,7 +2,7 @@
 
 use super::Result;
 use super::tokens::{Statement, Token};
-use crate::similarity::{Measure, Similarity};
+use crate::similarity::{Measure, Similarity, number, seconds};
 
 /// Tests joined by `and` and `or`, of which `and` binds tighter.
 pub fn definition(s: &mut Statement) -> Result<Similarity> {
@@ -36,6 +36,11 @@ pub fn test(s: &mut Statement) -> Result<(Similarity, Token, Token)> {
         "jaro_winkler" => Measure::Score(strsim::jaro_winkler, threshold(">=")?),
         "levenshtein" => Measure::Score(strsim::normalized_levenshtein, threshold(">=")?),
         "edit_distance" => Measure::Edits(threshold("<=")?),
+        "time_distance" => Measure::Distance(seconds, |a, b| (a - b).abs(), threshold("<=")?),
+        "relative_distance" => {
+            let share = |a: f64, b: f64| if a == b { 0.0 } else { (a - b).abs() / a.abs().max(b.abs()) };
+            Measure::Distance(number, share, threshold("<=")?)
+        }
         other => return Err(format!("unknown measure `{other}`")),
     };
     Ok((Similarity::Test { measure, lower }, left, right))

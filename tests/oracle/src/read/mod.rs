@@ -29,7 +29,13 @@ pub fn grid(text: &str) -> io::Result<Grid> {
 }
 
 pub fn model(spec: &str, files: &Files) -> Result<Model> {
-    let mut reader = Reader { files, model: Model::default(), similarities: vec![], objects: 0 };
+    let mut reader = Reader {
+        files,
+        model: Model::default(),
+        similarities: vec![],
+        objects: 0,
+        times: spec.contains(": time"),
+    };
     let mut statements = tokens::statements(spec);
     statements.sort_by_key(|statement| !["table", "similarity"].contains(&statement.peek(0)));
     for mut statement in statements {
@@ -50,6 +56,7 @@ pub fn model(spec: &str, files: &Files) -> Result<Model> {
         }
         model.similar.push(similar);
         model.strength.push(strength);
+        model.is_order.push(matches!(similarity, Similarity::Before(..)));
     }
     model.find_bounds_and_tuples();
     Ok(model)
@@ -62,6 +69,8 @@ struct Reader<'a> {
     similarities: Vec<(String, Similarity)>,
     /// The symbols that name objects.
     objects: Set,
+    /// Whether the typed columns hold times, and not numbers.
+    times: bool,
 }
 
 impl<'a> Reader<'a> {
@@ -252,6 +261,8 @@ impl<'a> Reader<'a> {
 /// A column, and the separator in `name = split(name, "|")`.
 fn column(s: &mut Statement) -> Result<(Column, Option<String>)> {
     let (name, entity) = (s.word()?, s.eat(":").then(|| s.word()).transpose()?);
+    // A typed column's cells are written as they are stored.
+    let entity = entity.filter(|word| !["number", "time"].contains(&word.as_str()));
     if !s.eat("=") {
         return Ok(((name, entity), None));
     }
