@@ -130,6 +130,11 @@ impl Definition {
         self.tests().into_iter().flat_map(|test| &test.cleaners).collect()
     }
 
+    /// Whether it is `a = b`, with no cleaner.
+    pub fn is_equality(&self) -> bool {
+        matches!(self, Definition::Test(test) if test.measure == Measure::Equal && test.cleaners.is_empty())
+    }
+
     /// Its tests, in the order written.
     pub fn tests(&self) -> Vec<&Test> {
         match self {

@@ -2,7 +2,7 @@
 
 use std::ops::Range;
 
-use crate::{Cleaner, Definition, Filter, Formula, Order, ReadOptions, ValueType, WordList};
+use crate::{Cleaner, Definition, Filter, Formula, Order, ReadOptions, Score, ValueType, WordList};
 
 /// A range of bytes in [`Spec::text`].
 pub type Span = Range<usize>;
@@ -22,6 +22,8 @@ pub struct Spec {
     pub similarities: Vec<Similarity>,
     /// The distinct tests `frequency(v) <= n`.
     pub frequencies: Vec<Frequency>,
+    /// The scores.
+    pub scores: Vec<Score>,
     /// The hard and soft rules.
     pub rules: Vec<Rule>,
     /// The denials.
@@ -53,6 +55,9 @@ impl Spec {
                 uses.extend(definition.cleaners().into_iter().map(|cleaner| (cleaner, span)));
             }
         }
+        for score in &self.scores {
+            uses.extend(score.cleaners().into_iter().map(|cleaner| (cleaner, &score.span)));
+        }
         let lists = uses.into_iter().filter_map(|(cleaner, span)| match cleaner {
             Cleaner::Substitute(list) => Some((list, span)),
             _ => None,
@@ -63,13 +68,14 @@ impl Spec {
         lists
     }
 
-    /// Each use of a word list in a similarity, to change.
+    /// Each use of a word list in a similarity or a score, to change.
     pub fn compared_word_lists(&mut self) -> impl Iterator<Item = &mut WordList> {
         let tests = self.similarities.iter_mut().flat_map(|similarity| match &mut similarity.relation {
             Relation::Computed(definition) => definition.tests_mut(),
             Relation::Listed(_) => Vec::new(),
         });
-        tests.flat_map(|test| &mut test.cleaners).filter_map(|cleaner| match cleaner {
+        let scored = self.scores.iter_mut().flat_map(Score::cleaners_mut);
+        tests.flat_map(|test| &mut test.cleaners).chain(scored).filter_map(|cleaner| match cleaner {
             Cleaner::Substitute(list) => Some(list),
             _ => None,
         })

@@ -111,7 +111,7 @@ pub(crate) fn dedup_from(list: &mut Vec<u32>, from: usize) {
 }
 
 /// The threshold with its tolerance: exactly the least score or greatest distance that passes.
-pub(crate) fn bound(test: &Test) -> f64 {
+pub fn bound(test: &Test) -> f64 {
     if test.measure.is_distance() { test.threshold + TOLERANCE } else { test.threshold - TOLERANCE }
 }
 
@@ -119,6 +119,14 @@ pub(crate) fn bound(test: &Test) -> f64 {
 pub(crate) trait Scorer: Send + Sync + 'static {
     /// The score or distance, unless a text is empty or unreadable.
     fn value(&self, a: u32, b: u32) -> Option<f64>;
+    /// Quickly, a score no lower than `value` or a distance no higher; none if that cannot be had quickly.
+    fn best(&self, _a: u32, _b: u32) -> Option<f64> {
+        None
+    }
+    /// For a cosine, the members of a text, rarest first, and their weights in its unit vector.
+    fn vector(&self, _slot: u32) -> Option<(&[u32], &[f64])> {
+        None
+    }
     /// Whether `value` is within the test's [`bound`], often without computing it.
     fn passes(&self, a: u32, b: u32, stop: Stop) -> bool;
     /// Not called when a score of zero passes.
@@ -129,8 +137,23 @@ pub(crate) trait Scorer: Send + Sync + 'static {
     fn cost(&self) -> Cost;
 }
 
+/// Makes something of any scorer.
+pub(crate) trait Wrapper {
+    type Output;
+
+    fn wrap(self, scorer: impl Scorer) -> Self::Output;
+}
+
+impl Wrapper for &Test {
+    type Output = Box<dyn Comparison>;
+
+    fn wrap(self, scorer: impl Scorer) -> Box<dyn Comparison> {
+        Leaf::boxed(self, scorer)
+    }
+}
+
 /// A scorer with its threshold.
-pub(crate) struct Leaf<S> {
+struct Leaf<S> {
     scorer: Arc<S>,
     measure: Measure,
     threshold: f64,
@@ -138,7 +161,7 @@ pub(crate) struct Leaf<S> {
 }
 
 impl<S: Scorer> Leaf<S> {
-    pub fn boxed(test: &Test, scorer: S) -> Box<dyn Comparison> {
+    fn boxed(test: &Test, scorer: S) -> Box<dyn Comparison> {
         let zero_passes = !test.measure.is_distance() && bound(test) <= SLACK;
         Box::new(Leaf {
             scorer: Arc::new(scorer),

@@ -9,6 +9,7 @@ mod combined;
 mod comparison;
 mod equal;
 mod forms;
+mod gauge;
 mod geo;
 mod join;
 mod line;
@@ -24,8 +25,9 @@ mod substitute;
 mod texts;
 
 pub use clean::Pipeline;
-pub use comparison::{Access, Reading, Stop};
+pub use comparison::{Access, Reading, Stop, bound};
 pub use forms::{ascii_digit, plain_forms};
+pub use gauge::Gauge;
 pub use join::JoinError;
 pub use prepared::{Index, Prepared};
 pub use quantities::Quantity;

@@ -6,7 +6,7 @@ use laceplus_model::{Definition, Id, Measure};
 use rayon::slice::ParallelSliceMut;
 
 use crate::combined::{All, Any};
-use crate::comparison::{Access, Comparison, Everything, Finder, Leaf, Reading, Stop, bound};
+use crate::comparison::{Access, Comparison, Everything, Finder, Reading, Stop, Wrapper, bound};
 use crate::equal::Equal;
 use crate::geo::Points;
 use crate::join::{Join, JoinError};
@@ -175,26 +175,29 @@ fn compile(definition: &Definition, values: &[(u32, &str)]) -> Result<Box<dyn Co
         Definition::Any(parts) => return Ok(Box::new(Any(each(parts)?))),
         Definition::Test(test) => test,
     };
-    let texts = Texts::cleaned(values, &test.cleaners)?;
-    let bound = bound(test);
-    Ok(match test.measure {
-        Measure::Equal => Leaf::boxed(test, Equal::new(&texts, bound)),
-        Measure::SameName => Leaf::boxed(test, Names::new(&texts, bound)),
+    Ok(scorer(test.measure, &Texts::cleaned(values, &test.cleaners)?, bound(test), test))
+}
+
+/// What `wrapper` makes of a measure's scorer, which passes values within `bound`.
+pub(crate) fn scorer<W: Wrapper>(measure: Measure, texts: &Texts, bound: f64, wrapper: W) -> W::Output {
+    match measure {
+        Measure::Equal => wrapper.wrap(Equal::new(texts, bound)),
+        Measure::SameName => wrapper.wrap(Names::new(texts, bound)),
         Measure::Jaro
         | Measure::JaroWinkler
         | Measure::Levenshtein
         | Measure::Damerau
         | Measure::EditDistance
-        | Measure::DamerauDistance => Leaf::boxed(test, Spelling::new(&texts, test.measure, bound)),
+        | Measure::DamerauDistance => wrapper.wrap(Spelling::new(texts, measure, bound)),
         Measure::Jaccard
         | Measure::Trigram
         | Measure::TfIdf
         | Measure::TrigramTfIdf
-        | Measure::Containment => Leaf::boxed(test, Sets::new(&texts, test.measure, bound)),
-        Measure::NumberDistance => Leaf::boxed(test, Line::<Absolute>::new(&texts, read_number, bound)),
-        Measure::RelativeDistance => Leaf::boxed(test, Line::<Relative>::new(&texts, read_number, bound)),
-        Measure::DateDistance => Leaf::boxed(test, Line::<Absolute>::new(&texts, read_day, bound)),
-        Measure::TimeDistance => Leaf::boxed(test, Line::<Seconds>::new(&texts, read_instant, bound)),
-        Measure::GeoDistance => Leaf::boxed(test, Points::new(&texts, bound)),
-    })
+        | Measure::Containment => wrapper.wrap(Sets::new(texts, measure, bound)),
+        Measure::NumberDistance => wrapper.wrap(Line::<Absolute>::new(texts, read_number, bound)),
+        Measure::RelativeDistance => wrapper.wrap(Line::<Relative>::new(texts, read_number, bound)),
+        Measure::DateDistance => wrapper.wrap(Line::<Absolute>::new(texts, read_day, bound)),
+        Measure::TimeDistance => wrapper.wrap(Line::<Seconds>::new(texts, read_instant, bound)),
+        Measure::GeoDistance => wrapper.wrap(Points::new(texts, bound)),
+    }
 }

@@ -4,6 +4,7 @@ use laceplus_data::{Interner, Sheet};
 use laceplus_model::{
     Body, IdVec, Key, Lists, Node, Operand, Place, Row, Spec, Thresholds, Value, ValueType,
 };
+use laceplus_score::Scorer;
 use laceplus_similarity::Prepared;
 
 use crate::frequency::Frequencies;
@@ -21,6 +22,8 @@ pub struct Database {
     pub values: Dictionary,
     /// One for each of the specification's similarities.
     pub similarities: Vec<Prepared<Value>>,
+    /// One for each of its scores.
+    pub scores: Vec<Scorer>,
     /// The must-link and cannot-link pairs.
     pub decisions: Vec<Decision>,
     /// Whether a denial's matches that hold before any merge are exempt.

@@ -12,7 +12,7 @@ use crate::frequency::Frequencies;
 use crate::lists::Made;
 use crate::{
     Column, Content, Database, Dictionary, Item, Position, Table, TableColumn, advice, decisions, ranks,
-    repeats, similar,
+    repeats, scores, similar,
 };
 
 impl Database {
@@ -47,6 +47,9 @@ impl Database {
             )
         });
         (db.ranks, db.frequencies) = (ranks::prepare(&db, &mut diagnostics), Frequencies::new(&db));
+        if !db.spec.scores.is_empty() {
+            db.scores = budget.stage("prepare", || scores::prepare(&db, &mut diagnostics));
+        }
         db.repeating = repeats.columns;
         diagnostics.extend(repeats.warnings.into_iter().chain(advice));
         if diagnostics.iter().any(|diagnostic| diagnostic.severity == model::Severity::Error) {
@@ -147,6 +150,7 @@ fn intern(spec: Spec, typed: Vec<TypedTable>, thresholds: Thresholds) -> Databas
         values: Dictionary(values),
         thresholds,
         similarities: Vec::new(),
+        scores: Vec::new(),
         decisions: Vec::new(),
         tolerate: false,
         ids,

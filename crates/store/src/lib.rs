@@ -15,6 +15,7 @@ mod names;
 mod position;
 mod ranks;
 mod repeats;
+mod scores;
 mod similar;
 mod state;
 mod unreadable;

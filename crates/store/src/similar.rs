@@ -5,13 +5,13 @@ use std::sync::{Arc, Mutex, PoisonError};
 
 use laceplus_data::{Pairs, Sheet, canonical};
 use laceplus_model::{
-    Body, Budget, Diagnostic, Halt, IdVec, Lists, Operand, Place, Relation, Similarity, Source, Value,
-    ValueType, sets,
+    Agreement, Body, Budget, Diagnostic, Halt, IdVec, Lists, Operand, Place, Relation, Similarity, Source,
+    Value, ValueType, sets,
 };
 use laceplus_similarity::{JoinError, Prepared};
 use rayon::prelude::*;
 
-use crate::{Column, Database, TableColumn, unreadable};
+use crate::{Column, Database, TableColumn, scores, unreadable};
 
 /// The values that one side of a comparison can ever hold.
 #[derive(Clone, Copy, Debug, PartialEq, Eq, PartialOrd, Ord, Hash)]
@@ -114,7 +114,7 @@ impl Database {
     }
 }
 
-/// Readies each similarity for every value that a body can hand it.
+/// Readies each similarity for every value that a body or a score can hand it.
 pub(crate) fn prepare(
     db: &Database,
     files: Vec<Pairs>,
@@ -133,6 +133,11 @@ pub(crate) fn prepare(
                     }
                 }
             }
+        }
+    }
+    for (agreement, compared, _) in scores::conditions(db) {
+        if let Agreement::Listed(similarity) = agreement {
+            domains[*similarity].extend(compared);
         }
     }
     let domains: Vec<_> = domains.into_iter().map(sets::sorted).collect();

@@ -2,11 +2,12 @@
 
 use laceplus_data::canonical;
 use laceplus_model::{
-    DateOrder, DateStyle, Diagnostic, IdVec, Relation, Row, Span, Test, Value, ValueType, quote_text,
+    Agreement, DateOrder, DateStyle, Diagnostic, IdVec, Relation, Row, Span, Test, Value, ValueType,
+    quote_text,
 };
 use laceplus_similarity::{Pipeline, Quantity};
 
-use crate::{Database, Domain, TableColumn};
+use crate::{Database, Domain, TableColumn, scores};
 
 /// One test, where it reads a quantity.
 struct Reader<'a> {
@@ -19,12 +20,20 @@ struct Reader<'a> {
 /// `domains` has those that each similarity compares.
 pub(crate) fn warnings(db: &Database, domains: &[Vec<Domain>]) -> Vec<Diagnostic> {
     let (mut warnings, mut seen) = (Vec::new(), hashbrown::HashSet::new());
-    for (similarity, domains) in db.spec.similarities.iter().zip(domains) {
-        let Relation::Computed(definition) = &similarity.relation else { continue };
+    let similarities =
+        db.spec.similarities.iter().zip(domains).filter_map(|(it, domains)| match &it.relation {
+            Relation::Computed(definition) => Some((definition, domains.clone(), &it.span)),
+            Relation::Listed(_) => None,
+        });
+    let cases = scores::conditions(db).filter_map(|(agreement, domains, span)| match agreement {
+        Agreement::Computed(definition) => Some((definition, domains.to_vec(), span)),
+        Agreement::Listed(_) => None,
+    });
+    for (definition, domains, span) in similarities.chain(cases) {
         for test in definition.tests() {
             let Some(quantity) = Quantity::of(test.measure) else { continue };
             let Ok(cleaners) = Pipeline::new(&test.cleaners) else { continue };
-            let reader = Reader { test, quantity, cleaners, span: &similarity.span };
+            let reader = Reader { test, quantity, cleaners, span };
             for &domain in domains.iter().filter(|&&it| seen.insert((test.measure, &test.cleaners, it))) {
                 match domain {
                     Domain::Constant(value) => warnings.extend(reader.constant(db.values.get(value))),

@@ -18,6 +18,14 @@ pub const MAX_BODIES: usize = 1024;
 pub const MAX_TESTS: usize = 256;
 /// The most cleaners in one test, once calls are expanded.
 pub const MAX_CLEANERS: usize = 24;
+/// The most items written in one score.
+pub const MAX_ITEMS: usize = 256;
+/// The most cases in one item.
+pub const MAX_CASES: usize = 32;
+/// The most measures in the weight of one case.
+pub const MAX_TERMS: usize = 8;
+/// How far from zero a score or its threshold can be, so that a difference of two, in thousandths, fits 32 bits.
+pub const MAX_WEIGHT: f64 = 1e6;
 /// The most different regular expressions in a specification.
 pub const MAX_PATTERNS: usize = 256;
 /// The size of a whole specification with its short forms and calls written out, roughly in bytes.

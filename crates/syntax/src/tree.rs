@@ -16,6 +16,7 @@ pub(crate) struct File {
     pub entities: Vec<Token>,
     pub tables: Vec<Table>,
     pub similarities: Vec<Similarity>,
+    pub scores: Vec<Score>,
     pub decisions: Vec<Source>,
     pub statements: Vec<Statement>,
     /// Names that a statement with a syntax error may declare. Their uses are not reported as unknown.
@@ -96,6 +97,45 @@ pub(crate) enum Condition {
     Any(Vec<Condition>),
 }
 
+pub(crate) struct Score {
+    pub name: Token,
+    /// Its tables.
+    pub first: Token,
+    pub second: Option<Token>,
+    pub items: Vec<ScoreItem>,
+    pub span: Span,
+}
+
+pub(crate) struct ScoreItem {
+    pub first: Compared,
+    /// What follows `with`.
+    pub second: Option<Compared>,
+    pub cases: Vec<Case>,
+    pub span: Span,
+}
+
+/// `column`, or `Table(key: own).column`.
+pub(crate) struct Compared {
+    /// The table, its key and the own column.
+    pub through: Option<[Token; 3]>,
+    pub column: Token,
+    pub span: Span,
+}
+
+pub(crate) struct Case {
+    pub addends: Vec<Addend>,
+    pub condition: Option<Condition>,
+    pub span: Span,
+}
+
+/// A number, a measure, or their product.
+pub(crate) struct Addend {
+    pub subtracted: bool,
+    pub number: Option<Token>,
+    pub graded: Option<Expression>,
+    pub span: Span,
+}
+
 /// An expression, perhaps with a sign and a second expression. A table atom has this form too.
 pub(crate) struct Test {
     pub left: Expression,
@@ -167,6 +207,13 @@ pub(crate) struct Literal {
     pub test: Test,
     /// The name after `as`.
     pub row: Option<Token>,
+    pub average: Option<Average>,
+    pub span: Span,
+}
+
+/// `on average`, with its floor.
+pub(crate) struct Average {
+    pub floor: Option<Token>,
     pub span: Span,
 }
 

@@ -5,6 +5,7 @@ use laceplus_model::{Cleaner, DateOrder, DateStyle, FilterSign, Format, Joint, M
 pub(crate) type Words<T> = [(&'static str, T)];
 
 pub(crate) const SAME_NAME: &str = "same_name";
+pub(crate) const RARITY: &str = "rarity";
 pub(crate) const PRESENT: &str = "present";
 pub(crate) const EMPTY: &str = "empty";
 pub(crate) const FREQUENCY: &str = "frequency";

@@ -137,12 +137,18 @@ impl Sets {
     /// False only if the two cannot pass.
     #[inline]
     fn may_pass(&self, a: u32, b: u32) -> bool {
+        self.most(a, b) >= self.least
+    }
+
+    /// No less than the score.
+    #[inline]
+    fn most(&self, a: u32, b: u32) -> f64 {
         let (a, b) = (&self.heads[a as usize], &self.heads[b as usize]);
         if a.bits & b.bits == 0 {
-            return self.least <= 0.0;
+            return 0.0;
         }
         let at_most = |own: &Head, other: &Head| own.size - (own.bits & !other.bits).count_ones() as usize;
-        is_cosine(self.measure) || self.share(at_most(a, b).min(at_most(b, a)), a, b) >= self.least
+        if is_cosine(self.measure) { 1.0 } else { self.share(at_most(a, b).min(at_most(b, a)), a, b) }
     }
 
     /// Calls `visit` with the two places of each shared member.
@@ -173,6 +179,15 @@ impl Scorer for Sets {
         let mut shared = 0;
         self.for_shared(a, b, |_, _| shared += 1);
         Some(self.share(shared, a, b))
+    }
+
+    fn best(&self, a: u32, b: u32) -> Option<f64> {
+        Some(self.most(a, b))
+    }
+
+    fn vector(&self, slot: u32) -> Option<(&[u32], &[f64])> {
+        let range = self.heads[slot as usize].range();
+        is_cosine(self.measure).then(|| (&self.members[range.clone()], &self.weights[range]))
     }
 
     fn passes(&self, a: u32, b: u32, _stop: Stop) -> bool {

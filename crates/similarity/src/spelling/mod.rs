@@ -24,7 +24,7 @@ use self::search::Search;
 use self::symbols::{AnyText, Head, Symbols};
 use crate::bits::kernel::{Job, Path, Simd};
 use crate::bits::pattern::{Matcher, Portable, Symbol, Text};
-use crate::comparison::{Access, Cost, Everything, Finder, Scorer, Stop};
+use crate::comparison::{Access, Cost, Everything, Finder, SLACK, Scorer, Stop};
 use crate::texts::Texts;
 
 /// Up to this many texts, filtering each is quicker than setting up a scan.
@@ -148,6 +148,24 @@ impl Job for NarrowPair<'_> {
 impl Scorer for Spelling {
     fn value(&self, a: u32, b: u32) -> Option<f64> {
         self.compare(self.symbols.head(a), self.symbols.head(b), false, &|| false)
+    }
+
+    fn best(&self, a: u32, b: u32) -> Option<f64> {
+        let (a, b) = (self.symbols.head(a), self.symbols.head(b));
+        if a.len == 0 || b.len == 0 {
+            return None;
+        }
+        let (shared, longer) = (a.most_shared(b) as f64, f64::from(a.len.max(b.len)));
+        Some(match self.demand {
+            Demand::Edits(_) if self.measure.is_distance() => longer - shared,
+            Demand::Edits(_) => 1.0 - (longer - shared) / longer,
+            Demand::Matches(_) => {
+                let jaro = (shared / f64::from(a.len) + shared / f64::from(b.len) + 1.0) / 3.0 + SLACK;
+                let boosted = self.measure == Measure::JaroWinkler && jaro > jaro::BOOST_ABOVE;
+                let prefix = if boosted { a.longest_prefix(b) as f64 } else { 0.0 };
+                jaro + jaro::BOOST * prefix * (1.0 - jaro)
+            }
+        })
     }
 
     #[inline]

@@ -7,7 +7,7 @@ use super::{Callable, Checker};
 use crate::findings::error;
 use crate::names::{count, list, suggest_or};
 use crate::tree::{Call, Expression, Test, Token};
-use crate::vocabulary::{DISTANCES, PRESENT, SAME_NAME, SCORES, meaning, words};
+use crate::vocabulary::{DISTANCES, PRESENT, RARITY, SAME_NAME, SCORES, meaning, words};
 
 /// What a test does with its two cleaned sides.
 pub(super) enum Callee {
@@ -103,6 +103,12 @@ impl<'a> Checker<'a> {
                     help,
                 ));
             }
+            (_, Some(Callable::Score(index))) => {
+                let table = crate::quote_name(&self.file.scores[index].first.text);
+                let help = format!("a body tests it on named rows: `{table}(…) as s, …, {name}(s, t) >= 4`");
+                let message = format!("`{name}` is a score, not a similarity");
+                return self.findings.refuse(error("not-a-similarity", &call.span, message, help));
+            }
             (_, None) if built_in => {
                 return self.findings.refuse(self.unknown_callee(&call.name, comparison.is_some()));
             }
@@ -120,10 +126,11 @@ impl<'a> Checker<'a> {
 
     fn unknown_callee(&self, name: &Token, compared: bool) -> Diagnostic {
         let text = name.text.as_str();
-        let in_body = self.definitions.open.is_empty();
+        let in_body = self.definitions.open.is_empty() && !self.definitions.in_score;
         let tables = self.file.tables.iter().map(|table| table.name.text.as_str()).chain([PRESENT]);
         let similarities = self.file.similarities.iter().map(|similarity| similarity.name.text.as_str());
-        let known = tables.filter(|_| in_body).chain(similarities).chain(measure_names());
+        let scores = self.file.scores.iter().map(|score| score.name.text.as_str());
+        let known = tables.chain(scores).filter(|_| in_body).chain(similarities).chain(measure_names());
         let (noun, advice) = match (compared, in_body) {
             (true, _) => ("measure", format!("the measures are {}", list(measure_names()))),
             (false, true) => {
@@ -136,6 +143,7 @@ impl<'a> Checker<'a> {
             "one_to_one" => {
                 "it stands alone in a denial: `deny NAME: one_to_one(Shop.id, Depot.id);`".to_owned()
             }
+            RARITY if self.definitions.in_score => "it is part of a weight: `0.5 * rarity(a, b)`".to_owned(),
             PRESENT => "`present(z)` stands alone in a body".to_owned(),
             _ if cleaner_names().any(|known| known == text) => {
                 format!("`{text}` is a cleaner; compare what it gives, as in `fold(a) = fold(b)`")
@@ -146,7 +154,7 @@ impl<'a> Checker<'a> {
     }
 }
 
-fn measure_names<'a>() -> impl Iterator<Item = &'a str> {
+pub(super) fn measure_names<'a>() -> impl Iterator<Item = &'a str> {
     words(SCORES).chain(words(DISTANCES)).chain([SAME_NAME])
 }
 

@@ -2,6 +2,7 @@
 //! is skipped in silence, so each mistake is reported once.
 
 mod bind;
+mod cases;
 mod cleaners;
 mod comparisons;
 mod expand;
@@ -12,6 +13,7 @@ mod literals;
 mod measures;
 mod options;
 mod reach;
+mod scores;
 mod short_forms;
 mod similarities;
 mod statements;
@@ -39,6 +41,7 @@ pub(crate) fn file(file: &File, findings: &mut Findings) -> Spec {
     checker.declare_callables();
     checker.tables();
     checker.similarities();
+    checker.scores();
     checker.spec.decisions = file.decisions.iter().map(|source| checker.source(source)).collect();
     checker.statements();
     // Which entities can meet is known only when every rule is.
@@ -51,7 +54,7 @@ pub(crate) fn file(file: &File, findings: &mut Findings) -> Spec {
 struct Checker<'a> {
     file: &'a File,
     findings: &'a mut Findings,
-    /// What is checked so far. Its tables and named similarities have the indexes that they have in `file`.
+    /// What is checked so far. Its tables, scores and named similarities have the indexes that they have in `file`.
     spec: Spec,
     callable: HashMap<&'a str, Callable>,
     /// For each table, its columns by name.
@@ -68,7 +71,8 @@ struct Checker<'a> {
 enum Callable {
     Table(usize),
     Similarity(usize),
-    /// It is declared twice.
+    Score(usize),
+    /// It is declared twice, or is a score with an error.
     Ambiguous,
 }
 
@@ -79,8 +83,9 @@ impl<'a> Checker<'a> {
         let similarities = self.file.similarities.iter().enumerate();
         let mut all: Vec<_> =
             tables.chain(similarities.map(|(index, it)| (&it.name, Callable::Similarity(index)))).collect();
+        all.extend(self.file.scores.iter().enumerate().map(|(index, it)| (&it.name, Callable::Score(index))));
         all.sort_by_key(|(name, _)| name.span.start);
-        self.distinct("table or similarity", all.iter().map(|&(name, _)| name));
+        self.distinct("table, similarity or score", all.iter().map(|&(name, _)| name));
         for (name, callable) in all {
             self.callable
                 .entry(&name.text)

@@ -7,7 +7,7 @@ use laceplus_model::{self as model, Cleaner, Definition, Diagnostic, Relation, S
 use super::measures::{Applied, Callee};
 use super::{Checker, all};
 use crate::findings::error;
-use crate::tree::{self, Condition, Expression, Test, Token};
+use crate::tree::{self, Condition, Expression, Test};
 use crate::{MAX_CLEANERS, MAX_EXPANDED_BYTES, MAX_NESTING, MAX_TESTS};
 
 #[derive(Default)]
@@ -16,6 +16,8 @@ pub(super) struct Definitions<'a> {
     done: HashMap<usize, Option<Definition>>,
     /// Those being checked, each called by the one before it.
     pub open: Vec<usize>,
+    /// Whether the conditions being checked are those of a score.
+    pub in_score: bool,
     /// The inline similarities by their debug text, as thresholds cannot be hashed.
     inline: HashMap<String, usize>,
     /// Each regular expression, with what is wrong with it.
@@ -46,16 +48,20 @@ impl<'a> Checker<'a> {
             return Some((*index, applied.operands));
         }
         let definition = self.compose(&applied, &test.span)?;
+        Some((self.unnamed(definition, &test.span), applied.operands))
+    }
+
+    /// The similarity with no name and this definition.
+    pub(super) fn unnamed(&mut self, definition: Definition, span: &Span) -> usize {
         let similarities = &mut self.spec.similarities;
-        let index = self.definitions.inline.entry(format!("{definition:?}")).or_insert_with(|| {
+        *self.definitions.inline.entry(format!("{definition:?}")).or_insert_with(|| {
             similarities.push(Similarity {
                 name: None,
                 relation: Relation::Computed(definition),
-                span: test.span.clone(),
+                span: span.clone(),
             });
             similarities.len() - 1
-        });
-        Some((*index, applied.operands))
+        })
     }
 
     /// The definition of a named similarity that is used at `span`.
@@ -64,7 +70,12 @@ impl<'a> Checker<'a> {
         let name = &written.name.text;
         let tree::Relation::Computed(parameters, condition) = &written.relation else {
             let message = format!("the listed similarity `{name}` cannot be cleaned or be part of another");
-            let help = format!("use it in a body as it is: `at least 1 of ({name}(m, n), …)` gives a choice");
+            let help = match self.definitions.in_score {
+                true => format!("give it a case of its own: `2 if {name}(a, b) else …`"),
+                false => {
+                    format!("use it in a body as it is: `at least 1 of ({name}(m, n), …)` gives a choice")
+                }
+            };
             return self.findings.refuse(error("listed-similarity", span, message, help));
         };
         if let Some(done) = self.definitions.done.get(&index) {
@@ -88,7 +99,11 @@ impl<'a> Checker<'a> {
         }
         self.definitions.open.push(index);
         let usable = self.distinct("parameter", parameters).len() == 2;
-        let definition = if usable { self.condition(condition, parameters) } else { None };
+        let definition = if usable {
+            self.condition(condition, parameters.each_ref().map(|it| it.text.as_str()))
+        } else {
+            None
+        };
         self.definitions.open.pop();
         let definition = definition.and_then(|mut definition| {
             if definition.tests_mut().len() <= MAX_TESTS {
@@ -101,13 +116,18 @@ impl<'a> Checker<'a> {
         definition
     }
 
-    fn condition(&mut self, condition: &'a Condition, parameters: &[Token; 2]) -> Option<Definition> {
+    pub(super) fn condition(
+        &mut self,
+        condition: &'a Condition,
+        parameters: [&str; 2],
+    ) -> Option<Definition> {
         let (parts, join): (_, fn(_) -> _) = match condition {
             Condition::All(parts) => (parts, Definition::All),
             Condition::Any(parts) => (parts, Definition::Any),
             Condition::Test(test) => {
                 let applied = self.test(test)?;
-                self.findings.take(check_parameters(applied.operands, parameters))?;
+                let owner = if self.definitions.in_score { "item" } else { "similarity" };
+                self.findings.take(check_parameters(applied.operands, parameters, owner))?;
                 return self.compose(&applied, &test.span);
             }
         };
@@ -149,14 +169,17 @@ impl<'a> Checker<'a> {
 }
 
 /// A test in a definition compares the two parameters, in either order.
-fn check_parameters(operands: [&Expression; 2], [first, second]: &[Token; 2]) -> Result<(), Diagnostic> {
-    let is = |side: usize, parameter: &Token| matches!(operands[side], Expression::Name(name) if name.text == parameter.text);
+pub(super) fn check_parameters(
+    operands: [&Expression; 2],
+    [first, second]: [&str; 2],
+    owner: &str,
+) -> Result<(), Diagnostic> {
+    let is = |side: usize, parameter: &str| matches!(operands[side], Expression::Name(name) if name.text == parameter);
     if is(0, first) && is(1, second) || is(0, second) && is(1, first) {
         return Ok(());
     }
     let wrong = operands[usize::from(is(0, first) || is(0, second))];
-    let message =
-        format!("each test of this similarity must compare `{}` with `{}`", first.text, second.text);
+    let message = format!("each test of this {owner} must compare `{first}` with `{second}`");
     Err(error(
         "parameters",
         wrong.span(),

@@ -82,6 +82,7 @@ impl<'a> Checker<'a> {
         finish: impl Fn(&mut Scope) -> Option<T>,
     ) -> Option<Vec<(Body, T)>> {
         let expansion = self.expand(&statement.name, parts, matches!(statement.form, Form::Denial(_)))?;
+        all(expansion.literals.iter().map(|literal| self.check_average(literal.written)))?;
         self.spend(expansion.bodies.len() * used.len(), &statement.name.span)?;
         let bodies = all(expansion.bodies.iter().map(|chosen| {
             let literals: Vec<_> = chosen.iter().map(|&index| &expansion.literals[index]).collect();

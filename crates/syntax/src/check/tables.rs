@@ -105,7 +105,7 @@ impl<'a> Checker<'a> {
     pub(super) fn table_named(&mut self, name: &Token) -> Option<usize> {
         match self.callable.get(name.text.as_str()) {
             Some(&Callable::Table(table)) => Some(table),
-            Some(Callable::Similarity(_)) | None if self.surely_unknown(name) => {
+            Some(Callable::Similarity(_) | Callable::Score(_)) | None if self.surely_unknown(name) => {
                 let known = self.spec.tables.iter().map(|table| table.name.as_str());
                 let help = suggest_or(&name.text, known, "declare it with a `table` statement");
                 self.findings.refuse(error(

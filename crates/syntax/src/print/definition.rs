@@ -22,7 +22,7 @@ pub(super) fn bracketed(definition: &Definition, left: &str, right: &str) -> Str
 
 /// In a body, `a = b` with no cleaner would make two variables one.
 pub(super) fn can_stand_inline(definition: &Definition) -> bool {
-    matches!(definition, Definition::Test(test) if test.measure != Measure::Equal || !test.cleaners.is_empty())
+    matches!(definition, Definition::Test(_)) && !definition.is_equality()
 }
 
 pub(super) fn uses_same_name(definition: &Definition) -> bool {

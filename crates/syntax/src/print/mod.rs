@@ -3,13 +3,14 @@
 mod body;
 mod definition;
 mod formula;
+mod score;
 mod table;
 
 pub use body::{print_body, print_literal};
 
 use std::collections::HashSet;
 
-use laceplus_model::{Head, Output, Relation, Spec};
+use laceplus_model::{Case, Head, Output, Relation, Spec};
 
 use crate::quote_name;
 use crate::vocabulary::SAME_NAME;
@@ -26,6 +27,7 @@ pub fn print(spec: &Spec) -> String {
         Vec::from_iter((!entities.is_empty()).then(|| format!("entity {}", entities.join(", ")))),
         spec.tables.iter().map(|declared| table::statement(declared, spec)).collect(),
         similarities(spec, &names),
+        spec.scores.iter().map(|declared| score::statement(declared, spec, &names)).collect(),
         spec.decisions.iter().map(|file| format!("decisions {}", table::source(file))).collect(),
         rules(spec, &names),
         denials(spec, &names),
@@ -73,10 +75,14 @@ impl<'a> Namer<'a> {
 fn similarity_names(spec: &Spec) -> Vec<Option<String>> {
     let mut namer = Namer::new(spec.similarities.iter().filter_map(|similarity| similarity.name.as_deref()));
     namer.given.extend(spec.tables.iter().map(|table| table.name.clone()));
+    namer.given.extend(spec.scores.iter().map(|score| score.name.clone()));
     // A similarity called `same_name` would hide the measure from the others.
     let mut others =
         spec.similarities.iter().filter(|similarity| similarity.name.as_deref() != Some(SAME_NAME));
-    if others.any(|other| matches!(&other.relation, Relation::Computed(it) if definition::uses_same_name(it)))
+    let cases = spec.scores.iter().flat_map(|score| &score.items).flat_map(|item| &item.cases);
+    if cases.filter_map(Case::definition).any(definition::uses_same_name)
+        || others
+            .any(|other| matches!(&other.relation, Relation::Computed(it) if definition::uses_same_name(it)))
     {
         namer.given.insert(SAME_NAME.to_owned());
     }

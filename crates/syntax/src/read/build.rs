@@ -13,26 +13,29 @@ use crate::tree::{
     Relation, RowTest, Setting, Side, Similarity, Source, Statement, Table, Test, Token,
 };
 
-type Pair<'a> = pest::iterators::Pair<'a, Rule>;
+pub(super) type Pair<'a> = pest::iterators::Pair<'a, Rule>;
 
 /// The children of a pair that are still to be read.
-struct Children<'a>(VecDeque<Pair<'a>>);
+pub(super) struct Children<'a>(VecDeque<Pair<'a>>);
 
 impl<'a> Children<'a> {
-    fn of(pair: Pair<'a>) -> Self {
+    pub(super) fn of(pair: Pair<'a>) -> Self {
         Self(pair.into_inner().filter(|child| child.as_rule() != Rule::comma).collect())
     }
 
     /// Removes the first child of a rule.
-    fn take(&mut self, rule: Rule) -> Option<Pair<'a>> {
+    pub(super) fn take(&mut self, rule: Rule) -> Option<Pair<'a>> {
         let index = self.0.iter().position(|child| child.as_rule() == rule)?;
         self.0.remove(index)
     }
 
     /// The children left, without brackets and the words that join them.
     fn rest(self) -> impl Iterator<Item = Pair<'a>> {
-        use Rule::{close, close_list, colon, equals, kw_and, kw_of, kw_or, kw_with, open, open_list};
-        let joins = [open, close, open_list, close_list, colon, equals, kw_and, kw_or, kw_of, kw_with];
+        use Rule::{
+            close, close_list, colon, equals, kw_and, kw_else, kw_of, kw_or, kw_with, open, open_list,
+        };
+        let joins =
+            [open, close, open_list, close_list, colon, equals, kw_and, kw_or, kw_of, kw_with, kw_else];
         self.0.into_iter().filter(move |child| !joins.contains(&child.as_rule()))
     }
 }
@@ -58,6 +61,7 @@ impl Builder<'_> {
         match rule {
             Rule::entities => file.entities.extend(self.tokens(children.take(Rule::names)?)),
             Rule::decisions => file.decisions.push(self.source(children.take(Rule::source)?)?),
+            Rule::score => file.scores.push(self.score(children, span)?),
             Rule::table => {
                 children.take(Rule::kw_table)?;
                 let name = self.name(&mut children)?;
@@ -197,7 +201,7 @@ impl Builder<'_> {
         Some((name, setting))
     }
 
-    fn condition(&mut self, pair: Pair) -> Option<Condition> {
+    pub(super) fn condition(&mut self, pair: Pair) -> Option<Condition> {
         let join = match pair.as_rule() {
             Rule::disjunction => Condition::Any,
             Rule::conjunction => Condition::All,
@@ -225,7 +229,14 @@ impl Builder<'_> {
         }
         let negation = children.take(Rule::kw_not).map(|not| self.span(&not));
         let test = self.test(children.take(Rule::test)?)?;
-        Some(Part::Literal(Box::new(Literal { negation, test, row: self.name(&mut children), span })))
+        let average = children.take(Rule::average).map(|average| self.average(average));
+        Some(Part::Literal(Box::new(Literal {
+            negation,
+            test,
+            row: self.name(&mut children),
+            average,
+            span,
+        })))
     }
 
     fn test(&mut self, pair: Pair) -> Option<Test> {
@@ -239,7 +250,7 @@ impl Builder<'_> {
         Some(Test { left, right, span })
     }
 
-    fn expression(&mut self, pair: Pair) -> Option<Expression> {
+    pub(super) fn expression(&mut self, pair: Pair) -> Option<Expression> {
         let span = self.span(&pair);
         Some(match pair.as_rule() {
             Rule::string => Expression::Text(self.token(&pair)),
@@ -262,7 +273,7 @@ impl Builder<'_> {
         Some(Argument { column, value: self.expression(children.rest().next()?)? })
     }
 
-    fn each<T>(
+    pub(super) fn each<T>(
         &mut self,
         children: Children,
         build: impl Fn(&mut Self, Pair) -> Option<T>,
@@ -270,7 +281,7 @@ impl Builder<'_> {
         children.rest().map(|child| build(self, child)).collect()
     }
 
-    fn name(&mut self, children: &mut Children) -> Option<Token> {
+    pub(super) fn name(&mut self, children: &mut Children) -> Option<Token> {
         children.take(Rule::name).map(|name| self.token(&name))
     }
 
@@ -278,7 +289,7 @@ impl Builder<'_> {
         Children::of(pair).rest().map(|child| self.token(&child)).collect()
     }
 
-    fn token(&mut self, pair: &Pair) -> Token {
+    pub(super) fn token(&mut self, pair: &Pair) -> Token {
         let (written, span) = (pair.as_str(), self.span(pair));
         let text = match pair.as_rule() {
             Rule::name => name_text(written),
@@ -310,7 +321,7 @@ impl Builder<'_> {
     }
 
     /// pest includes the spaces and comments before an optional part that is absent; this does not.
-    fn span(&self, pair: &Pair) -> Span {
+    pub(super) fn span(&self, pair: &Pair) -> Span {
         let (written, start) = (pair.as_str(), self.offset + pair.as_span().start());
         start..start + lexemes(written, 0..written.len()).last().map_or(0, |last| last.span.end)
     }

@@ -8,8 +8,8 @@ use super::scan::{Kind, Lexeme, lexemes};
 use crate::findings::error;
 use crate::names::{list, suggest_or};
 
-pub(super) const STATEMENT_WORDS: [&str; 8] =
-    ["entity", "table", "similarity", "hard", "soft", "deny", "query", "decisions"];
+pub(super) const STATEMENT_WORDS: [&str; 9] =
+    ["entity", "table", "similarity", "score", "hard", "soft", "deny", "query", "decisions"];
 
 /// The furthest place that pest reached, and the rules that it tried there.
 pub(super) struct Stuck {
@@ -52,7 +52,8 @@ impl Stuck {
             let help = suggest_or(found, STATEMENT_WORDS, foreign_spelling(found).unwrap_or(&starts));
             return error("syntax", &span, format!("expected a statement, found {shown}"), help);
         }
-        let help = foreign_spelling(found).or_else(|| self.hint(keyword, before, found));
+        let divides = keyword == "score" && found == "/";
+        let help = foreign_spelling(found).filter(|_| !divides).or_else(|| self.hint(keyword, before, found));
         let message = format!("expected {}, found {shown}", self.expected(before));
         error("syntax", &span, message, help.unwrap_or_else(|| example(keyword)))
     }
@@ -76,7 +77,7 @@ impl Stuck {
     fn expected(&self, before: &str) -> String {
         let mut tried = self.tried.clone();
         // What is legal here but seldom meant would only bury the likely choices.
-        let rare = [Rule::determines, Rule::dot, Rule::sign, Rule::kw_priority];
+        let rare = [Rule::determines, Rule::dot, Rule::sign, Rule::kw_priority, Rule::kw_on, Rule::average];
         if tried.iter().any(|rule| !rare.contains(rule)) {
             tried.retain(|rule| !rare.contains(rule) || *rule == Rule::sign && before != ")");
         }
@@ -120,6 +121,17 @@ impl Stuck {
                 "write a number with a decimal point, and join tests with `and` or `or`"
             }
             "&" | "|" | "," if keyword == "similarity" && self.could_end() => "join tests with `and` or `or`",
+            "&" | "|" if keyword == "score" && wants(Rule::kw_and) => "join tests with `and` or `or`",
+            "*" | "/" if keyword == "score" => "a term is a number times a measure: `4 * jaro(a, b)`",
+            _ if keyword == "score" && matches!(before, "if" | "else") && wants(Rule::kw_if) => {
+                "a case starts with its weight: `3 if a = b else 1 if typo(a, b) else -2`"
+            }
+            _ if keyword == "score" && self.could_end() && is_word(found) && found != "if" => {
+                "items are separated by `,`, and the cases of an item by `else`"
+            }
+            _ if wants(Rule::kw_average) || wants(Rule::kw_floor) => {
+                "write `same(s, t) >= 4 on average`, perhaps followed by `with (floor = -1)`"
+            }
             "with" if keyword == "table" && wants(Rule::kw_and) => "`with (…)` comes before `where`",
             _ if keyword == "table" && wants(Rule::kw_and) => {
                 "a filter looks like `where status != \"deleted\" and (present(email) or age >= 18)`"
@@ -173,6 +185,9 @@ fn example(keyword: &str) -> &'static str {
         "similarity" => {
             "a similarity looks like `similarity alike(a, b) = jaro(a, b) >= 0.9;` or `similarity alike from \"pairs.csv\";`"
         }
+        "score" => {
+            "a score looks like `score same(Person): born: 6 if a = b else -3, name: 4 * jaro(a, b) - 2;`"
+        }
         "decisions" => "decisions are read with `decisions from \"decisions.csv\";`",
         "deny" => "a denial looks like `deny two_names: Author(x, m), Author(x, n), m != n;`",
         "query" => "a query looks like `query names(x, n): Author(x, n);`",
@@ -202,6 +217,16 @@ fn describe(rule: Rule) -> &'static str {
         Rule::kw_or => "`or`",
         Rule::kw_as => "`as`",
         Rule::kw_of => "`of`",
+        Rule::plus => "`+`",
+        Rule::minus => "`-`",
+        Rule::times => "`*`",
+        Rule::kw_if => "`if`",
+        Rule::kw_else => "`else`",
+        Rule::kw_on | Rule::average => "`on average`",
+        Rule::kw_average => "`average`",
+        Rule::kw_floor => "`floor`",
+        Rule::score_item | Rule::compared => "a column",
+        Rule::case | Rule::weight | Rule::addend => "a weight",
         Rule::kw_where => "`where`",
         Rule::formula => "a header or a function",
         Rule::kw_with => "`with`",

@@ -3,6 +3,7 @@
 mod build;
 mod expected;
 mod scan;
+mod score;
 
 use laceplus_model::{Diagnostic, Span};
 use pest::Parser;

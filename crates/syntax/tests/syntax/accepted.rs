@@ -79,6 +79,10 @@ pub const EXPANSIONS: &[(&str, &str)] = &[
 pub const QUIET: &[&str] = &[
     "",
     "# only a comment; \"",
+    "table score(if, else, with) from \"t\"; score on(score): if with with: 1 if a = b else 0, else: -0 - -1;",
+    "table average(on) from \"t\"; deny score: average(on) as average, average(floor), on != floor;",
+    "similarity same_name(a, b) = same_name(a, b); score s(A, B): u: 1 if same_name(a, b), id with owner: 2;",
+    "score s(A): B(owner: id).u with A(u: v).v: 2 if a = b and close(a, b), u with u: 0 * rarity(fold(a), fold(b));",
     "table table(not, as, from, at, row: p = row) from \"t\"; deny deny: table(not, as, _, _, _) as at, not != as;",
     "table not(a) from \"t\"; deny d: not(m), not(n), not close(m, n);",
     "table present(a, b) from \"t\"; deny d: present(m, _), present(m);",

@@ -7,6 +7,7 @@ use laceplus_syntax::parse;
 use crate::accepted::{EXPANSIONS, FORMULAS, QUIET, TYPED};
 use crate::printing::assert_round_trip;
 use crate::rejected::FAULTS;
+use crate::scores::SCORES;
 use crate::{SCHEMA, manual_examples, rendered};
 
 const NOISE: &[&str] = &[
@@ -50,12 +51,22 @@ const NOISE: &[&str] = &[
     "row",
     "\ntable ",
     "\ndeny ",
+    "\nscore ",
+    " if ",
+    " else ",
+    " with ",
+    " on average",
+    "*",
+    "+",
+    "<",
 ];
 
 pub fn valid_texts() -> Vec<String> {
     let statements =
         EXPANSIONS.iter().map(|(written, _)| written).chain(QUIET).map(|it| format!("{SCHEMA}{it}"));
-    statements.chain(manual_examples().into_iter().chain([TYPED, FORMULAS]).map(str::to_owned)).collect()
+    statements
+        .chain(manual_examples().into_iter().chain([TYPED, FORMULAS, SCORES]).map(str::to_owned))
+        .collect()
 }
 
 /// Words and single other characters.

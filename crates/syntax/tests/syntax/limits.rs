@@ -32,6 +32,18 @@ fn sizes_are_bounded() {
 }
 
 #[test]
+fn scores_are_bounded() {
+    assert_limit(MAX_ITEMS, |n| format!("score s(A): {};", joined(n, ",", |_| "u with v: 1".into())));
+    assert_limit(MAX_CASES, |n| format!("score s(A): u: {};", joined(n, " else ", |_| "1 if a = b".into())));
+    assert_limit(MAX_TERMS, |n| format!("score s(A): u: {};", joined(n, " + ", |_| "jaro(a, b)".into())));
+    assert_limit(MAX_TESTS, |n| format!("score s(A): u: 1 if {};", joined(n, " or ", |_| "a = b".into())));
+    assert_limit(MAX_CLEANERS, |n| {
+        format!("score s(A): u: jaro({0}a{1}, {0}b{1});", "fold(".repeat(n), ")".repeat(n))
+    });
+    assert_limit(MAX_WEIGHT as usize, |n| format!("score s(A): u with v: -1, v: {};", n - 2));
+}
+
+#[test]
 fn nesting_is_bounded() {
     let nested = |depth| format!("similarity s(a, b) = {}a = b{};", "(".repeat(depth), ")".repeat(depth));
     assert_limit(MAX_NESTING, nested);

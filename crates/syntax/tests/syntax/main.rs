@@ -6,6 +6,7 @@ mod limits;
 mod printing;
 mod rejected;
 mod rendering;
+mod scores;
 
 use laceplus_model::Spec;
 use laceplus_syntax::parse;

@@ -1,6 +1,6 @@
 //! `print`, `show` and the quoting of names and texts.
 
-use laceplus_model::{Body, Spec, Term, quote_text, suggest};
+use laceplus_model::{Body, RelatedItem, Spec, Term, quote_text, suggest};
 use laceplus_syntax::{print, print_body, print_literal, quote_name};
 
 use crate::{SCHEMA, checked, fuzz};
@@ -29,6 +29,20 @@ pub fn assert_round_trip(spec: &Spec) {
     assert_eq!(print(&again), printed);
     assert_eq!(shapes(&again), shapes(spec), "{printed}");
     assert_eq!(again.queries.len(), spec.queries.len());
+    assert_eq!(again.scores.len(), spec.scores.len());
+    for (new, old) in again.scores.iter().zip(&spec.scores) {
+        assert_eq!(new.tables, old.tables);
+        assert!(
+            new.items
+                .iter()
+                .map(|it| (it.columns, &it.cases))
+                .eq(old.items.iter().map(|it| (it.columns, &it.cases))),
+            "{printed}"
+        );
+        let related =
+            |it: &RelatedItem| (it.columns, it.cases.iter().map(|case| case.weight).collect::<Vec<_>>());
+        assert!(new.related.iter().map(related).eq(old.related.iter().map(related)), "{printed}");
+    }
     for (new, old) in again.tables.iter().zip(&spec.tables) {
         assert_eq!((&new.source.paths, &new.source.options), (&old.source.paths, &old.source.options));
         assert!(

@@ -112,6 +112,65 @@ pub const FAULTS: &[(&str, &str)] = &[
     ("deny d: A(id -> id); deny d: C(id -> u);", "duplicate duplicate unknown-table"),
     ("deny d: one_to_one(A.w, close.id);", "unknown-column unknown-table"),
     ("query q: A(u: \"a\"); query q(m): A(u: m);", "arity"),
+    // Scores
+    ("score s(A): u 1;", "syntax"),
+    ("score s(A): u: if a = b;", "syntax"),
+    ("score s(A): u: jaro(a, b) * 2;", "syntax"),
+    ("score s(A): u: 1 if a = b v: 2;", "syntax"),
+    ("score s(A): u: 1 +; deny d: A(_, _, _) as r, s(r, r) >= 1;", "syntax"),
+    (
+        "score s(C): u: 1; score t(A, close): u: 1; score u(A, A): u: 1;",
+        "unknown-table unknown-table duplicate",
+    ),
+    ("score A(B): u: 1; score jaro(B): u: 1;", "duplicate duplicate"),
+    ("score s(A, B): w: 1, v: 1, id with u: 1;", "unknown-column unknown-column item"),
+    ("score s(A): u: 1 else 2;", "case"),
+    ("score s(A): u: -1 * jaro(a, b), v: 3 - jaro(a, b);", "weight weight"),
+    ("score s(A): u: 2 * edit_distance(a, b), v: 2 * close(a, b), u: x;", "weight weight weight"),
+    (
+        "score s(A): u: jaro(a), v: jaro(a, \"x\"), u: 1 if jaro(m, n) >= 1;",
+        "arguments parameters parameters",
+    ),
+    (
+        "score s(A): u: jaro(fold(a), b), v: 1 if jaro(a, b), u: 1 if rarity(a, b) >= 2;",
+        "asymmetric threshold unknown-name",
+    ),
+    (
+        "score s(A): u: 1 if listed(a, b) or a = b, v: 1 if listed(fold(a), fold(b));",
+        "listed-similarity listed-similarity",
+    ),
+    (
+        "score s(A): id: 1 if close(a, b), id: jaro(a, b), id: -1 if a = b, id: 1 if a = b else 2;",
+        "item item weight weight",
+    ),
+    ("score s(A): u: 1 if a < b; score t(A, B): u: 1 if a < b, u: 1 if a = b or a < b;", "order order order"),
+    (
+        "table N(n: number) from \"n\"; table M(n: number, d: date) from \"m\"; score s(N, M): n: 1 if a < b and b < a, n with d: 1 if a < b;",
+        "order order",
+    ),
+    (
+        "score s(A): B(owner: id).u: 1, B(owner: id).u: -1 if a = b, B(owner: id).u: jaro(a, b) if a = b;",
+        "related related related",
+    ),
+    (
+        "score s(A): B(owner: id).u: 1 if a = b else 1 if close(a, b), B(owner: u).u: 1 if a = b, u with B(owner: id).u: 1;",
+        "related item item",
+    ),
+    ("score s(A): B(w: id).u: 1 if a = b, C(w: id).u: 1 if a = b;", "unknown-column unknown-table"),
+    ("score s(A): u: 1e7; score t(A): u: 1e5 * rarity(a, b);", "limit limit"),
+    (
+        "score s(A): u: 1; similarity t(a, b) = s(a, b); deny d: one_to_one(s.u);",
+        "not-a-similarity unknown-table",
+    ),
+    (
+        "deny d: A(_, m, n), jaro(m, n) >= 1 on average; deny e: A(_, m, n), m != n on average;",
+        "average average",
+    ),
+    (
+        "score s(A): w: 1; deny d: A(_, _, _) as r, s(r, r) >= 1 on average with (floor = 1);",
+        "unknown-column average",
+    ),
+    ("deny d: A(_, _, _) as r, s(r, r) >= 1 on average with (flor = 1);", "syntax"),
     // Warnings
     ("deny d: A(x, m, n), at least 1 of (present(m), present(n));", "lone-variable"),
     ("soft r: A(x, m, _), A(y, m, _), x = y => x = y;", "merges-nothing"),

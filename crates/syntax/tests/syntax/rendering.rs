@@ -64,3 +64,9 @@ fn colour_is_used_only_when_asked_for() {
         [true, false]
     );
 }
+
+#[test]
+fn score_errors() {
+    let text = include_str!("faulty/scores.lace");
+    insta::assert_snapshot!(rendered(text, &parse("test.lace", text).unwrap_err()));
+}

@@ -1,0 +1,197 @@
+//! Makes an item ready for the values that its columns can hold.
+
+use std::sync::atomic::AtomicI32;
+
+use laceplus_model::{
+    self as model, Agreement, Cleaner, Definition, Grade, Measure, Score, ScoreItem, Value, Weight, sets,
+    thousandths,
+};
+use laceplus_similarity::{Gauge, Quantity};
+use rayon::prelude::*;
+use rustc_hash::FxHashMap;
+
+use super::{Case, Item, Split, Term, UNKNOWN};
+use crate::Source;
+use crate::cells::{Cell, Cells};
+use crate::readers::{Check, Limit, Rarity, Reader};
+use crate::records::Records;
+
+/// Up to this many slots, the weights of all pairs are remembered. They take a megabyte.
+const TABLE_SLOTS: usize = 512;
+
+impl Item {
+    pub fn new(
+        score: &Score,
+        written: &ScoreItem,
+        records: [&Records; 2],
+        source: &impl Source,
+    ) -> Result<Item, String> {
+        let places = [0, 1].map(|side| (score.tables[side], written.columns[side]));
+        let objects = source.holds_objects(places[0].0, places[0].1);
+        let reachable =
+            places.map(|(table, column)| if objects { Vec::new() } else { source.reachable(table, column) });
+        let values = sets::union(&reachable[0], &reachable[1]);
+        let slots: FxHashMap<Value, u32> = values.iter().copied().zip(0..).collect();
+        let slot = |value: &Value| if objects { Some(value.get()) } else { slots.get(value).copied() };
+        let own = [0, 1].map(|side| {
+            let (mut cells, mut held) = (Cells::default(), Vec::new());
+            for &row in &records[side].first_rows {
+                held.clear();
+                held.extend(source.own(places[side].0, places[side].1, row).iter().filter_map(slot));
+                cells.push(Cell { slots: &held, filled: !held.is_empty() });
+            }
+            cells
+        });
+        let texts: Vec<(u32, &str)> = (0..).zip(values.iter().map(|&value| source.text(value))).collect();
+        let sides = if places[0] == places[1] { 0..1 } else { 0..2 };
+        let counted: Vec<_> = sides.map(|side| (&own[side], records[side].sizes.as_slice())).collect();
+        let mut parts = Parts { texts: &texts, counted, readers: Vec::new(), rarities: Vec::new() };
+        let listed = |similarity| {
+            let pairs = source.listed(similarity, &values).into_iter();
+            sets::sorted(pairs.filter_map(|(a, b)| Some((slot(&a.min(b))?, slot(&a.max(b))?))))
+        };
+        let cases =
+            written.cases.iter().map(|case| parts.case(case, listed)).collect::<Result<Vec<_>, _>>()?;
+        let filled: usize = parts.counted.iter().map(|(cells, _)| cells.codes.len() - cells.missing).sum();
+        let Parts { readers, rarities, .. } = parts;
+
+        let ranks = match cases.iter().any(|case| case.order.is_some()) {
+            true => {
+                let numbers = source.holds_numbers(places[0].0, places[0].1);
+                let texts: Vec<&str> = texts.iter().map(|&(_, text)| text).collect();
+                (if numbers { Quantity::Number } else { Quantity::Time }).ranks(&texts)
+            }
+            false => Vec::new(),
+        };
+        let pairs = if values.len() <= TABLE_SLOTS { values.len().pow(2) } else { 0 };
+        let ends = texts.iter().scan(0, |end, (_, text)| {
+            *end += text.len();
+            Some(*end)
+        });
+        let mut item = Item {
+            objects,
+            domains: reachable.map(|values| values.iter().filter_map(slot).collect()),
+            slots,
+            own,
+            cases,
+            readers,
+            rarities,
+            ranks,
+            same: Vec::new(),
+            table: (0..pairs).map(|_| AtomicI32::new(UNKNOWN)).collect(),
+            different: 0,
+            least: 0,
+            greatest: 0,
+            split: None,
+            cost: 0.0,
+            texts: (texts.iter().map(|&(_, text)| text).collect(), [0].into_iter().chain(ends).collect()),
+        };
+        // Where values repeat, a list of each one's neighbours serves many rows.
+        if 2 * values.len() > filled {
+            item.split = item.heaviest_cosine();
+        }
+        item.find_bounds();
+        Ok(item)
+    }
+
+    fn heaviest_cosine(&self) -> Option<Split> {
+        let cosines = (0..self.readers.len())
+            .filter(|&reader| matches!(self.readers[reader].measure, Measure::TfIdf | Measure::TrigramTfIdf));
+        let factor_in = |case: &Case, reader| -> f64 {
+            case.terms.iter().filter(|term| term.1 == Term::Measure(reader)).map(|term| term.0).sum()
+        };
+        let factors = cosines
+            .map(|reader| (reader, self.cases.iter().map(|it| factor_in(it, reader)).fold(0.0, f64::max)));
+        let (reader, factor) =
+            factors.filter(|&(_, factor)| factor > 0.0).max_by(|a, b| a.1.total_cmp(&b.1))?;
+        let sloped = self.cases.iter().filter(|case| factor_in(case, reader) > 0.0);
+        let base = sloped.map(|case| thousandths(case.constant)).min()?;
+        Some(Split { reader, factor: 1000.0 * factor, base, flat: self.flat() })
+    }
+
+    fn find_bounds(&mut self) {
+        let slots =
+            (0..if self.objects { 1 } else { self.slots.len() as u32 }).into_par_iter().with_min_len(512);
+        self.same = slots.map(|slot| self.compute(slot, slot)).collect();
+        let different = self.cases.iter().filter_map(|case| self.case_most(case, true));
+        self.different = different.chain(self.flat()).max().unwrap_or(0);
+        self.least = self.cases.iter().map(|case| thousandths(case.constant)).fold(0, Weight::min);
+        self.greatest = self.same.iter().copied().fold(self.different.max(0), Weight::max);
+        let length = self.mean_length();
+        let reading = |reader: &Reader| match reader.measure {
+            Measure::Trigram | Measure::TrigramTfIdf => 20.0 + 4.0 * length,
+            Measure::Jaccard | Measure::Containment | Measure::TfIdf | Measure::SameName => 20.0 + length,
+            measure if measure == Measure::Equal || Quantity::of(measure).is_some() => 5.0,
+            _ => 20.0 + 3.0 * length * (length / 64.0).ceil(),
+        };
+        self.cost = if self.is_quick() { 3.0 } else { 10.0 + self.readers.iter().map(reading).sum::<f64>() };
+    }
+}
+
+/// What an item's cases share.
+struct Parts<'a> {
+    texts: &'a [(u32, &'a str)],
+    /// The own cells of each different column, with the number of rows of each.
+    counted: Vec<(&'a Cells, &'a [u32])>,
+    readers: Vec<Reader>,
+    rarities: Vec<Rarity>,
+}
+
+impl Parts<'_> {
+    fn case(
+        &mut self,
+        case: &model::Case,
+        listed: impl Fn(usize) -> Vec<(u32, u32)>,
+    ) -> Result<Case, String> {
+        let mut terms = Vec::new();
+        for term in &case.terms {
+            let graded = match term.grade {
+                Grade::Measure(measure) => Term::Measure(self.reader(measure, &term.cleaners)?),
+                Grade::Rarity => Term::Rarity(self.rarity(&term.cleaners)?),
+            };
+            terms.push((term.factor, graded));
+        }
+        let check = match &case.agreement {
+            Some(Agreement::Computed(definition)) => Some(self.check(definition)?),
+            Some(Agreement::Listed(similarity)) => Some(Check::Listed(listed(*similarity))),
+            None => None,
+        };
+        Ok(Case { constant: case.constant, terms, order: case.order, check })
+    }
+
+    fn check(&mut self, definition: &Definition) -> Result<Check, String> {
+        let mut each = |parts: &[Definition]| parts.iter().map(|it| self.check(it)).collect::<Result<_, _>>();
+        Ok(match definition {
+            _ if definition.is_equality() => Check::Same,
+            Definition::All(parts) => Check::All(each(parts)?),
+            Definition::Any(parts) => Check::Any(each(parts)?),
+            Definition::Test(test) => {
+                let reader = self.reader(test.measure, &test.cleaners)?;
+                Check::Within(Limit::new(&self.readers, reader, test.threshold))
+            }
+        })
+    }
+
+    fn reader(&mut self, measure: Measure, cleaners: &[Cleaner]) -> Result<usize, String> {
+        if let Some(known) =
+            self.readers.iter().position(|it| it.measure == measure && it.cleaners == cleaners)
+        {
+            return Ok(known);
+        }
+        let gauge = Gauge::new(measure, cleaners, self.texts)?;
+        self.readers.push(Reader { measure, cleaners: cleaners.to_vec(), gauge });
+        Ok(self.readers.len() - 1)
+    }
+
+    fn rarity(&mut self, cleaners: &[Cleaner]) -> Result<usize, String> {
+        if let Some(known) = self.rarities.iter().position(|it| it.cleaners == cleaners) {
+            return Ok(known);
+        }
+        let cells = self
+            .counted
+            .iter()
+            .flat_map(|(cells, sizes)| cells.iter().map(|(cell, at)| (cell.slots, sizes[at as usize])));
+        self.rarities.push(Rarity::new(cleaners, self.texts, cells)?);
+        Ok(self.rarities.len() - 1)
+    }
+}

@@ -1,0 +1,232 @@
+//! Average linkage: the fixed relation behind `on average`.
+//!
+//! The pairs of records that reach the threshold are taken strongest first. Each joins its two groups if the mean
+//! score of their cross pairs of rows, each raised to the floor, reaches the threshold too. The rows of one record
+//! always stay together. On two tables, a cross pair has a row of each.
+
+use std::cmp::Reverse;
+use std::sync::atomic::{AtomicUsize, Ordering::Relaxed};
+
+use laceplus_model::Weight;
+use laceplus_similarity::{JoinError, Stop};
+use rayon::prelude::*;
+use rustc_hash::FxHashMap;
+use smallvec::{SmallVec, smallvec};
+
+use crate::{Held, Record, Scorer};
+
+const PROBES_PER_TASK: usize = 64;
+const PAIRS_PER_POLL: usize = 1024;
+const ALONE: u32 = u32::MAX;
+
+/// A partition of the rows of a score's tables.
+pub struct Groups {
+    /// For the records of side 0, and then on two tables for those of side 1.
+    numbers: Vec<u32>,
+    /// Where those of side 1 start.
+    second: u32,
+    count: usize,
+}
+
+impl Groups {
+    /// The number of a record's group, below [`Groups::count`]. It is none if each of its rows is alone: it joined
+    /// no other record, and it has one row, or is of one of two tables, or falls short with itself.
+    #[inline]
+    pub fn of(&self, side: usize, record: Record) -> Option<u32> {
+        Some(self.numbers[(record + side as u32 * self.second) as usize]).filter(|&number| number != ALONE)
+    }
+
+    /// How many groups have several rows.
+    pub fn count(&self) -> usize {
+        self.count
+    }
+}
+
+pub(crate) fn groups(
+    scorer: &Scorer,
+    threshold: Weight,
+    floor: Option<Weight>,
+    max_pairs: usize,
+    stop: Stop,
+) -> Result<Groups, JoinError> {
+    let second = if scorer.is_symmetric() { 0 } else { scorer.records(0) as u32 };
+    let units = second + scorer.records(1) as u32;
+    let mut pairs = reaching_pairs(scorer, threshold, max_pairs, stop)?;
+    pairs.par_sort_unstable_by_key(|&(score, [a, b])| {
+        let (a, b) = (scorer.records[0].hashes[a as usize], scorer.records[1].hashes[b as usize]);
+        (Reverse(score), a.min(b), a.max(b))
+    });
+    let least = (0..scorer.items.len()).map(|item| scorer.least(item)).sum::<Weight>();
+    let greatest = (0..scorer.items.len()).map(|item| scorer.greatest(item)).sum::<Weight>();
+    let floor = floor.map_or(least, |floor| floor.max(least));
+    let mut linkage = Linkage {
+        scorer,
+        second,
+        threshold,
+        floor,
+        greatest: greatest.max(floor),
+        group_of: (0..units).collect(),
+        groups: Vec::new(),
+        tallies: FxHashMap::default(),
+        unpolled: 0,
+    };
+    linkage.groups =
+        (0..units).map(|unit| Group { members: smallvec![unit], rows: linkage.rows(unit) }).collect();
+    for (_, [a, b]) in pairs {
+        linkage.consider(a, second + b, stop)?;
+    }
+    Ok(linkage.finish())
+}
+
+/// The pairs of a record of each side that reach the threshold; on one table, each two different ones once.
+fn reaching_pairs(
+    scorer: &Scorer,
+    threshold: Weight,
+    max_pairs: usize,
+    stop: Stop,
+) -> Result<Vec<(Weight, [Record; 2])>, JoinError> {
+    // A probe costs more than an entry, so the larger side is indexed.
+    let side = usize::from(scorer.records(1) >= scorer.records(0));
+    let mut entries = scorer.entries(side);
+    (0..scorer.records(side) as Record).for_each(|record| scorer.push(&mut entries, record, |_| Held::Own));
+    let probes = scorer.records(1 - side);
+    let index = scorer.index(entries, threshold, probes, stop)?;
+    let count = AtomicUsize::new(0);
+    let task = |start: usize| {
+        let (mut pairs, mut found) = (Vec::new(), Vec::new());
+        for record in start as Record..probes.min(start + PROBES_PER_TASK) as Record {
+            let first = if scorer.is_symmetric() { record + 1 } else { 0 };
+            scorer.probe(&index, record, |_| Held::Own, first, stop, &mut found)?;
+            if count.fetch_add(found.len(), Relaxed) + found.len() > max_pairs {
+                return Err(JoinError::TooManyPairs);
+            }
+            let pair = |entry| if side == 1 { [record, entry] } else { [entry, record] };
+            pairs.extend(found.drain(..).map(|found| (found.score, pair(found.entry))));
+        }
+        if stop() { Err(JoinError::Stopped) } else { Ok(pairs) }
+    };
+    let parts: Vec<_> =
+        (0..probes).into_par_iter().step_by(PROBES_PER_TASK).map(task).collect::<Result<_, _>>()?;
+    Ok(parts.concat())
+}
+
+/// Its *units* are the records of side 0, and then on two tables those of side 1.
+struct Linkage<'a> {
+    scorer: &'a Scorer,
+    second: u32,
+    threshold: Weight,
+    /// Every cross pair counts for this much at least, and at most.
+    floor: Weight,
+    greatest: Weight,
+    group_of: Vec<u32>,
+    /// Each under the number of its first member.
+    groups: Vec<Group>,
+    /// For two groups that were refused, the lesser number first.
+    tallies: FxHashMap<[u32; 2], Tally>,
+    unpolled: usize,
+}
+
+#[derive(Default)]
+struct Group {
+    members: SmallVec<[u32; 2]>,
+    /// Its rows as side 0, and as side 1. On one table, all count as side 0.
+    rows: [u64; 2],
+}
+
+/// The cross pairs of the first members of two groups. A group that grows keeps its number and the order of its
+/// members, and the smaller group always joins the larger. So no pair is weighed more than a logarithmic number of
+/// times, however often its groups are refused.
+#[derive(Clone, Copy, Default)]
+struct Tally {
+    members: [usize; 2],
+    pairs: i128,
+    /// The sum of their scores less the threshold.
+    excess: i128,
+}
+
+impl Linkage<'_> {
+    /// The side and record of a unit.
+    fn record(&self, unit: u32) -> (usize, Record) {
+        if !self.scorer.is_symmetric() && unit >= self.second { (1, unit - self.second) } else { (0, unit) }
+    }
+
+    fn rows(&self, unit: u32) -> [u64; 2] {
+        let (side, record) = self.record(unit);
+        let mut rows = [0; 2];
+        rows[side] = self.scorer.records[side].sizes[record as usize].into();
+        rows
+    }
+
+    /// How many cross pairs so many rows have.
+    fn cross_pairs(&self, a: [u64; 2], b: [u64; 2]) -> i128 {
+        (if self.scorer.is_symmetric() { a[0] * b[0] } else { a[0] * b[1] + a[1] * b[0] }).into()
+    }
+
+    fn consider(&mut self, a: u32, b: u32, stop: Stop) -> Result<(), JoinError> {
+        let (a, b) = (self.group_of[a as usize], self.group_of[b as usize]);
+        let size = |group: u32| self.groups[group as usize].members.len();
+        let (sizes, pair) = ([size(a), size(b)], [a.min(b), a.max(b)]);
+        if a == b || sizes != [1, 1] && !self.reaches(pair, stop)? {
+            return Ok(());
+        }
+        let (larger, smaller) = if sizes[0] >= sizes[1] { (a, b) } else { (b, a) };
+        let Group { members, rows } = std::mem::take(&mut self.groups[smaller as usize]);
+        members.iter().for_each(|&member| self.group_of[member as usize] = larger);
+        let group = &mut self.groups[larger as usize];
+        group.members.extend(members);
+        group.rows = [0, 1].map(|side| group.rows[side] + rows[side]);
+        Ok(())
+    }
+
+    /// Whether the mean of two groups' cross pairs reaches the threshold.
+    fn reaches(&mut self, pair: [u32; 2], stop: Stop) -> Result<bool, JoinError> {
+        let groups = pair.map(|group| &self.groups[group as usize]);
+        let all = self.cross_pairs(groups[0].rows, groups[1].rows);
+        let mut tally = self.tallies.remove(&pair).unwrap_or_default();
+        let excess = |score: Weight| i128::from(score) - i128::from(self.threshold);
+        loop {
+            if tally.excess + (all - tally.pairs) * excess(self.floor) >= 0 {
+                return Ok(true);
+            }
+            if tally.excess + (all - tally.pairs) * excess(self.greatest) < 0 {
+                self.tallies.insert(pair, tally);
+                return Ok(false);
+            }
+            // Some pairs are left, so one group has a member that is not counted.
+            let left = [0, 1].map(|at| groups[at].members.len() - tally.members[at]);
+            let next = usize::from(left[0] == 0 || left[1] > 0 && tally.members[1] < tally.members[0]);
+            let unit = groups[next].members[tally.members[next]];
+            for &other in &groups[1 - next].members[..tally.members[1 - next]] {
+                let pairs = self.cross_pairs(self.rows(unit), self.rows(other));
+                if pairs > 0 {
+                    let records = [unit.min(other), unit.max(other) - self.second];
+                    let score = self.scorer.score(records, self.floor, |_, _| Held::Own);
+                    tally.excess += pairs * excess(score.unwrap_or(self.floor));
+                    tally.pairs += pairs;
+                }
+                self.unpolled += 1;
+                if self.unpolled.is_multiple_of(PAIRS_PER_POLL) && stop() {
+                    return Err(JoinError::Stopped);
+                }
+            }
+            tally.members[next] += 1;
+        }
+    }
+
+    fn finish(self) -> Groups {
+        let (mut numbers, mut count) = (vec![ALONE; self.group_of.len()], 0);
+        for Group { members, rows } in &self.groups {
+            let together = match **members {
+                [only] if self.scorer.is_symmetric() && rows[0] > 1 => {
+                    self.scorer.score([only; 2], self.threshold, |_, _| Held::Own).is_some()
+                }
+                _ => members.len() > 1,
+            };
+            if together {
+                members.iter().for_each(|&member| numbers[member as usize] = count as u32);
+                count += 1;
+            }
+        }
+        Groups { numbers, second: self.second, count }
+    }
+}

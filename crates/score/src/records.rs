@@ -1,0 +1,96 @@
+//! The data that a score reads, and the records: rows that it cannot tell apart.
+
+use std::collections::hash_map::Entry;
+
+use laceplus_model::{IdVec, Row, Score, Value, sets};
+use rayon::prelude::*;
+use rustc_hash::FxHashMap;
+use xxhash_rust::xxh3::xxh3_64_with_seed;
+
+/// The rows of one table whose own cells are equal in all the columns of a score's items. Records are numbered from
+/// 0, and on one table both sides number them alike.
+pub type Record = u32;
+
+/// The cells of a specification's tables. Here an object is a [`Value`] with the number of its node.
+pub trait Source: Sync {
+    /// The number of rows of a table.
+    fn rows(&self, table: usize) -> usize;
+
+    /// Whether a column holds objects.
+    fn holds_objects(&self, table: usize, column: usize) -> bool;
+
+    /// What a cell holds before any merge, in order.
+    fn own(&self, table: usize, column: usize, row: Row) -> &[Value];
+
+    /// The values that merges can bring to the cells of a value column, with their own, in order.
+    fn reachable(&self, table: usize, column: usize) -> Vec<Value>;
+
+    /// Whether a column's order is that of numbers, and not of dates and times.
+    fn holds_numbers(&self, table: usize, column: usize) -> bool;
+
+    /// The text of a value, which is never empty, and is that of no other.
+    fn text(&self, value: Value) -> &str;
+
+    /// The id of an object.
+    fn id(&self, object: Value) -> &str;
+
+    /// The pairs of these values that a listed similarity relates, either way round.
+    fn listed(&self, similarity: usize, values: &[Value]) -> Vec<(Value, Value)>;
+}
+
+/// The records of one table.
+pub(crate) struct Records {
+    pub of_row: IdVec<Row, Record>,
+    /// For each record, its first row.
+    pub first_rows: Vec<Row>,
+    /// For each record, how many rows it has.
+    pub sizes: Vec<u32>,
+    /// For each record, a hash of its texts, which does not depend on the order of the rows.
+    pub hashes: Vec<u64>,
+}
+
+impl Records {
+    pub fn new(score: &Score, side: usize, source: &impl Source) -> Records {
+        let table = score.tables[side];
+        let sides = if score.is_symmetric() { 0..2 } else { side..side + 1 };
+        let columns = sets::sorted(score.items.iter().flat_map(|item| &item.columns[sides.clone()]).copied());
+        let hash = |row: Row| {
+            columns.iter().fold(side as u64, |seed, &column| {
+                let objects = source.holds_objects(table, column);
+                let text = |&value: &Value| if objects { source.id(value) } else { source.text(value) };
+                // A sum ignores the numbers of the values, which depend on the order of the rows.
+                let own = source.own(table, column, row).iter();
+                let hashes = own.map(|value| xxh3_64_with_seed(text(value).as_bytes(), seed));
+                hashes.reduce(u64::wrapping_add).unwrap_or_else(|| xxh3_64_with_seed(&[], seed))
+            })
+        };
+        let same = |a, b| columns.iter().all(|&it| source.own(table, it, a) == source.own(table, it, b));
+        let rows = (0..source.rows(table)).into_par_iter().with_min_len(1024);
+        let row_hashes: Vec<u64> = rows.map(|row| hash(Row::at(row))).collect();
+
+        let (mut first_rows, mut sizes, mut hashes) = (Vec::new(), Vec::new(), Vec::new());
+        let mut known = FxHashMap::<u64, Record>::default();
+        let record = |(row, hash): (Row, u64)| {
+            // Different records with one hash take the next free keys.
+            let mut key = hash;
+            let record = loop {
+                match known.entry(key) {
+                    Entry::Occupied(found) if same(first_rows[*found.get() as usize], row) => {
+                        break *found.get();
+                    }
+                    Entry::Occupied(_) => key = key.wrapping_add(1),
+                    Entry::Vacant(free) => {
+                        first_rows.push(row);
+                        sizes.push(0);
+                        hashes.push(hash);
+                        break *free.insert(sizes.len() as Record - 1);
+                    }
+                }
+            };
+            sizes[record as usize] += 1;
+            record
+        };
+        let of_row = Row::below(row_hashes.len()).zip(row_hashes).map(record).collect();
+        Records { of_row, first_rows, sizes, hashes }
+    }
+}

@@ -1,0 +1,115 @@
+//! Readies the scores, and gives them the rows of a state.
+
+use std::sync::Arc;
+
+use laceplus_model::{Agreement, Budget, Diagnostic, Halt, Key, Row, Score, Span, Value, ValueType, Weight};
+use laceplus_score::{Groups, Held, Scorer, Source};
+use laceplus_similarity::JoinError;
+use rayon::prelude::*;
+
+use crate::{Column, Content, Database, Domain, State};
+
+impl Database {
+    /// The column that one side of a score's item reads.
+    #[inline]
+    pub fn scored_column(&self, score: usize, item: usize, side: usize) -> &Column {
+        let score = &self.spec.scores[score];
+        &self.tables[score.tables[side]].columns[score.items[item].columns[side]]
+    }
+
+    /// The groups of a score's `on average`. They are computed once for each threshold and floor.
+    pub fn score_groups(
+        &self,
+        score: usize,
+        threshold: Weight,
+        floor: Option<Weight>,
+        budget: &Budget,
+    ) -> Result<Arc<Groups>, Halt> {
+        let most = budget.ground.max(Budget::GROUND);
+        self.scores[score].groups(threshold, floor, most, &|| budget.check().is_err()).map_err(|error| {
+            match error {
+                JoinError::Stopped => budget.check().err().unwrap_or(Halt::Cancelled),
+                JoinError::TooManyPairs => Halt::Size(format!(
+                    "more than {most} pairs of rows reach {} in the score `{}`, which is too many to average",
+                    f64::from(threshold) / 1000.0,
+                    self.spec.scores[score].name
+                )),
+            }
+        })
+    }
+}
+
+impl Column {
+    /// What a row holds in a state, as a score takes it.
+    #[inline]
+    pub fn held<'a>(&'a self, row: Row, state: &'a State) -> Held<'a> {
+        match self.content {
+            Content::Fixed => Held::Own,
+            Content::Objects(_) => Held::Class(self.key(row, state).node()),
+            // A merged set includes the own one.
+            Content::Cells(_) => match self.values(row, state) {
+                values if values.len() == self.own(row).len() => Held::Own,
+                values => Held::Values(values),
+            },
+        }
+    }
+}
+
+/// The database, once its similarities are ready.
+struct Cells<'a>(&'a Database);
+
+impl Source for Cells<'_> {
+    fn rows(&self, table: usize) -> usize {
+        self.0.tables[table].rows as usize
+    }
+
+    fn holds_objects(&self, table: usize, column: usize) -> bool {
+        self.0.tables[table].columns[column].holds_objects()
+    }
+
+    fn own(&self, table: usize, column: usize, row: Row) -> &[Value] {
+        let column = &self.0.tables[table].columns[column];
+        if column.holds_objects() { column.data[row].lone_value() } else { column.own(row) }
+    }
+
+    fn reachable(&self, table: usize, column: usize) -> Vec<Value> {
+        self.0.domain_values(&[Domain::Family(self.0.tables[table].columns[column].family)])
+    }
+
+    fn holds_numbers(&self, table: usize, column: usize) -> bool {
+        matches!(self.0.tables[table].columns[column].kind, ValueType::Number { .. })
+    }
+
+    fn text(&self, value: Value) -> &str {
+        self.0.values.get(value)
+    }
+
+    fn id(&self, object: Value) -> &str {
+        self.0.identity(Key::from(object).node()).1
+    }
+
+    fn listed(&self, similarity: usize, values: &[Value]) -> Vec<(Value, Value)> {
+        self.0.similarities[similarity].join(values, None, usize::MAX, &|| false).unwrap_or_default()
+    }
+}
+
+/// Readies each score. After an error, those that failed are left out.
+pub(crate) fn prepare(db: &Database, diagnostics: &mut Vec<Diagnostic>) -> Vec<Scorer> {
+    let one = |score: &Score| {
+        let scorer = Scorer::new(score, &Cells(db), db.thresholds);
+        scorer.map_err(|cause| Diagnostic::error("similarity", cause).at(score.span.clone(), "in this score"))
+    };
+    let prepared: Vec<_> = db.spec.scores.par_iter().map(one).collect();
+    prepared.into_iter().filter_map(|scorer| scorer.map_err(|error| diagnostics.push(error)).ok()).collect()
+}
+
+/// Each case's condition with the domains of its item's columns, and the item's place.
+pub(crate) fn conditions(db: &Database) -> impl Iterator<Item = (&Agreement, [Domain; 2], &Span)> {
+    db.spec.scores.iter().flat_map(move |score| {
+        score.items.iter().flat_map(move |item| {
+            let family = |side: usize| db.tables[score.tables[side]].columns[item.columns[side]].family;
+            let domains = [0, 1].map(|side| Domain::Family(family(side)));
+            item.cases.iter().filter_map(move |case| Some((case.agreement.as_ref()?, domains, &item.span)))
+        })
+    })
+}
