@@ -8,6 +8,8 @@ use crate::forms::plain_forms;
 
 /// No phone number is this long, with its extension and a label.
 const LONGEST: usize = 250;
+/// A national number under this is a placeholder such as `123`, unless its country is known to have it.
+const SMALLEST: u64 = 100_000;
 
 /// Reads numbers as they are dialled in one region.
 pub(crate) struct Dialler {
@@ -30,6 +32,11 @@ impl Dialler {
     fn read(&self, text: &str) -> Option<String> {
         let text = any_ascii::any_ascii(&plain_forms(text));
         let text = &text[text.find(|c: char| c.is_ascii_digit() || c == '+')?..];
+        // A data frame writes a column of whole numbers that has a gap as floats.
+        let text = text
+            .strip_suffix(".0")
+            .filter(|whole| whole.bytes().all(|byte| byte.is_ascii_digit()))
+            .unwrap_or(text);
         let abroad = text.strip_prefix('+').or_else(|| self.after_exit_code(text));
         let abroad = abroad.map(|rest| rest.trim_start_matches(|c: char| !c.is_ascii_digit() || c == '0'));
         let number = match abroad {
@@ -37,7 +44,8 @@ impl Dialler {
             Some(abroad) => phonenumber::parse(None, format!("+{abroad}")),
             None => phonenumber::parse(Some(self.region), text),
         };
-        let number = number.ok()?;
+        let number =
+            number.ok().filter(|number| number.is_valid() || number.national().value() >= SMALLEST)?;
         let mended = (!number.is_valid()).then(|| mended(abroad.unwrap_or(text), number.code().value()));
         Some(mended.flatten().unwrap_or_else(|| number.format().mode(Mode::E164).to_string()))
     }

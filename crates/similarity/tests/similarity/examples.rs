@@ -226,6 +226,8 @@ fn phone_numbers_get_their_international_form() {
         ("+44 113 496 0331", leeds),
         ("011 44 113 496 0331", leeds),
         ("1-202-555-0143 ext. 7", "+12025550143"),
+        ("2025550143.0", "+12025550143"),
+        ("123", ""),
     ];
     assert_cleans(Phone("US".into()), &american);
     let forms = ["8 (812) 123-45-67", "+7 812 123 45 67", "812 123 45 67"];
