@@ -158,6 +158,37 @@ def test_order_frequency_and_empty(tmp_path: Path) -> None:
     problem.assert_compiles_to(solutions)
 
 
+SCORES = """\
+entity p;
+table T(id: p, name, city, boss: p) from "t.csv";
+score alike(T):
+  name: 4 * levenshtein(a, b) - 1, city: 2 if a = b else -2, boss: 1 if a = b else -1;
+score wide(T): name: 1 if a = b, T(boss: id).city: 2 if a = b;
+soft link: T(id: x) as s, T(id: y) as t, alike(s, t) >= 3.5 => x = y;
+soft lead: T(id: x) as s, T(id: y) as t, wide(s, t) >= 3 => x = y;
+soft pool: T(name: n) as s, T(name: n) as t, alike(s, t) >= 0 on average => s.city = t.city;
+deny unlike: T(id: x) as s, T(id: x) as t, s != t, alike(s, t) < 2;
+"""
+
+
+def test_scores(tmp_path: Path) -> None:
+    rows = [
+        ["1", "Anna", "Ely", ""],
+        ["2", "Anna", "Hull", ""],
+        ["3", "Bo", "York", "1"],
+        ["4", "Bob", "York", "2"],
+    ]
+    write(tmp_path / "t.csv", ["id", "name", "city", "boss"], *rows)
+    (tmp_path / "case.lace").write_text(SCORES, encoding="utf-8")
+    problem = Problem(tmp_path / "case.lace")
+    solutions = problem.solutions()
+    pooled = [["T#1.city", "T#2.city"]]
+    assert state({"objects": [["p:1", "p:2"], ["p:3", "p:4"]], "cells": pooled}) in solutions
+    assert state({"objects": [["p:1", "p:2"]], "cells": []}) not in solutions
+    assert state({"objects": [["p:3", "p:4"]], "cells": pooled}) not in solutions
+    problem.assert_compiles_to(solutions)
+
+
 # The names are awkward too: keywords, the program's own predicates, and comment marks.
 AWKWARD = """\
 entity größe, `not`;

@@ -1,10 +1,13 @@
 //! The tests that a partial match must pass: a body's requirements, compiled to registers.
 
+use std::sync::Arc;
+
 use laceplus_model::{Key, sets};
 use laceplus_store::{Database, State};
 use smallvec::SmallVec;
 
 use crate::Predicate;
+use crate::scored::ScoreCheck;
 use crate::shape::Register;
 
 /// The registers whose sets intersect to give an h.
@@ -23,6 +26,7 @@ pub enum Check {
         right: Registers,
         wanted: bool,
     },
+    Scored(Arc<ScoreCheck>),
 }
 
 impl Check {
@@ -33,6 +37,7 @@ impl Check {
         match self {
             Check::Equal(a, b) => keys[*a] == keys[*b],
             Check::Unequal(a, b) => keys[*a] != keys[*b],
+            Check::Scored(check) => check.passes(db, state, keys),
             Check::Share(registers, wanted) => {
                 let shared = match &registers[..] {
                     [a, b] => keys[*a] == keys[*b] || sets::overlap(set(a), set(b)),
@@ -62,6 +67,7 @@ impl Check {
     pub fn registers(&self) -> Registers {
         match self {
             Check::Equal(a, b) | Check::Unequal(a, b) => [*a, *b].into(),
+            Check::Scored(check) => check.rows.iter().map(|row| row.record).chain(check.changing()).collect(),
             Check::Share(registers, _) => registers.clone(),
             Check::Related { left, right, .. } => left.iter().chain(right).copied().collect(),
         }

@@ -5,19 +5,27 @@ use std::sync::Arc;
 
 use fixedbitset::FixedBitSet;
 use hashbrown::HashMap;
-use laceplus_model::{Budget, Halt, Lists, Order, Value, sets};
+use laceplus_model::{Budget, Halt, Key, Lists, Order, Value, sets};
+use laceplus_score::Found;
 use laceplus_store::{Database, Domain, State};
 use rayon::prelude::*;
 
 use crate::Predicate;
 use crate::grouping::mix;
 use crate::relation::Relation;
+use crate::scored::ScoreCheck;
+use crate::shape::Shape;
 
 /// How the set in a slot must relate to a set that is already bound.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
 pub enum Link {
     Overlap,
     Similar(usize, [Domain; 2]),
+    /// The slot has the record of one side of the score that a literal tests, and the test must pass.
+    Scored {
+        literal: usize,
+        side: usize,
+    },
     /// It has a value after one of the bound set's, if `rising`, and else before one.
     Ordered {
         order: Order,
@@ -79,6 +87,8 @@ pub struct HeavyKey {
     /// Each value of those sets with a set that holds it, sorted. Under an order it is sorted by rank.
     holders: Vec<(Value, u32)>,
     similar: Option<laceplus_similarity::Index>,
+    /// Its entries are the groups, last first, as a probe can leave out the first entries.
+    scored: Option<laceplus_score::Index>,
 }
 
 /// What a link leads to. It is reused from one look-up to the next.
@@ -87,6 +97,7 @@ pub struct Linked {
     values: Vec<Value>,
     /// The sets that hold one of those, for [`HeavyKey::holding`].
     pub sets: Vec<u32>,
+    reaching: Vec<Found>,
 }
 
 impl Index {
@@ -99,9 +110,10 @@ impl Index {
         &mut self,
         db: &Database,
         state: &State,
-        relation: &Relation,
+        (shape, relations): (&Shape, &[Relation]),
         budget: &Budget,
     ) -> Result<(), Halt> {
+        let relation = &relations[self.access.relation];
         let mut groups = self.segments.last().map_or(0, |last| last.groups.end)..relation.len();
         if groups.is_empty() {
             return Ok(());
@@ -142,7 +154,9 @@ impl Index {
         }
         let heavy_keys = heavy.into_par_iter().map(|(hash, groups)| {
             budget.check()?;
-            Ok((hash, self.heavy_key(db, state, relation, groups)))
+            let mut heavy_key = self.heavy_key(db, state, relation, groups);
+            heavy_key.scored = self.score_index(db, state, (shape, relations), &heavy_key.groups, budget)?;
+            Ok((hash, heavy_key))
         });
         let heavy_keys = heavy_keys.collect::<Result<Vec<_>, Halt>>()?.into_iter().collect();
         self.segments.push(Segment { groups, shift, light, buckets, repeats, heavy_keys });
@@ -153,9 +167,18 @@ impl Index {
         let first = relation.keys(groups[0]).iter().enumerate();
         let uniform =
             first.map(|(slot, key)| groups.iter().all(|&g| relation.keys(g)[slot] == *key)).collect();
-        let mut heavy_key =
-            HeavyKey { groups, uniform, by_set: Lists::default(), holders: Vec::new(), similar: None };
-        let Some((slot, link)) = self.access.link else { return heavy_key };
+        let mut heavy_key = HeavyKey {
+            groups,
+            uniform,
+            by_set: Lists::default(),
+            holders: Vec::new(),
+            similar: None,
+            scored: None,
+        };
+        let Some((slot, link)) = self.access.link.filter(|(_, link)| !matches!(link, Link::Scored { .. }))
+        else {
+            return heavy_key;
+        };
         let keyed = sets::sorted(heavy_key.groups.iter().map(|&group| (relation.keys(group)[slot], group)));
         let mut members = Vec::new();
         for (run, number) in keyed.chunk_by(|a, b| a.0 == b.0).zip(0..) {
@@ -169,7 +192,7 @@ impl Index {
                 heavy_key.holders.retain(|holder| db.rank(order.scale, holder.0).is_some());
                 heavy_key.holders.sort_unstable_by_key(|holder| db.rank(order.scale, holder.0));
             }
-            Link::Overlap | Link::Similar(..) => heavy_key.holders.sort_unstable(),
+            _ => heavy_key.holders.sort_unstable(),
         }
         if let (Link::Similar(similarity, _), None) = (link, &self.neighbours) {
             let values = sets::sorted(heavy_key.holders.iter().map(|holder| holder.0));
@@ -178,13 +201,74 @@ impl Index {
         heavy_key
     }
 
+    /// The check of the score that links to this index, and the side that the index has.
+    fn score_link<'s>(&self, shape: &'s Shape) -> Option<(&'s ScoreCheck, usize)> {
+        let (_, Link::Scored { literal, side }) = self.access.link? else { return None };
+        Some((shape.scored[literal].as_deref()?, side))
+    }
+
+    fn score_index(
+        &self,
+        db: &Database,
+        state: &State,
+        (shape, relations): (&Shape, &[Relation]),
+        groups: &[u32],
+        budget: &Budget,
+    ) -> Result<Option<laceplus_score::Index>, Halt> {
+        let Some((check, side)) = self.score_link(shape) else { return Ok(None) };
+        let [own, other] = [side, 1 - side]
+            .map(|side| shape.atoms[shape.registers[check.rows[side].record].atom.unwrap_or(0)]);
+        let (scorer, row) = (&db.scores[check.score], &check.rows[side]);
+        let mut entries = scorer.entries(side);
+        for keys in groups.iter().rev().map(|&group| relations[own.relation].keys(group)) {
+            scorer.push(&mut entries, row.record(keys, own.first), |item| {
+                row.held(item, state, keys, own.first)
+            });
+        }
+        let probes =
+            if self.access.key.is_empty() { relations[other.relation].len() as usize } else { groups.len() };
+        let index = scorer.index(entries, check.least, probes, &|| budget.check().is_err());
+        index.map(Some).map_err(|_| budget.check().err().unwrap_or(Halt::Cancelled))
+    }
+
+    /// Finds the groups below `end` whose score with the bound row passes, and leaves them in `sets`, in order.
+    /// `None` if the link is no score.
+    pub fn scored(
+        &self,
+        (db, state, shape): (&Database, &State, &Shape),
+        heavy_key: &HeavyKey,
+        keys: &[Key],
+        end: u32,
+        budget: &Budget,
+        linked: &mut Linked,
+    ) -> Option<Result<(), Halt>> {
+        let ((check, side), index, groups) =
+            (self.score_link(shape)?, heavy_key.scored.as_ref()?, &heavy_key.groups);
+        let (row, first) =
+            (&check.rows[1 - side], groups.len() - groups.partition_point(|&group| group < end));
+        let (record, held) = (row.record(keys, 0), |item| row.held(item, state, keys, 0));
+        let probed = db.scores[check.score].probe(
+            index,
+            record,
+            held,
+            first as u32,
+            &|| budget.check().is_err(),
+            &mut linked.reaching,
+        );
+        linked.sets.clear();
+        linked.sets.extend(
+            linked.reaching.drain(..).rev().map(|found| groups[groups.len() - 1 - found.entry as usize]),
+        );
+        Some(probed.map_err(|_| budget.check().err().unwrap_or(Halt::Cancelled)))
+    }
+
     /// Finds the sets of a heavy key that the link relates to `bound`, each once.
     pub fn linked(
         &self,
         db: &Database,
         heavy_key: &HeavyKey,
         bound: &[Value],
-        Linked { values, sets: found }: &mut Linked,
+        Linked { values, sets: found, .. }: &mut Linked,
     ) {
         values.clear();
         found.clear();
@@ -239,6 +323,10 @@ impl Segment {
 }
 
 impl HeavyKey {
+    pub fn is_scored(&self) -> bool {
+        self.scored.is_some()
+    }
+
     /// The groups that hold one of the sets from [`Index::linked`].
     pub fn holding(&self, set: u32) -> &[u32] {
         self.by_set.get(set)

@@ -276,8 +276,7 @@ impl<'a> Matcher<'a> {
             needed.extend(self.plans[driver].iter().flat_map(|(_, indexes)| indexes.iter().copied()));
         }
         for index in needed {
-            let index = &mut self.indexes[index];
-            index.catch_up(self.db, state, &self.relations[index.access.relation], budget)?;
+            self.indexes[index].catch_up(self.db, state, (&self.shape, &self.relations), budget)?;
         }
         Ok(drivers
             .into_iter()

@@ -1,6 +1,7 @@
 //! Orders a body's atoms by the cost that samples of the data predict.
 
 use std::cell::RefCell;
+use std::sync::Arc;
 
 use hashbrown::HashMap;
 use laceplus_model::{Key, Place, Value};
@@ -11,6 +12,7 @@ use crate::check::{Check, Registers};
 use crate::grouping::mix;
 use crate::index::{Access, Link};
 use crate::relation::Relation;
+use crate::scored::ScoreCheck;
 use crate::shape::{Purpose, Reader, Register, Shape, Side};
 use crate::{Form, Predicate};
 
@@ -65,6 +67,8 @@ pub enum Route {
 
 /// The rough cost of looking at one group, in nanoseconds.
 const LOOK: f64 = 25.0;
+/// That of asking a score's index, before it reads any list. It makes the smaller side the one that asks.
+const PROBE: f64 = 1000.0;
 
 pub struct Planner<'a> {
     db: &'a Database,
@@ -171,6 +175,29 @@ impl<'a> Planner<'a> {
 
         let mut deferred = Vec::new();
         for (number, form) in Form::all(shape.body).enumerate() {
+            if let Form::Scored(test) = form {
+                let (Some(check), [s, t]) = (&shape.scored[number], test.atoms) else { continue };
+                if !test.atoms.contains(&atom) || !test.atoms.iter().all(|&at| at == atom || bound[at]) {
+                    continue;
+                }
+                if s != t && !test.negated {
+                    let side = usize::from(t == atom);
+                    let (old, new) = (check.rows[1 - side].record, check.rows[side].record);
+                    ways.push(Way {
+                        old,
+                        new,
+                        link: Link::Scored { literal: number, side },
+                        literal: Some(number),
+                    });
+                }
+                match shape.purpose {
+                    Purpose::Potential if test.negated && check.changing().next().is_some() => {
+                        deferred.push(Check::Scored(check.clone()))
+                    }
+                    _ => checks.push((Check::Scored(check.clone()), (!test.negated).then_some(number))),
+                }
+                continue;
+            }
             // Rows of two tables always differ, whatever their numbers.
             let table = |atom: usize| shape.body.atoms[atom].table;
             if matches!(form, Form::DifferentRows([s, t]) if table(s) != table(t))
@@ -191,7 +218,7 @@ impl<'a> Planner<'a> {
                                 Link::Similar(s as usize, [old, new].map(|r| self.domain(r)))
                             }
                             Predicate::Before(order) => Link::Ordered { order, rising },
-                            Predicate::Equal | Predicate::Rare(_) => continue,
+                            _ => continue,
                         };
                         ways.push(Way { old, new, link, literal: Some(number) });
                     }
@@ -239,11 +266,13 @@ impl<'a> Planner<'a> {
                 4.0 + selectivity(*literal)
             }
             Check::Related { .. } => 2.0 + selectivity(*literal),
+            Check::Scored(_) => 6.0 + selectivity(*literal),
         };
         checks.sort_by(|a, b| rank(a).total_cmp(&rank(b)));
         let implied = way.and_then(|(_, Way { old, new, literal, .. })| {
             let same = |check: &Check| {
-                laceplus_model::sets::sorted(check.registers()) == [old.min(new), old.max(new)]
+                matches!(check, Check::Scored(_))
+                    || laceplus_model::sets::sorted(check.registers()) == [old.min(new), old.max(new)]
             };
             checks.iter().position(|check| literal.is_some() && check.1 == literal && same(&check.0))
         });
@@ -316,6 +345,13 @@ impl<'a> Planner<'a> {
                     if route == Route::AllPairs { distinct } else { fanout * self.selectivity(literal) };
                 (found.max(1.0), search, route)
             }
+            (Link::Scored { literal, .. }, _) => {
+                let join = |check: &Arc<ScoreCheck>| {
+                    self.db.scores[check.score].join_cost(check.least, fanout as usize, fanout as usize)
+                };
+                let search = self.shape.scored[literal].as_ref().map_or(0.0, join) / fanout.max(1.0);
+                ((fanout * self.selectivity(literal)).max(1.0), PROBE + search, Route::Index)
+            }
             (Link::Ordered { .. }, Some(literal)) => {
                 ((fanout * self.selectivity(literal)).max(1.0), LOOK, Route::Index)
             }
@@ -351,10 +387,34 @@ impl<'a> Planner<'a> {
         })
     }
 
+    fn score_selectivity(&self, check: &ScoreCheck) -> f64 {
+        let readers = check
+            .rows
+            .each_ref()
+            .map(|row| self.shape.atoms[self.shape.registers[row.record].atom.unwrap_or(0)]);
+        let [left, right] = [0, 1].map(|side| {
+            let most = u64::from(self.relations[readers[side].relation].len().isqrt() / 2).clamp(4, 48);
+            self.sample(readers[side].relation, most, 1 + side as u32)
+        });
+        let mut keys = vec![Key::NONE; self.shape.registers.len()];
+        let mut passes = |&groups: &[&[Key]; 2]| {
+            for (group, reader) in groups.into_iter().zip(readers) {
+                keys[reader.first..][..group.len()].copy_from_slice(group);
+            }
+            check.passes(self.db, self.state, &keys)
+        };
+        let passing =
+            left.iter().flat_map(|&a| right.iter().map(move |&b| [a, b])).filter(|pair| passes(pair)).count();
+        (passing as f64 + 0.2) / ((left.len() * right.len()) as f64 + 1.0)
+    }
+
     /// The share of pairs that pass a literal that is not negated.
     fn selectivity(&self, literal: usize) -> f64 {
         *self.selectivities.borrow_mut().entry(literal).or_insert_with(|| {
             let shape = self.shape;
+            if let Some(check) = &shape.scored[literal] {
+                return self.score_selectivity(check);
+            }
             let (Form::Sets { predicate, .. }, [Side::Variable(y), Side::Variable(z)]) =
                 (Form::of(&shape.body.literals[literal].comparison), shape.sides[literal])
             else {

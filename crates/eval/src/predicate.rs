@@ -1,6 +1,6 @@
 //! What a literal means. A new kind of literal is a new case of [`Predicate`] and a line of [`Form::of`].
 
-use laceplus_model::{Body, Comparison, Operand, Order, Place, Value, sets};
+use laceplus_model::{Body, Comparison, Operand, Order, Place, ScoreTest, Value, Weight, sets};
 use laceplus_similarity::Reading;
 use laceplus_store::Database;
 use serde::{Deserialize, Serialize};
@@ -19,6 +19,8 @@ pub enum Form<'a> {
     },
     /// Whether two atoms have different rows, which no merge changes.
     DifferentRows([usize; 2]),
+    /// Whether the score of two atoms' rows reaches a threshold. A score only rises with merges.
+    Scored(&'a ScoreTest),
     /// Whether a row's own cell is missing, which no merge changes either.
     Empty {
         /// The cell.
@@ -43,6 +45,7 @@ impl<'a> Form<'a> {
             Comparison::Rare { frequency, negated, operand } => {
                 (Predicate::Rare(*frequency as u32), *negated, [operand; 2])
             }
+            Comparison::Scored(test) => return Form::Scored(test),
             &Comparison::Empty { place, negated } => return Form::Empty { place, negated },
         };
         Form::Sets { predicate, negated, operands }
@@ -55,7 +58,7 @@ impl<'a> Form<'a> {
 
     /// Whether a further merge can make it false.
     pub fn is_negated(self) -> bool {
-        matches!(self, Form::Sets { negated: true, .. })
+        matches!(self, Form::Sets { negated: true, .. } | Form::Scored(ScoreTest { negated: true, .. }))
     }
 }
 
@@ -75,6 +78,15 @@ pub enum Predicate {
     Before(Order),
     /// They are one, and within the bound of this one of the specification's frequencies.
     Rare(u32),
+    /// An item of a score gives them at least a weight. No literal says this: it is one step of a ground score.
+    Weighs {
+        /// The score.
+        score: u32,
+        /// The item.
+        item: u16,
+        /// The weight.
+        least: Weight,
+    },
 }
 
 impl Predicate {
@@ -87,13 +99,16 @@ impl Predicate {
             Predicate::Before(order) => {
                 db.rank(order.scale, a).zip(db.rank(order.scale, b)).is_some_and(|(a, b)| order.holds(a, b))
             }
+            Predicate::Weighs { score, item, least } => {
+                db.scores[score as usize].value_weight(item.into(), a, b) >= Some(least)
+            }
             Predicate::Rare(frequency) => a == b && db.is_rare(frequency as usize, a),
         }
     }
 
     /// Whether its two sides can change places.
     pub fn is_symmetric(self) -> bool {
-        !matches!(self, Predicate::Before(_))
+        !matches!(self, Predicate::Before(_) | Predicate::Weighs { .. })
     }
 
     /// Whether it has a strength that counts in a match's score. The others only let a match through.
@@ -118,7 +133,7 @@ impl Predicate {
     /// What each of its measures says about two values.
     pub fn readings(self, db: &Database, a: Value, b: Value) -> Vec<Reading> {
         match self {
-            Predicate::Equal | Predicate::Before(_) => Vec::new(),
+            Predicate::Equal | Predicate::Before(_) | Predicate::Weighs { .. } => Vec::new(),
             Predicate::Rare(frequency) => vec![Reading {
                 measure: "frequency",
                 value: Some(db.frequency(frequency as usize, a).into()),
@@ -170,7 +185,7 @@ impl Predicate {
             Predicate::Equal | Predicate::Rare(_) => {
                 right.binary_search(&a).map_or(&[][..], |at| &right[at..=at])
             }
-            Predicate::Similar(_) | Predicate::Before(_) => right,
+            _ => right,
         };
         let scanned = scanned.iter().flat_map(move |&a| partners(a).iter().map(move |&b| (a, b)));
         let probed = index.into_iter().flat_map(move |(prepared, index)| {

@@ -9,7 +9,7 @@ use rayon::prelude::*;
 use crate::grouping::firsts;
 
 /// One key of a group.
-#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+#[derive(Clone, Copy, Debug, PartialEq, Eq, PartialOrd, Ord)]
 pub enum Slot {
     /// The class or set in a column.
     Column(usize),
@@ -17,6 +17,12 @@ pub enum Slot {
     Within(usize),
     /// The row's own number.
     Row,
+    /// The same as `Column`, for a score, which accepts a missing cell.
+    Scored(usize),
+    /// The row's record, on one side of a score.
+    Record { score: usize, side: usize },
+    /// The row's group, on one side of an average.
+    Group { average: usize, side: usize },
 }
 
 /// The object or value that a column must hold.
@@ -46,20 +52,26 @@ pub struct Projection {
 }
 
 impl Projection {
-    /// The columns that decide whether a row matches.
+    /// The columns whose classes or sets a match compares.
+    fn compared(&self) -> impl Iterator<Item = usize> + '_ {
+        let slots = self.slots.iter().filter_map(|&slot| match slot {
+            Slot::Column(column) | Slot::Scored(column) => Some(column),
+            _ => None,
+        });
+        slots.chain(self.constants.iter().map(|constant| constant.column))
+    }
+
+    /// The columns whose classes or sets decide whether a row matches.
     pub fn columns(&self) -> impl Iterator<Item = usize> + '_ {
-        let slots =
-            self.slots.iter().filter_map(|&slot| if let Slot::Column(c) = slot { Some(c) } else { None });
-        slots.chain(self.present.iter().copied()).chain(self.constants.iter().map(|constant| constant.column))
+        self.compared().chain(self.present.iter().copied())
     }
 
     /// Those of them that merges can change. No merge fills a missing object.
     pub fn changing<'a>(&'a self, db: &'a Database) -> impl Iterator<Item = usize> + 'a {
-        self.columns().filter(|column| match db.tables[self.table].columns[*column].content {
-            Content::Objects(_) => !self.present.contains(column),
-            Content::Cells(_) => true,
-            Content::Fixed => false,
-        })
+        let content = |column: usize| db.tables[self.table].columns[column].content;
+        let filled =
+            self.present.iter().copied().filter(move |&column| matches!(content(column), Content::Cells(_)));
+        self.compared().filter(move |&column| content(column) != Content::Fixed).chain(filled)
     }
 
     /// A row's nodes in those columns.
@@ -79,13 +91,15 @@ impl Projection {
             })
             && self.slots.iter().zip(keys).all(|(&slot, key)| {
                 *key = match slot {
-                    Slot::Column(c) => columns[c].key(row, state),
+                    Slot::Column(c) | Slot::Scored(c) => columns[c].key(row, state),
+                    Slot::Record { score, side } => Key::new(db.scores[score].record(side, row)),
+                    Slot::Group { average, side } => db.group(average, side, row).map_or(Key::NONE, Key::new),
                     Slot::Within(c) => {
                         columns[c].node(row).some().map_or(Key::NONE, |node| states.within.root(node).into())
                     }
                     Slot::Row => row.into(),
                 };
-                key.is_some()
+                key.is_some() || matches!(slot, Slot::Scored(_))
             })
     }
 }

@@ -6,7 +6,7 @@
 use std::borrow::Cow;
 use std::ops::ControlFlow::{self, Break, Continue};
 
-use laceplus_model::{Body, Key, Node, Operand, Place, Row, Term, Value, sets};
+use laceplus_model::{Body, Key, Node, Operand, Place, Row, ScoreTest, Term, Value, sets};
 use laceplus_store::{Content, Database, State};
 
 use crate::{Form, Predicate};
@@ -110,6 +110,13 @@ pub enum Requirement<'a> {
     },
     /// Two atoms have different rows.
     DifferentRows([usize; 2]),
+    /// A score reaches its threshold, or does not.
+    Scored {
+        /// The number of the literal.
+        literal: usize,
+        /// The test.
+        test: &'a ScoreTest,
+    },
     /// A row's own cell is missing, or is not.
     Empty {
         /// The number of the literal.
@@ -138,7 +145,12 @@ pub struct Compared<'a> {
 impl Requirement<'_> {
     /// Whether a further merge can make it fail. It can only make the others hold.
     pub fn is_negated(&self) -> bool {
-        matches!(self, Requirement::Apart { .. } | Requirement::Compared(Compared { negated: true, .. }))
+        matches!(
+            self,
+            Requirement::Apart { .. }
+                | Requirement::Compared(Compared { negated: true, .. })
+                | Requirement::Scored { test: ScoreTest { negated: true, .. }, .. }
+        )
     }
 }
 
@@ -154,8 +166,12 @@ impl<'a, S: StateView> Match<'a, S> {
         self.literals(true).all(|requirement| self.meets(&requirement))
     }
 
-    /// The mean strength of its similarities in millionths, each at its best pair of values.
+    /// The mean strength of its similarities in millionths, each at its best pair of values; or else its
+    /// [scores](Match::scored_evidence).
     pub fn score(&self) -> u32 {
+        if let Some(evidence) = self.scored_evidence() {
+            return evidence;
+        }
         let strengths = self.literals(false).filter_map(|requirement| {
             let Requirement::Compared(Compared { predicate, sides: [left, right], .. }) = requirement else {
                 return None;
@@ -233,6 +249,7 @@ impl<'a, S: StateView> Match<'a, S> {
                 predicate.holds(self.db, left, right) != negated
             }
             Requirement::Apart { objects: [a, b], .. } => !same(a, b),
+            Requirement::Scored { test, .. } => self.reaches(test) != test.negated,
             Requirement::Empty { place, negated, .. } => {
                 self.db.column(self.body, place).data[self.rows[place.atom]].is_none() != negated
             }
@@ -248,6 +265,10 @@ impl<'a, S: StateView> Match<'a, S> {
         let (predicate, negated, operands @ [u, v]) = match Form::of(&self.body.literals[literal].comparison)
         {
             Form::Sets { predicate, negated, operands } => (predicate, negated, operands),
+            Form::Scored(test) => {
+                let is_bound = test.atoms.iter().all(|&atom| self.rows[atom].is_some());
+                return is_bound.then_some(Requirement::Scored { literal, test });
+            }
             Form::Empty { place, negated } => {
                 return self.rows[place.atom].is_some().then_some(Requirement::Empty {
                     literal,
@@ -341,5 +362,6 @@ pub fn asked_nodes<'a>(db: &'a Database, body: &'a Body, rows: &'a [Row]) -> imp
         let asked = written.terms.iter().enumerate().filter(|(_, term)| **term != Term::Any);
         asked.map(move |(column, _)| Place { atom, column })
     });
-    places.filter_map(|place| db.column(body, place).node(rows[place.atom]).some())
+    let scored = body.score_tests().flat_map(|(_, test)| test.places(&db.spec)).flatten();
+    places.chain(scored).filter_map(|place| db.column(body, place).node(rows[place.atom]).some())
 }

@@ -1,10 +1,13 @@
 //! A body laid out for matching: what each atom reads, and into which registers.
 
-use laceplus_model::{Body, Head, Key, Operand, Output, Place, Term};
+use std::sync::Arc;
+
+use laceplus_model::{Body, Head, Key, Operand, Output, Place, ScoreTest, Term};
 use laceplus_store::{Content, Database, State};
 
 use crate::Form;
 use crate::relation::{Constant, Projection, Slot};
+use crate::scored::{ScoreCheck, ScoredRow};
 
 /// Why a body is matched.
 #[derive(Clone, Copy)]
@@ -62,11 +65,14 @@ pub struct Shape<'a> {
     pub registers: Vec<Holding>,
     /// The object or value of each constant's register.
     pub constants: Vec<(Register, Key)>,
-    /// The registers of each variable, and last those of the class that both head nodes must lie in.
+    /// The registers of each variable, then those of the class that both head nodes must lie in, and then those
+    /// of the group of each average.
     pub variables: Vec<Vec<Register>>,
-    /// The sides of each literal; those of `s != t` are the registers of the rows. `empty` is left to the
-    /// projections, and its sides mean nothing.
+    /// The sides of each literal; those of `s != t` are the registers of the rows. Those of `empty` and
+    /// of scores mean nothing.
     pub sides: Vec<[Side; 2]>,
+    /// For each literal that tests a score, and not on average, its check.
+    pub scored: Vec<Option<Arc<ScoreCheck>>>,
     /// Where a rule's two merged nodes stand.
     pub heads: Option<[Place; 2]>,
     /// Whether swapping the two atoms changes nothing, so that half the matches suffice.
@@ -91,6 +97,7 @@ impl<'a> Shape<'a> {
             constants: Vec::new(),
             variables: vec![Vec::new(); body.variables.len() + 1],
             sides: Vec::new(),
+            scored: Vec::new(),
             heads,
             symmetric: false,
         };
@@ -100,18 +107,19 @@ impl<'a> Shape<'a> {
             let first = shape.registers.len();
             for &slot in &projection.slots {
                 let mut holding = Holding { atom: Some(atom), column: None, set: false, object: false };
-                if let Slot::Column(column) = slot {
+                if let Slot::Column(column) | Slot::Scored(column) = slot {
                     let content = db.column(body, Place { atom, column }).content;
                     holding.column = Some(column);
                     holding.set = matches!(content, Content::Cells(_));
                     holding.object = matches!(content, Content::Objects(_));
-                    if let Term::Variable(z) = body.atoms[atom].terms[column] {
+                }
+                match slot {
+                    Slot::Column(column) if let Term::Variable(z) = body.atoms[atom].terms[column] => {
                         shape.variables[z].push(shape.registers.len());
                     }
-                } else if slot == Slot::Row {
-                    *row_register = shape.registers.len();
-                } else {
-                    shape.variables[body.variables.len()].push(shape.registers.len());
+                    Slot::Row => *row_register = shape.registers.len(),
+                    Slot::Within(_) => shape.variables[body.variables.len()].push(shape.registers.len()),
+                    _ => {}
                 }
                 shape.registers.push(holding);
             }
@@ -123,9 +131,11 @@ impl<'a> Shape<'a> {
             let sides = match form {
                 Form::Sets { operands: [u, v], .. } => [shape.side(db, u, v), shape.side(db, v, u)],
                 Form::DifferentRows(atoms) => atoms.map(|atom| Side::Constant(row_registers[atom])),
-                Form::Empty { .. } => [Side::Constant(0); 2],
+                Form::Empty { .. } | Form::Scored(_) => [Side::Constant(0); 2],
             };
             shape.sides.push(sides);
+            let check = if let Form::Scored(test) = form { shape.score_check(db, test) } else { None };
+            shape.scored.push(check.map(Arc::new));
         }
         shape.symmetric = shape.atoms.len() == 2 && shape.projections.len() == 1 && shape.swaps_onto_itself();
         shape
@@ -137,6 +147,57 @@ impl<'a> Shape<'a> {
             let is_class = self.registers[register].object && constant.is_some();
             keys[register] = if is_class { state.root(constant.node()).into() } else { constant };
         }
+    }
+
+    /// The register of one of an atom's slots.
+    fn register(&self, atom: usize, slot: Slot) -> Option<Register> {
+        let Reader { relation, first } = self.atoms[atom];
+        self.projections[relation].slots.iter().position(|&known| known == slot).map(|at| first + at)
+    }
+
+    /// An average needs no check: its rows are joined on their group, as on a variable.
+    fn score_check(&mut self, db: &Database, test: &ScoreTest) -> Option<ScoreCheck> {
+        if let Some(average) = test.average {
+            let group = |side| {
+                self.register(test.atoms[side], Slot::Group { average, side: slot_side(db, test, side) })
+            };
+            self.variables.push(laceplus_model::sets::sorted((0..2).filter_map(group)));
+            return None;
+        }
+        let row = |side: usize| {
+            let (atom, of) = (test.atoms[side], slot_side(db, test, side));
+            let cell = |places: [Place; 2]| {
+                let register = self.register(atom, Slot::Scored(places[side].column))?;
+                Some((register, self.registers[register].object))
+            };
+            let record = self.register(atom, Slot::Record { score: test.score, side: of })?;
+            Some(ScoredRow { record, cells: test.places(&db.spec).map(cell).collect() })
+        };
+        Some(ScoreCheck {
+            score: test.score,
+            least: test.least(),
+            negated: test.negated,
+            rows: [row(0)?, row(1)?],
+        })
+    }
+
+    /// What the scores read of an atom's rows.
+    fn scored_slots(&self, db: &Database, atom: usize) -> Vec<Slot> {
+        let mut slots = Vec::new();
+        for (_, test) in self.body.score_tests() {
+            for side in (0..2).filter(|&side| test.atoms[side] == atom) {
+                let of = slot_side(db, test, side);
+                slots.extend(test.average.map(|average| Slot::Group { average, side: of }));
+                // A whole group is merged as a star, but its pairs rank by their own scores.
+                if test.average.is_none() || matches!(self.purpose, Purpose::MergeWithin(..)) {
+                    slots.push(Slot::Record { score: test.score, side: of });
+                }
+                let places = test.places(&db.spec).map(|places| places[side]);
+                let changing = places.filter(|&place| db.column(self.body, place).content != Content::Fixed);
+                slots.extend(changing.map(|place| Slot::Scored(place.column)));
+            }
+        }
+        laceplus_model::sets::sorted(slots)
     }
 
     fn side(&mut self, db: &Database, operand: &Operand, other: &Operand) -> Side {
@@ -175,6 +236,7 @@ impl<'a> Shape<'a> {
                 }
             }
         }
+        projection.slots.extend(self.scored_slots(db, atom));
         let own = Form::all(self.body).filter_map(|form| match form {
             Form::Empty { place, negated } if place.atom == atom => Some((place.column, negated)),
             _ => None,
@@ -219,6 +281,7 @@ impl<'a> Shape<'a> {
             }
             Form::DifferentRows([s, t]) => s != t,
             Form::Empty { .. } => true,
+            Form::Scored(test) => test.atoms[0] != test.atoms[1],
         });
         literals
             && match self.purpose {
@@ -227,4 +290,9 @@ impl<'a> Shape<'a> {
                 Purpose::Answers(_) => false,
             }
     }
+}
+
+/// On one table both sides of a score read rows alike, which lets two atoms share their groups.
+fn slot_side(db: &Database, test: &ScoreTest, side: usize) -> usize {
+    if db.spec.scores[test.score].is_symmetric() { 0 } else { side }
 }

@@ -166,6 +166,17 @@ impl<'a, V: Visitor> Walk<'a, V> {
             }
             match segment.find(hash) {
                 (_, Some(heavy_key)) if self.rules_out(step, heavy_key) => {}
+                (_, Some(heavy_key)) if heavy_key.is_scored() => {
+                    let (mut linked, setting) = (
+                        std::mem::take(&mut self.found[depth]),
+                        (self.matcher.db, self.state, &self.matcher.shape),
+                    );
+                    let probed = index.scored(setting, heavy_key, &self.keys, end, self.budget, &mut linked);
+                    probed.transpose().map_err(|halt| Exit::Halt(halt.into()))?;
+                    let result = self.scan(depth, &linked.sets, end, step.implied);
+                    self.found[depth] = linked;
+                    result?;
+                }
                 (_, Some(heavy_key)) if self.is_worth_linking(step, heavy_key) => {
                     let mut linked = std::mem::take(&mut self.found[depth]);
                     index.linked(

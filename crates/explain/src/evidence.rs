@@ -105,6 +105,37 @@ pub struct Finding {
     pub sides: Vec<Side>,
     /// The measures of a computed similarity, in the order written, or the frequency.
     pub scores: Vec<Reading>,
+    /// How a score adds up, if that is what is asked.
+    #[serde(skip_serializing_if = "Option::is_none")]
+    pub sum: Option<Sum>,
+}
+
+/// A score of two rows, item by item.
+#[derive(Clone, Debug, PartialEq, Serialize)]
+#[non_exhaustive]
+pub struct Sum {
+    /// The score's name.
+    pub score: String,
+    /// The names of the two rows.
+    pub rows: [String; 2],
+    /// In the order written, the related items last. In a proof, they count only the merges that it rests on.
+    pub items: Vec<Addend>,
+    /// The sum of their weights.
+    pub total: f64,
+    /// What it is compared with.
+    pub threshold: f64,
+}
+
+/// What one item adds to a score, or takes away. It displays as the values that it compares.
+#[derive(Clone, Debug, PartialEq, Serialize)]
+#[non_exhaustive]
+pub struct Addend {
+    /// Its columns, like `born`, `given with family` or `Order.product`.
+    pub item: String,
+    /// Its weight.
+    pub weight: f64,
+    /// The two values or objects that give it. A related item that no rows meet has none.
+    pub sides: Vec<Side>,
 }
 
 /// What a body can ask.
@@ -138,6 +169,12 @@ pub enum Test {
     Empty,
     /// It is not.
     NotEmpty,
+    /// The score of two rows reaches its threshold.
+    Reaches,
+    /// It does not.
+    FallsShort,
+    /// Two rows are in one group of a score's average.
+    Grouped,
 }
 
 /// One side of a comparison.

@@ -18,7 +18,9 @@ use laceplus_reason::Reasoner;
 
 pub use bulk::{BlockedMerge, Reasons};
 pub use conflict::Conflict;
-pub use evidence::{Breach, Evidence, Field, Finding, Premise, Reading, Row, Side, Step, StepKind, Test};
+pub use evidence::{
+    Addend, Breach, Evidence, Field, Finding, Premise, Reading, Row, Side, Step, StepKind, Sum, Test,
+};
 pub use pair::{Explanation, Obstacle, Status};
 pub use proof::CrossMatches;
 

@@ -4,7 +4,7 @@ use std::fmt::{self, Display, Formatter};
 
 use laceplus_model::{is_invisible, quote_text};
 
-use crate::{Field, Finding, Premise, Reading, Side, Test};
+use crate::{Addend, Field, Finding, Premise, Reading, Side, Sum, Test};
 
 /// `a`, `a and b`, `a, b and c`.
 pub(crate) fn listed(items: impl IntoIterator<Item = impl ToString>) -> String {
@@ -100,11 +100,39 @@ impl Side {
     }
 }
 
+impl Display for Addend {
+    fn fmt(&self, out: &mut Formatter) -> fmt::Result {
+        match &self.sides[..] {
+            [] => out.write_str("no related rows agree"),
+            [a, b] if a.values == b.values => write!(out, "both {}", a.held()),
+            sides => write!(
+                out,
+                "{}{}",
+                listed(sides.iter().map(Side::held)),
+                lookalikes(sides).unwrap_or_default()
+            ),
+        }
+    }
+}
+
 impl Display for Finding {
     fn fmt(&self, out: &mut Formatter) -> fmt::Result {
         let sides = &self.sides;
         let (located, held) = (listed(sides.iter().map(Side::located)), listed(sides.iter().map(Side::held)));
         let places = listed(sides.iter().filter_map(|side| side.place.as_ref()));
+        if let Some(Sum { score, rows: [a, b], total, threshold, .. }) = &self.sum {
+            let not = if self.holds { "" } else { "not " };
+            return match self.test {
+                Test::Grouped => write!(
+                    out,
+                    "{a} and {b} score {total} by {score}, and are {not}in one group that reaches {threshold} on average"
+                ),
+                Test::Reaches => {
+                    write!(out, "{a} and {b} score {total} by {score}, and need at least {threshold}")
+                }
+                _ => write!(out, "{a} and {b} score {total} by {score}, which is {not}under {threshold}"),
+            };
+        }
         match (self.test, self.holds, &sides[..]) {
             (Test::Row, _, []) => write!(out, "no row fits {}", self.literal),
             (Test::Row, ..) => write!(out, "no row fits {} together with {located}", self.literal),

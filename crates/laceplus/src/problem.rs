@@ -118,6 +118,9 @@ impl Problem {
         };
         let loaded =
             run.install(|| Database::new(spec.clone(), load(spec, &inputs, &run.budget)?, &run.budget));
+        if loaded.is_err() && !spec.averages.is_empty() {
+            run.budget.check().map_err(Error::from_halt)?;
+        }
         let (mut db, warnings) = loaded.map_err(|faults| Error::refusal(Diagnostic::about(spec, faults)))?;
         db.tolerate = data.tolerate;
         let files = inputs.files(spec).into_iter().chain(specification.path.clone()).collect();

@@ -1,6 +1,6 @@
 //! What a `score` statement says, apart from any data.
 
-use crate::{Cleaner, Definition, FilterSign, Measure, Span};
+use crate::{Cleaner, Definition, FilterSign, Measure, Place, Span, Spec};
 
 /// A weight, a sum of weights or a threshold, in whole thousandths. The checker keeps every sum in range.
 pub type Weight = i32;
@@ -17,7 +17,7 @@ pub fn thousandths(number: f64) -> Weight {
 pub struct Score {
     /// Its name.
     pub name: String,
-    /// The tables of its first and second row, as indexes into [`Spec::tables`](crate::Spec::tables). If they are
+    /// The tables of its first and second row, as indexes into [`Spec::tables`]. If they are
     /// one, it is symmetric.
     pub tables: [usize; 2],
     /// The items on the rows' own columns.
@@ -80,7 +80,7 @@ pub enum Grade {
 pub enum Agreement {
     /// Tests, with calls written out. They are the item's own, and so is the corpus of their TF-IDF.
     Computed(Definition),
-    /// A listed similarity, as an index into [`Spec::similarities`](crate::Spec::similarities).
+    /// A listed similarity, as an index into [`Spec::similarities`].
     Listed(usize),
 }
 
@@ -115,8 +115,73 @@ pub struct RelatedColumn {
 pub struct RelatedCase {
     /// Positive.
     pub weight: Weight,
-    /// An index into [`Spec::similarities`](crate::Spec::similarities), or none for `a = b`.
+    /// An index into [`Spec::similarities`], or none for `a = b`.
     pub similarity: Option<usize>,
+}
+
+/// `NAME(s, t) >= threshold` in a body, or its negation.
+#[derive(Clone, Debug, PartialEq, Eq)]
+pub struct ScoreTest {
+    /// An index into [`Spec::scores`].
+    pub score: usize,
+    /// The atoms of its two rows.
+    pub atoms: [usize; 2],
+    /// As written.
+    pub threshold: Weight,
+    /// Whether the score must fall short of it.
+    pub negated: bool,
+    /// After `on average`, an index into [`Spec::averages`].
+    pub average: Option<usize>,
+    /// The related items that this body has the atoms of. A body as written has none.
+    pub related: Vec<RelatedMatch>,
+}
+
+/// One case of a related item, as a body asks for it.
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub struct RelatedMatch {
+    /// An index into [`Score::related`].
+    pub item: usize,
+    /// The weight of the case.
+    pub weight: Weight,
+    /// The places of `a` and `b`.
+    pub places: [Place; 2],
+}
+
+/// The groups of one `on average`.
+#[derive(Clone, Debug, PartialEq, Eq)]
+pub struct Average {
+    /// An index into [`Spec::scores`].
+    pub score: usize,
+    /// The least mean.
+    pub threshold: Weight,
+    /// What a pair counts for at least.
+    pub floor: Option<Weight>,
+}
+
+impl ScoreTest {
+    /// What the related items add in this body.
+    pub fn related_weight(&self) -> Weight {
+        self.related.iter().map(|related| related.weight).sum()
+    }
+
+    /// What the own items must add up to.
+    pub fn least(&self) -> Weight {
+        self.threshold - self.related_weight()
+    }
+
+    /// The places that each own item compares, in so far as merges count: an average reads own cells alone.
+    pub fn places<'a>(&self, spec: &'a Spec) -> impl Iterator<Item = [Place; 2]> + Clone + use<'a> {
+        let items = if self.average.is_some() { &[][..] } else { &spec.scores[self.score].items };
+        let atoms = self.atoms;
+        items
+            .iter()
+            .map(move |item| [0, 1].map(|side| Place { atom: atoms[side], column: item.columns[side] }))
+    }
+}
+
+/// A weight as a specification writes it.
+pub fn written(weight: Weight) -> f64 {
+    f64::from(weight) / 1000.0
 }
 
 impl Score {

@@ -2,7 +2,9 @@
 
 use std::ops::Range;
 
-use crate::{Cleaner, Definition, Filter, Formula, Order, ReadOptions, Score, ValueType, WordList};
+use crate::{
+    Average, Cleaner, Definition, Filter, Formula, Order, ReadOptions, Score, ScoreTest, ValueType, WordList,
+};
 
 /// A range of bytes in [`Spec::text`].
 pub type Span = Range<usize>;
@@ -24,6 +26,8 @@ pub struct Spec {
     pub frequencies: Vec<Frequency>,
     /// The scores.
     pub scores: Vec<Score>,
+    /// The distinct tests `on average`.
+    pub averages: Vec<Average>,
     /// The hard and soft rules.
     pub rules: Vec<Rule>,
     /// The denials.
@@ -267,6 +271,21 @@ pub struct Body {
     pub literals: Vec<Literal>,
 }
 
+impl Body {
+    /// Its tests of scores, each with the number of its literal.
+    pub fn score_tests(&self) -> impl Iterator<Item = (usize, &ScoreTest)> + Clone {
+        self.literals.iter().enumerate().filter_map(|(at, literal)| match &literal.comparison {
+            Comparison::Scored(test) => Some((at, test)),
+            _ => None,
+        })
+    }
+
+    /// Whether it has the atoms of a score's related items, and so is not written but implied.
+    pub fn is_implied(&self) -> bool {
+        self.score_tests().any(|(_, test)| !test.related.is_empty())
+    }
+}
+
 /// A table atom.
 #[derive(Clone, Debug)]
 pub struct Atom {
@@ -350,6 +369,8 @@ pub enum Comparison {
         /// The variable.
         operand: Operand,
     },
+    /// A score against its threshold.
+    Scored(ScoreTest),
     /// `empty(a)`, for one place of `a`: the row's own cell is missing.
     Empty {
         /// The place.
@@ -368,7 +389,7 @@ impl Comparison {
             }
             Comparison::Ordered { operands: [u, v], .. } => Some([u, v]),
             Comparison::Rare { operand, .. } => Some([operand, operand]),
-            Comparison::DifferentRows(..) | Comparison::Empty { .. } => None,
+            Comparison::DifferentRows(..) | Comparison::Empty { .. } | Comparison::Scored(_) => None,
         }
     }
 

@@ -3,16 +3,16 @@
 use std::sync::Arc;
 
 use laceplus_model::{
-    ConditionId, IdVec, InstanceId, Labels, Lists, LocalValue, MemberId, Rings, Union, sets,
+    ConditionId, IdVec, InstanceId, Labels, Lists, LocalValue, MemberId, Rings, Union, Weight, sets,
 };
 use laceplus_presolve::Component;
 use laceplus_presolve::component::{Condition, Few, Instance, Pair, Role};
 
 /// Who must be told of what, in one component.
 pub struct Watches {
-    /// The `Same` conditions about each member.
+    /// The `Same` conditions about each member, and the sums.
     identities: Lists<MemberId, ConditionId>,
-    /// The other conditions about each member.
+    /// The conditions on its values, and again the sums.
     comparisons: Lists<MemberId, ConditionId>,
     /// The instances that need each condition.
     needed_by: Lists<ConditionId, InstanceId>,
@@ -25,8 +25,11 @@ impl Watches {
     pub fn new(component: &Component) -> Watches {
         let about = |same: bool| {
             let conditions = component.conditions.numbered();
-            let chosen =
-                conditions.filter(move |(condition, _)| matches!(condition, Condition::Same(..)) == same);
+            let chosen = conditions.filter(move |(condition, _)| match condition {
+                Condition::Same(..) => same,
+                Condition::Sum(..) => true,
+                Condition::Share(_) | Condition::Related(..) => !same,
+            });
             let entries =
                 chosen.flat_map(|(condition, at)| condition.members().into_iter().map(move |m| (m, at)));
             Lists::new(component.members.len(), entries)
@@ -281,6 +284,10 @@ impl<'a> Candidate<'a> {
         let common = |cells: &Few<MemberId>| sets::intersection(cells.iter().map(|&cell| self.values(cell)));
         match condition {
             Condition::Same(a, b) => self.same((*a, *b)),
+            Condition::Sum(least, parts) => {
+                parts.iter().filter(|part| self.evaluate(&part.0)).map(|part| part.1).sum::<Weight>()
+                    >= *least
+            }
             Condition::Share(cells) => match cells[..] {
                 [a, b] => sets::overlap(self.values(a), self.values(b)),
                 _ => !common(cells).is_empty(),

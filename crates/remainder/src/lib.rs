@@ -3,14 +3,15 @@
 //! Merged classes are numbers and matches are facts, so the grounder searches no joins and sees none of
 //! the users' strings.
 
+mod conditions;
 mod shares;
 
 use std::collections::{BTreeMap, BTreeSet};
 
 use laceplus_eval::Predicate;
-use laceplus_model::{MemberId, Scale, sets};
+use laceplus_model::sets;
 use laceplus_presolve::Component;
-use laceplus_presolve::component::{Condition, Instance, Pair, Related, Role};
+use laceplus_presolve::component::{Instance, Pair, Related, Role};
 use laceplus_store::{Database, State};
 use laceplus_translate::{Criterion, Literal, Program, Term, atom, node_terms, symbol};
 
@@ -31,8 +32,11 @@ struct Offsets {
     member: u32,
     condition: u32,
     value: u32,
-    /// Intersections are numbered after the members of all components.
+    /// Intersections are numbered after the members of all components, and the parts of sums after the conditions.
     next_set: u32,
+    next_part: u32,
+    /// The predicates that are no similarities, each with its number.
+    relations: BTreeMap<Predicate, u32>,
 }
 
 /// A kind of instance: its role, whether it is about objects, and how many conditions it needs and must lack.
@@ -61,18 +65,20 @@ impl Remainder<'_> {
         }
         program.include(include_str!("../asp/component.lp"));
         let next_set = components.iter().map(|component| component.members.len() as u32).sum();
-        let (mut at, mut signatures) = (Offsets { next_set, ..Offsets::default() }, BTreeSet::new());
+        let next_part = components.iter().map(|component| component.conditions.len() as u32).sum();
+        let (mut at, mut signatures) =
+            (Offsets { next_set, next_part, ..Offsets::default() }, BTreeSet::new());
         let heavy = self.criterion == Criterion::Merges && shares::are_heavy(components);
         for (component, number) in components.iter().zip(0..) {
             program.section(&format!("Component {}", number + 1));
-            self.members(component, &at, &mut program);
+            self.members(component, &mut at, &mut program);
             if heavy {
                 shares::write(component, at.member, &mut program);
             } else if self.criterion == Criterion::Merges {
                 let weights = component.members.iter().zip(at.member..);
                 weights.for_each(|(member, number)| program.numbers("weight", [number, member.weight]));
             }
-            conditions(component, &mut at, &mut program);
+            conditions::write(component, &mut at, &mut program);
             self.instances(component, number, &at, &mut signatures, &mut program);
             at.member += component.members.len() as u32;
             at.condition += component.conditions.len() as u32;
@@ -83,6 +89,9 @@ impl Remainder<'_> {
             "A match names its rule or denial, its pair, and the conditions that it needs or must lack.",
         );
         signatures.into_iter().for_each(|signature| self.rules(signature, &mut program));
+        if at.next_part > next_part {
+            program.include(include_str!("../asp/sums.lp"));
+        }
         if self.legend.is_some() {
             program.section("Output");
             program.include(include_str!("../asp/component-show.lp"));
@@ -97,7 +106,7 @@ impl Remainder<'_> {
         program
     }
 
-    fn members(&self, component: &Component, at: &Offsets, program: &mut Program) {
+    fn members(&self, component: &Component, at: &mut Offsets, program: &mut Program) {
         let dependencies = self.saturated.then(|| component.dependencies());
         for (member, index) in component.members.numbered() {
             let number = at.member + index.get();
@@ -123,7 +132,7 @@ impl Remainder<'_> {
             }
         }
         for &Related { predicate, left, right } in &component.related {
-            program.numbers("sim", [relation(predicate), at.value + left.get(), at.value + right.get()]);
+            program.numbers("sim", [at.relation(predicate), at.value + left.get(), at.value + right.get()]);
         }
     }
 
@@ -203,18 +212,6 @@ impl Remainder<'_> {
     }
 }
 
-/// The number of a predicate in `sim/3`.
-fn relation(predicate: Predicate) -> u32 {
-    const LAST: u32 = i32::MAX as u32;
-    match predicate {
-        Predicate::Similar(similarity) => similarity,
-        // The others count down from the last of clingo's integers.
-        Predicate::Equal => LAST,
-        Predicate::Before(order) => LAST - 1 - 2 * order.scale as u32 - u32::from(order.or_equal),
-        Predicate::Rare(frequency) => LAST - 1 - 2 * Scale::ALL.len() as u32 - frequency,
-    }
-}
-
 fn word(role: Role) -> &'static str {
     match role {
         Role::Hard => "hard",
@@ -230,40 +227,6 @@ fn predicate(Signature { role, objects, unless, .. }: Signature) -> String {
         Role::Hard | Role::Soft => format!("{}{}", word(role), if objects { 'O' } else { 'V' }),
         Role::Denial if unless > 0 => format!("denyUnless{unless}"),
         Role::Denial | Role::Goal => word(role).to_owned(),
-    }
-}
-
-fn conditions(component: &Component, at: &mut Offsets, program: &mut Program) {
-    let mut intersections = BTreeMap::new();
-    let Offsets { member, condition: first, next_set, .. } = at;
-    let mut intersect = |members: &[MemberId], program: &mut Program| {
-        members[1..].iter().fold(*member + members[0].get(), |set, other| {
-            *intersections.entry((set, *member + other.get())).or_insert_with(|| {
-                program.numbers("both", [*next_set, set, *member + other.get()]);
-                *next_set += 1;
-                *next_set - 1
-            })
-        })
-    };
-    // A cannot-link is written as `apart`, and needs no condition of its own.
-    let asking = component.instances.iter().filter(|instance| component.cannot_link(instance).is_none());
-    for index in
-        sets::sorted(asking.flat_map(|instance| instance.needs.iter().chain(&instance.unless)).copied())
-    {
-        let number = *first + index.get();
-        match &component.conditions[index] {
-            Condition::Same(a, b) => {
-                program.numbers("ifMerged", [number, *member + a.get(), *member + b.get()])
-            }
-            Condition::Share(cells) => {
-                let set = intersect(cells, program);
-                program.numbers("ifFilled", [number, set]);
-            }
-            Condition::Related(predicate, left, right) => {
-                let (left, right) = (intersect(left, program), intersect(right, program));
-                program.numbers("ifSimilar", [number, relation(*predicate), left, right]);
-            }
-        }
     }
 }
 

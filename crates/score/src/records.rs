@@ -1,5 +1,6 @@
 //! The data that a score reads, and the records: rows that it cannot tell apart.
 
+use std::borrow::Cow;
 use std::collections::hash_map::Entry;
 
 use laceplus_model::{IdVec, Row, Score, Value, sets};
@@ -31,8 +32,8 @@ pub trait Source: Sync {
     /// The text of a value, which is never empty, and is that of no other.
     fn text(&self, value: Value) -> &str;
 
-    /// The id of an object.
-    fn id(&self, object: Value) -> &str;
+    /// The name of an object, which is its text once the specification is localized.
+    fn name(&self, object: Value) -> String;
 
     /// The pairs of these values that a listed similarity relates, either way round.
     fn listed(&self, similarity: usize, values: &[Value]) -> Vec<(Value, Value)>;
@@ -57,7 +58,9 @@ impl Records {
         let hash = |row: Row| {
             columns.iter().fold(side as u64, |seed, &column| {
                 let objects = source.holds_objects(table, column);
-                let text = |&value: &Value| if objects { source.id(value) } else { source.text(value) };
+                let text = |&value: &Value| {
+                    if objects { Cow::Owned(source.name(value)) } else { source.text(value).into() }
+                };
                 // A sum ignores the numbers of the values, which depend on the order of the rows.
                 let own = source.own(table, column, row).iter();
                 let hashes = own.map(|value| xxh3_64_with_seed(text(value).as_bytes(), seed));

@@ -1,10 +1,12 @@
 //! The tables of a specification, with every id and value interned.
 
+use std::sync::Arc;
+
 use laceplus_data::{Interner, Sheet};
 use laceplus_model::{
     Body, IdVec, Key, Lists, Node, Operand, Place, Row, Spec, Thresholds, Value, ValueType,
 };
-use laceplus_score::Scorer;
+use laceplus_score::{Groups, Scorer};
 use laceplus_similarity::Prepared;
 
 use crate::frequency::Frequencies;
@@ -45,6 +47,8 @@ pub struct Database {
     pub(crate) neighbours: similar::Cache,
     pub(crate) ranks: Ranks,
     pub(crate) frequencies: Frequencies,
+    /// One for each of the specification's averages.
+    pub(crate) groups: Vec<Arc<Groups>>,
 }
 
 /// A [`Position`] of an object, in a third of the space.

@@ -55,6 +55,10 @@ impl Database {
         if diagnostics.iter().any(|diagnostic| diagnostic.severity == model::Severity::Error) {
             return Err(diagnostics);
         }
+        if !db.spec.averages.is_empty() {
+            db.groups =
+                budget.stage("average", || scores::groups(&db, budget)).map_err(|error| vec![error])?;
+        }
         Ok((db, diagnostics))
     }
 }
@@ -163,6 +167,7 @@ fn intern(spec: Spec, typed: Vec<TypedTable>, thresholds: Thresholds) -> Databas
         neighbours: similar::Cache::default(),
         ranks: ranks::Ranks::default(),
         frequencies: Frequencies::default(),
+        groups: Vec::new(),
     }
 }
 

@@ -2,7 +2,9 @@
 
 use std::sync::Arc;
 
-use laceplus_model::{Agreement, Budget, Diagnostic, Halt, Key, Row, Score, Span, Value, ValueType, Weight};
+use laceplus_model::{
+    Agreement, Average, Budget, Comparison, Diagnostic, Key, Row, Score, Span, Value, ValueType, written,
+};
 use laceplus_score::{Groups, Held, Scorer, Source};
 use laceplus_similarity::JoinError;
 use rayon::prelude::*;
@@ -17,26 +19,36 @@ impl Database {
         &self.tables[score.tables[side]].columns[score.items[item].columns[side]]
     }
 
-    /// The groups of a score's `on average`. They are computed once for each threshold and floor.
-    pub fn score_groups(
-        &self,
-        score: usize,
-        threshold: Weight,
-        floor: Option<Weight>,
-        budget: &Budget,
-    ) -> Result<Arc<Groups>, Halt> {
-        let most = budget.ground.max(Budget::GROUND);
-        self.scores[score].groups(threshold, floor, most, &|| budget.check().is_err()).map_err(|error| {
-            match error {
-                JoinError::Stopped => budget.check().err().unwrap_or(Halt::Cancelled),
-                JoinError::TooManyPairs => Halt::Size(format!(
-                    "more than {most} pairs of rows reach {} in the score `{}`, which is too many to average",
-                    f64::from(threshold) / 1000.0,
-                    self.spec.scores[score].name
-                )),
-            }
-        })
+    /// The group of a row on one side of one of the specification's averages, unless the row is alone.
+    #[inline]
+    pub fn group(&self, average: usize, side: usize, row: Row) -> Option<u32> {
+        let scorer = &self.scores[self.spec.averages[average].score];
+        self.groups[average].of(side, scorer.record(side, row))
     }
+}
+
+/// The groups of each `on average`. A limit that ends the work stays reached, for the caller to report.
+pub(crate) fn groups(db: &Database, budget: &Budget) -> Result<Vec<Arc<Groups>>, Diagnostic> {
+    let most = budget.ground.max(Budget::GROUND);
+    let groups = db.spec.averages.iter().enumerate().map(|(at, &Average { score, threshold, floor })| {
+        db.scores[score].groups(threshold, floor, most, &|| budget.check().is_err()).map_err(|error| {
+            let mut literals = db.spec.bodies().flat_map(|body| &body.literals);
+            let asking = literals
+                .find(|it| matches!(&it.comparison, Comparison::Scored(test) if test.average == Some(at)));
+            let message = match error {
+                JoinError::Stopped => "the run was stopped while it took this average".to_owned(),
+                JoinError::TooManyPairs => format!(
+                    "more than {most} pairs of rows reach {}, which is too many to average",
+                    written(threshold)
+                ),
+            };
+            let span = asking.map_or(&db.spec.scores[score].span, |literal| &literal.span);
+            Diagnostic::error("limit", message)
+                .at(span.clone(), "")
+                .help("raise the threshold, or the ground limit")
+        })
+    });
+    groups.collect()
 }
 
 impl Column {
@@ -84,8 +96,8 @@ impl Source for Cells<'_> {
         self.0.values.get(value)
     }
 
-    fn id(&self, object: Value) -> &str {
-        self.0.identity(Key::from(object).node()).1
+    fn name(&self, object: Value) -> String {
+        self.0.name(Key::from(object).node())
     }
 
     fn listed(&self, similarity: usize, values: &[Value]) -> Vec<(Value, Value)> {

@@ -77,7 +77,7 @@ fn two_tables_are_ordered_grouped_and_warned_of() {
         [[2000, 1000], [2000, -1000], [-1000; 2]]
     );
     assert!(warnings.iter().any(|it| it.code == "unreadable" && it.message.contains("\"soon\"")));
-    let groups = db.score_groups(0, 2000, None, &Budget::default()).unwrap();
+    let groups = db.scores[0].groups(2000, None, 100, &|| false).unwrap();
     let group = |side, row| groups.of(side, db.scores[0].record(side, Row::new(row)));
     assert_eq!([group(0, 0), group(1, 0), group(0, 1), group(1, 1)], [Some(0), Some(0), None, None]);
 }

@@ -4,11 +4,12 @@
 //! becomes one variable in `val` at each place, so equal values in unmerged cells join too.
 
 use laceplus_eval::{Form, Predicate};
-use laceplus_model::{self as model, Atom, Body, Comparison, Operand, Place};
+use laceplus_model::{self as model, Atom, Body, Comparison, Operand, Place, ScoreTest};
 use laceplus_store::{Content, Database};
 
 use crate::names::{Names, Predicates, ranks};
 use crate::program::{Literal, Term, atom, symbol};
+use crate::scores::weight;
 
 pub struct Translation<'a> {
     db: &'a Database,
@@ -40,7 +41,8 @@ impl<'a> Translation<'a> {
         for literal in &body.literals {
             let mut part = Vec::new();
             match Form::of(&literal.comparison) {
-                Form::Sets { negated: true, .. } => {}
+                form if form.is_negated() => {}
+                Form::Scored(test) => part = this.reaches(test),
                 Form::Sets { predicate, operands, .. } => {
                     // Each literal picks its own members; the first takes the join's.
                     let take = |z: usize| outputs.contains(&z) || !std::mem::replace(&mut spent[z], true);
@@ -155,7 +157,8 @@ impl<'a> Translation<'a> {
             Predicate::Rare(frequency) => {
                 vec![Literal::Is(atom(&self.predicates.frequencies[frequency as usize], [left]))]
             }
-            Predicate::Equal => vec![Literal::Compared(left, "=", side(self, v, u))],
+            // No body has these as a literal of this kind.
+            Predicate::Equal | Predicate::Weighs { .. } => Vec::new(),
             Predicate::Similar(s) => {
                 vec![Literal::Is(atom(&self.predicates.similarities[s as usize], [left, side(self, v, u)]))]
             }
@@ -167,6 +170,19 @@ impl<'a> Translation<'a> {
             }
         };
         part.extend(tests);
+    }
+
+    /// The literals that say that a score reaches its threshold.
+    fn reaches(&mut self, test: &ScoreTest) -> Vec<Literal> {
+        let rows = test.atoms.map(|atom| self.rows[atom].clone());
+        let Some(average) = test.average else {
+            return vec![Literal::Is(atom(
+                &self.predicates.scores[test.score].reaches,
+                rows.into_iter().chain([weight(test.least())]),
+            ))];
+        };
+        let group = self.fresh("Group");
+        rows.map(|row| Literal::Is(atom(&self.predicates.averages[average], [row, group.clone()]))).into()
     }
 
     /// The literals that hold when a `!=` or `not` fails: the two h's share a member, or have related ones.
@@ -196,6 +212,7 @@ impl<'a> Translation<'a> {
                 Form::Sets { predicate, negated: true, operands } => {
                     self.relate(predicate, operands, |_| false, &mut part)
                 }
+                Form::Scored(test) if test.negated => part = self.reaches(test),
                 _ => return None,
             },
         }

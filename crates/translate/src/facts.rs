@@ -1,7 +1,7 @@
 //! The data as facts of Π_Sol.
 
 use laceplus_eval::{Match, violations};
-use laceplus_model::{Budget, Halt, Key, Node, Scale, sets};
+use laceplus_model::{Body, Budget, Halt, Key, Node, Scale, sets};
 use laceplus_store::{Database, Item, Position, State};
 
 use crate::names::{Predicates, ranks};
@@ -44,16 +44,11 @@ pub fn rows(
 pub fn similarities(
     db: &Database,
     predicates: &Predicates,
-    query: Option<usize>,
+    bodies: &[&Body],
     program: &mut Program,
     budget: &Budget,
 ) -> Result<(), Halt> {
-    let spec = &db.spec;
-    let rules = spec.rules.iter().flat_map(|rule| &rule.clauses).map(|clause| &clause.body);
-    let asked =
-        query.iter().flat_map(|&query| &spec.queries[query].selections).map(|selection| &selection.body);
-    let bodies = rules.chain(spec.denials.iter().flat_map(|denial| &denial.bodies)).chain(asked);
-    let uses = sets::sorted(bodies.flat_map(|body| {
+    let uses = sets::sorted(bodies.iter().flat_map(|&body| {
         body.literals.iter().filter_map(move |literal| {
             let (similarity, [u, v]) = literal.comparison.similarity().zip(literal.comparison.operands())?;
             let [a, b] = db.domains(body, u, v);

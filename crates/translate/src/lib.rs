@@ -6,6 +6,7 @@ mod body;
 mod facts;
 mod names;
 mod program;
+mod scores;
 mod whole;
 
 pub use facts::node_terms;

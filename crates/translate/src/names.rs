@@ -50,11 +50,22 @@ pub fn ranks(scale: Scale) -> &'static str {
     }
 }
 
-/// The predicate of each table, similarity and frequency.
+/// The predicates of one score.
+pub struct ScorePredicates {
+    pub own: String,
+    pub step: String,
+    pub weight: String,
+    pub gain: String,
+    pub reaches: String,
+}
+
+/// The predicates of each table, similarity, frequency, score and average.
 pub struct Predicates {
     pub tables: Vec<String>,
     pub similarities: Vec<String>,
     pub frequencies: Vec<String>,
+    pub scores: Vec<ScorePredicates>,
+    pub averages: Vec<String>,
     pub names: Names,
 }
 
@@ -63,7 +74,18 @@ impl Predicates {
         let mut names = Names::default();
         let tables = spec.tables.iter().map(|table| names.predicate("row", &table.name)).collect();
         let similarities = spec.similarities.iter().map(|s| s.name.as_deref().unwrap_or("inline"));
+        let scores = spec.scores.iter().map(|score| {
+            let [own, step, weight, gain, reaches] = ["score", "step", "weight", "gain", "reaches"]
+                .map(|prefix| names.predicate(prefix, &score.name));
+            ScorePredicates { own, step, weight, gain, reaches }
+        });
         Predicates {
+            scores: scores.collect(),
+            averages: spec
+                .averages
+                .iter()
+                .map(|it| names.predicate("group", &spec.scores[it.score].name))
+                .collect(),
             tables,
             similarities: similarities.map(|name| names.predicate("sim", name)).collect(),
             frequencies: spec

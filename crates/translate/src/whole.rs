@@ -1,15 +1,17 @@
 //! Π_Sol: the normal logic program whose stable models are the solutions.
 
 use laceplus_eval::{Form, Predicate};
-use laceplus_model::{Body, Budget, Clause, ColumnKind, Frequency, Halt, Head, Output, Rule, Scale, Span};
+use laceplus_model::{
+    Body, Budget, Clause, ColumnKind, Frequency, Halt, Head, Output, Rule, Scale, Span, Spec,
+};
 use laceplus_store::Database;
 use laceplus_syntax::print_body;
 
-use crate::Criterion;
 use crate::body::Translation;
 use crate::facts::{self, decision_atom};
 use crate::names::{Predicates, ranks};
 use crate::program::{Literal, Program, Term, atom, symbol};
+use crate::{Criterion, scores};
 
 /// What the stable models are.
 #[derive(Clone, Copy, Debug, Default, PartialEq, Eq)]
@@ -39,6 +41,17 @@ pub struct Whole {
 }
 
 impl Whole {
+    /// The bodies of the rules, the denials and its query.
+    fn bodies(self, spec: &Spec) -> Vec<&Body> {
+        let rules = spec.rules.iter().flat_map(|rule| &rule.clauses).map(|clause| &clause.body);
+        let asked = self
+            .query
+            .iter()
+            .flat_map(|&query| &spec.queries[query].selections)
+            .map(|selection| &selection.body);
+        rules.chain(spec.denials.iter().flat_map(|denial| &denial.bodies)).chain(asked).collect()
+    }
+
     /// Writes the program.
     pub fn translate(self, db: &Database, budget: &Budget) -> Result<Program, Halt> {
         let mut writer =
@@ -50,6 +63,8 @@ impl Whole {
         ));
         writer.tables();
         writer.tests();
+        let bodies = self.bodies(&db.spec);
+        scores::rules(db, &writer.predicates, &bodies, &mut writer.program);
         writer.program.section("Classes");
         writer.program.include(include_str!("../asp/equivalence.lp"));
         writer.program.include(include_str!("../asp/choice.lp"));
@@ -67,7 +82,8 @@ impl Whole {
         self.criterion.add_to(&mut program);
         if !self.without_facts {
             facts::rows(db, &predicates, &mut program, budget)?;
-            facts::similarities(db, &predicates, self.query, &mut program, budget)?;
+            facts::similarities(db, &predicates, &bodies, &mut program, budget)?;
+            scores::facts(db, &predicates, &bodies, &mut program, budget)?;
             facts::tests(db, &predicates, &mut program);
             facts::tolerated(db, &tolerated, &mut program, budget)?;
             if !db.decisions.is_empty() {
@@ -230,14 +246,11 @@ impl Writer<'_> {
         let names = &mut self.predicates.names;
         let (matched, tolerated) = (names.predicate("match", name), names.predicate("tolerated", name));
         let repairs = body.literals.iter().filter_map(|literal| {
-            let Form::Sets { predicate, negated: true, .. } = Form::of(&literal.comparison) else {
-                return None;
-            };
-            let prefix = match predicate {
-                Predicate::Equal => "shared",
-                Predicate::Similar(_) => "alike",
-                Predicate::Before(_) => "ordered",
-                Predicate::Rare(_) => "rare",
+            let prefix = match Some(Form::of(&literal.comparison)).filter(|form| form.is_negated())? {
+                Form::Sets { predicate: Predicate::Equal, .. } => "shared",
+                Form::Sets { predicate: Predicate::Before(_), .. } => "ordered",
+                Form::Sets { predicate: Predicate::Rare(_), .. } => "rare",
+                _ => "alike",
             };
             Some((&literal.comparison, names.predicate(prefix, name)))
         });

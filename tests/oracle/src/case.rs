@@ -230,7 +230,11 @@ impl Case {
     /// The rows of these names, if one of the bodies matches on them.
     fn matched(&self, state: &State, bodies: &[Body], names: &[String]) -> Option<Vec<usize>> {
         let row = |name: &String| self.model.rows.iter().position(|row| row.name == *name);
-        let rows: Vec<usize> = names.iter().map(row).collect::<Option<_>>()?;
+        let mut rows: Vec<usize> = names.iter().map(row).collect::<Option<_>>()?;
+        // The rows of a score's related items follow those of the atoms as written.
+        if self.model.scores.iter().any(|score| !score.related.is_empty()) {
+            rows.truncate(bodies[0].atoms.len());
+        }
         let tables = || rows.iter().map(|&row| self.model.rows[row].table);
         let mut fitting = bodies.iter().filter(|body| body.atoms.iter().map(|atom| atom.table).eq(tables()));
         let induced = Induced::new(&self.model, state);

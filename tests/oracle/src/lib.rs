@@ -11,6 +11,7 @@ mod model;
 mod order;
 mod random;
 mod read;
+mod score;
 mod search;
 mod similarity;
 mod state;

@@ -43,13 +43,31 @@ impl<'a> Induced<'a> {
         found.body.literals.iter().any(|literal| match *literal {
             Literal::Different(u, v) => set(&h, u) & set(&h, v) != 0,
             Literal::Dissimilar(similarity, u, v) => self.similar(similarity, set(&h, u), set(&h, v)),
+            Literal::Scored { score, atoms, least, negated: true } => {
+                self.total(score, atoms, found) >= least
+            }
             Literal::Rare(z, most, true) => self.has_rare(found.body, z, set(&h, z), most),
             _ => false,
         })
     }
 
-    /// The mean strength of a match's similarities, each on its best two members, or 1 if it has none.
+    /// The mean strength of a match's similarities, each on its best two members, or 1 if it has none. A match
+    /// that tests scores has their sum instead, above all of those.
     pub fn score(&self, found: Match) -> f64 {
+        let totals = found.body.literals.iter().filter_map(|literal| match *literal {
+            Literal::Scored { score, atoms, .. } => Some(self.total(score, atoms, found)),
+            Literal::Grouped(average, atoms) => {
+                let (model, rows) = (self.model, atoms.map(|atom| found.rows[atom]));
+                Some(
+                    model
+                        .own_items(model.averages[average].score, rows, |row, column| model.own(row, column)),
+                )
+            }
+            _ => None,
+        });
+        if let Some(total) = totals.reduce(|a, b| a + b) {
+            return (total + (1 << 31)) as f64 / 1e6;
+        }
         let h = equate(self.assign(found).0, found.body);
         let (mut total, mut count) = (0.0, 0.0);
         for literal in &found.body.literals {
@@ -138,19 +156,29 @@ impl<'a> Induced<'a> {
             Literal::Dissimilar(_, u, v) | Literal::Different(u, v) => set(&h, u) != 0 && set(&h, v) != 0,
             Literal::DifferentRows(s, t) => found.rows[s] != found.rows[t],
             Literal::Present(z) | Literal::Rare(z, _, true) => set(&h, z) != 0,
+            Literal::Scored { score, atoms, least, negated } => {
+                negated || self.total(score, atoms, found) >= least
+            }
+            Literal::Grouped(average, atoms) => {
+                let [a, b] = atoms.map(|atom| self.model.averages[average].groups[found.rows[atom]]);
+                a.is_some() && a == b
+            }
             Literal::Equal(u, _) => h[u] != 0,
             Literal::Rare(z, most, false) => self.has_rare(found.body, z, set(&h, z), most),
             Literal::Empty(z, negated) => found
                 .body
                 .places(z)
                 .into_iter()
-                .all(|(atom, column)| (self.own(found.rows[atom], column) != 0) == negated),
+                .all(|(atom, column)| (self.model.own(found.rows[atom], column) != 0) == negated),
         })
     }
 
-    /// What a row has in a column before any merge.
-    fn own(&self, row: usize, column: usize) -> Set {
-        self.model.rows[row].things[column].map_or(0, |thing| self.model.things[thing].content)
+    /// The score of two atoms' rows.
+    fn total(&self, score: usize, atoms: [usize; 2], found: Match) -> i64 {
+        let set = |row: usize, column: usize| {
+            self.model.rows[row].things[column].map_or(0, |thing| self.sets[thing])
+        };
+        self.model.total(score, atoms.map(|atom| found.rows[atom]), set)
     }
 
     /// Whether at most so many rows of each of a variable's columns start with some one member.
@@ -158,7 +186,7 @@ impl<'a> Induced<'a> {
         let count = |member: Set, (atom, column): Place| {
             let rows = (0..self.model.rows.len())
                 .filter(|&row| self.model.rows[row].table == body.atoms[atom].table);
-            rows.filter(|&row| self.own(row, column) & member != 0).count()
+            rows.filter(|&row| self.model.own(row, column) & member != 0).count()
         };
         members(h).any(|member| body.places(variable).into_iter().all(|place| count(member, place) <= most))
     }

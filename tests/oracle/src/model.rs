@@ -2,6 +2,7 @@
 
 use std::collections::BTreeMap;
 
+use crate::score::{Average, Score};
 use crate::state::State;
 
 /// A set of values or of objects: bit `i` stands for [`Model::symbols`]`[i]`.
@@ -43,6 +44,10 @@ pub struct Model {
     pub strength: Vec<Vec<Vec<f64>>>,
     /// For each similarity, whether it is in truth an order, and so has no part in a match's score.
     pub is_order: Vec<bool>,
+    pub scores: Vec<Score>,
+    pub averages: Vec<Average>,
+    /// Whether the groups of some average depend on the order of equal scores, which the oracle does not know.
+    pub is_tied: bool,
     pub rules: Vec<Rule>,
     pub denials: Vec<Denial>,
     pub queries: BTreeMap<String, Vec<Query>>,
@@ -125,6 +130,14 @@ pub enum Literal {
     Rare(Term, usize, bool),
     /// A variable, and whether it follows `not`.
     Empty(Term, bool),
+    Scored {
+        score: usize,
+        atoms: [usize; 2],
+        least: i64,
+        negated: bool,
+    },
+    /// An average, and two atoms.
+    Grouped(usize, [usize; 2]),
 }
 
 /// One of the bodies that a statement expands to.

@@ -65,6 +65,11 @@ fn order_distances_frequency_and_empty_agree_with_the_oracle() {
 }
 
 #[test]
+fn scores_agree_with_the_oracle() {
+    agrees(Shape::Scored);
+}
+
+#[test]
 fn merges_upstream_and_downstream_of_a_contest_agree_with_the_oracle() {
     agrees(Shape::Layered);
 }
@@ -77,7 +82,7 @@ fn graphs_with_conflicts_agree_with_the_oracle() {
 #[test]
 fn tolerated_violations_agree_with_the_oracle() {
     let tally = Tally::default();
-    for shape in [Shape::Core, Shape::Extended, Shape::Lists, Shape::Typed] {
+    for shape in [Shape::Core, Shape::Extended, Shape::Lists, Shape::Typed, Shape::Scored] {
         for_cases(shape, 40, |_, case| {
             if !load(case, Data::new()).initial_violations(1, &Run::new()).unwrap().is_empty() {
                 let case = case.clone().tolerating();

@@ -1,10 +1,12 @@
 //! Explanations as text.
 
-use laceplus::explain::{Breach, Evidence, Obstacle, Status, Step, StepKind};
+use laceplus::explain::{Addend, Breach, Evidence, Obstacle, Status, Step, StepKind, Sum};
 use laceplus::{Explanation, visible};
 
 /// The most steps in a row that the text shows. JSON has them all.
 const STEPS: usize = 200;
+/// The characters in the bar of a score's heaviest item.
+const BAR: f64 = 10.0;
 
 /// Lines of text that are safe for a terminal.
 #[derive(Default)]
@@ -82,15 +84,33 @@ pub fn details(evidence: &Evidence) -> Vec<String> {
     let premises = evidence.premises.iter().map(|premise| format!("- {premise}"));
     let findings = |holds: bool, mark: &'static str| {
         let chosen = evidence.findings.iter().filter(move |finding| finding.holds == holds);
-        chosen.map(move |finding| format!("{mark} {finding}"))
+        chosen.map(move |finding| (format!("{mark} {finding}"), finding.sum.as_ref()))
     };
     let mut lines = Vec::new();
-    for line in rows.chain(premises).chain(findings(true, "-")).chain(findings(false, "- FAILS:")) {
+    let plain = rows.chain(premises).map(|line| (line, None));
+    for (line, sum) in plain.chain(findings(true, "-")).chain(findings(false, "- FAILS:")) {
         if !lines.contains(&line) {
             lines.push(line);
+            lines.extend(sum.into_iter().flat_map(bars));
         }
     }
     lines
+}
+
+/// A line for each item of a score, whose bar points left for what it takes away and right for what it adds.
+fn bars(sum: &Sum) -> Vec<String> {
+    let greatest = sum.items.iter().map(|item| item.weight.abs()).fold(f64::MIN_POSITIVE, f64::max);
+    let length = |weight: f64| (weight.max(0.0) / greatest * BAR).ceil() as usize;
+    let widest = |width: &dyn Fn(&Addend) -> usize| sum.items.iter().map(width).max().unwrap_or(0);
+    let weight =
+        |item: &Addend| if item.weight == 0.0 { "0".to_owned() } else { format!("{:+}", item.weight) };
+    let (name, number) = (widest(&|item| item.item.chars().count()), widest(&|item| weight(item).len()));
+    let (left, right) = (widest(&|item| length(-item.weight)), widest(&|item| length(item.weight)));
+    let line = |item: &Addend| {
+        let [less, more] = [-item.weight, item.weight].map(|weight| "█".repeat(length(weight)));
+        format!("    {:name$}  {:>number$}  {less:>left$}│{more:right$}  {item}", item.item, weight(item))
+    };
+    sum.items.iter().map(line).collect()
 }
 
 /// The answer, and what the other solutions do.

@@ -17,6 +17,7 @@ mod records;
 mod repeats;
 mod report;
 mod sandbox;
+mod scores;
 #[cfg(unix)]
 mod signals;
 mod stored;

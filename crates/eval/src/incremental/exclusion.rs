@@ -74,7 +74,7 @@ fn negated_column(body: &Body, atom: usize, operand: &Operand) -> Option<usize> 
                 own != operand || (negated && predicate.is_symmetric() && is_elsewhere(other))
             })
         }
-        Form::DifferentRows(_) | Form::Empty { .. } => true,
+        Form::DifferentRows(_) | Form::Empty { .. } | Form::Scored(_) => true,
     });
     (place.atom == atom && only_negated).then_some(place.column)
 }
@@ -91,6 +91,9 @@ impl<'a> Incremental<'a> {
         let watch = &self.watches[violated.watch];
         let (body, rows) = (watch.statement.body, watch.rows(&violated.groups));
         let found = Match { db, state, body, rows: &rows };
+
+        // A signature does not tell what a score reads.
+        body.score_tests().next().is_none().then_some(())?;
 
         // The match must rest on this one merge, and on the partner at one place alone.
         let mut free = None;

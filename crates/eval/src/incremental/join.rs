@@ -28,6 +28,8 @@ enum Way {
     Value { column: usize, source: Register },
     /// They hold a value there that is similar to one of those.
     Similar { column: usize, source: Register, similarity: usize },
+    /// They are on one side of a literal's score, which passes under the upper bound.
+    Scored { literal: usize, side: usize },
 }
 
 /// A plan, with the ways to each of its steps, cheapest first.
@@ -60,6 +62,9 @@ impl JoinPlan {
                 let column = shape.registers[shape.atoms[step.atom].first + slot].column;
                 ways.extend(column.map(|column| Way::Similar { column, source: step.source, similarity }));
             }
+            if let Some((_, Link::Scored { literal, side })) = step.access.link {
+                ways.push(Way::Scored { literal, side });
+            }
             sets::sorted(ways)
         });
         JoinPlan { ways: ways.collect(), plan }
@@ -73,6 +78,16 @@ pub struct SimilarValues(RefCell<HashMap<(usize, usize, usize), Probed>>);
 struct Probed {
     index: Index,
     found: HashMap<Value, Arc<[Value]>>,
+}
+
+/// For a literal and a side of its score: an index of that side's groups under the upper bound, and the
+/// partners of the other side's groups that have asked.
+#[derive(Default)]
+pub struct ScoredGroups(RefCell<HashMap<(usize, usize), Partners>>);
+
+struct Partners {
+    index: laceplus_score::Index,
+    found: HashMap<u32, Vec<u32>>,
 }
 
 /// The entries of one value in a sorted list.
@@ -197,6 +212,12 @@ impl<'j, F: FnMut(&[u32]) -> ControlFlow<()>> Join<'j, F> {
                     continue;
                 }
                 _ if most <= self.candidate.setting.db.thresholds.heavy_key => break,
+                Way::Scored { literal, side } => {
+                    if let Some(groups) = self.scored(literal, side).filter(|groups| groups.len() < most) {
+                        (most, *gathered, is_gathered) = (groups.len(), groups, true);
+                    }
+                    continue;
+                }
                 Way::Value { source, .. } | Way::Similar { source, .. } => state.set(&self.keys[source]),
             };
             // Each value costs a look-up, which a set larger than the best list does not repay.
@@ -211,7 +232,7 @@ impl<'j, F: FnMut(&[u32]) -> ControlFlow<()>> Join<'j, F> {
 
     /// The groups that hold one of some values, or a similar one; `None` if they are `most` or more.
     fn gather(&self, atom: usize, way: Way, values: &[Value], most: usize) -> Option<Vec<u32>> {
-        let (Way::Class { column, .. } | Way::Value { column, .. } | Way::Similar { column, .. }) = way;
+        let (Way::Value { column, .. } | Way::Similar { column, .. }) = way else { return None };
         let similar;
         let values = match way {
             Way::Similar { similarity, .. } => {
@@ -236,6 +257,35 @@ impl<'j, F: FnMut(&[u32]) -> ControlFlow<()>> Join<'j, F> {
         }
         groups.extend(sets::sorted(roots).into_iter().flat_map(|root| summary.in_class(column, root)));
         Some(sets::sorted(groups)).filter(|groups| groups.len() < most)
+    }
+
+    /// The groups on one side of a score that can come to pass with the bound one on the other. `None` once the
+    /// run is stopped.
+    fn scored(&self, literal: usize, side: usize) -> Option<Vec<u32>> {
+        let (Setting { db, upper, budget, .. }, shape) = (self.candidate.setting, &self.watch.shape);
+        let (check, stop) = (shape.scored[literal].as_deref()?, || budget.check().is_err());
+        let [own, other] = [side, 1 - side].map(|side| shape.registers[check.rows[side].record].atom);
+        let (summary, asking, group) =
+            (self.watch.summary(own?), self.watch.summary(other?), self.groups[other?]);
+        let (scorer, mut known) = (&db.scores[check.score], self.watch.scored.0.borrow_mut());
+        if !known.contains_key(&(literal, side)) {
+            let mut entries = scorer.entries(side);
+            for (record, held) in
+                (0..summary.len()).map(|group| check.row(db, upper, side, summary.row(group)))
+            {
+                scorer.push(&mut entries, record, held);
+            }
+            let index = scorer.index(entries, check.least, asking.len() as usize, &stop).ok()?;
+            known.insert((literal, side), Partners { index, found: HashMap::new() });
+        }
+        let Partners { index, found } = known.get_mut(&(literal, side))?;
+        if !found.contains_key(&group) {
+            let ((record, held), mut reaching) =
+                (check.row(db, upper, 1 - side, asking.row(group)), Vec::new());
+            scorer.probe(index, record, held, 0, &stop, &mut reaching).ok()?;
+            found.insert(group, reaching.iter().map(|found| found.entry).collect());
+        }
+        found.get(&group).cloned()
     }
 
     fn similar_values(&self, atom: usize, column: usize, similarity: usize, values: &[Value]) -> Vec<Value> {

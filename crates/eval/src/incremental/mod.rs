@@ -294,6 +294,9 @@ impl<'a> Incremental<'a> {
             Requirement::Compared(Compared { operands, .. }) => {
                 operands.into_iter().flat_map(cells).collect()
             }
+            Requirement::Scored { test, .. } => {
+                test.places(&db.spec).flatten().filter_map(|place| found.node(place).some()).collect()
+            }
             Requirement::Apart { objects, .. } => objects.into(),
             _ => SmallVec::new(),
         });

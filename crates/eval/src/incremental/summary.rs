@@ -75,7 +75,9 @@ impl Summary {
             for group in
                 (0..summary.len()).filter(|&group| !summary.retired[group as usize]).collect::<Vec<_>>()
             {
-                let listed = by_root.entry(setting.base.root(column.node(summary.row(group)))).or_default();
+                // A score accepts a missing object.
+                let Some(node) = column.node(summary.row(group)).some() else { continue };
+                let listed = by_root.entry(setting.base.root(node)).or_default();
                 match db.tolerate && summary.repeats(setting, setting.base, group, listed) {
                     true => summary.retired.insert(group as usize),
                     false => listed.push(group),
@@ -183,7 +185,8 @@ impl Summary {
             EditKind::Retired(group) => {
                 let (row, table) = (self.row(group), &db.tables[self.relation.projection.table]);
                 for Listing { column, by_root, .. } in &mut self.listings {
-                    if let Some(groups) = by_root.get_mut(&state.root(table.columns[*column].node(row))) {
+                    let root = table.columns[*column].node(row).some().map(|node| state.root(node));
+                    if let Some(groups) = root.and_then(|root| by_root.get_mut(&root)) {
                         while groups.last().is_some_and(|&last| self.retired[last as usize]) {
                             groups.pop();
                         }
@@ -216,7 +219,16 @@ impl Summary {
                 && (!is_cell || !self.distinctions.evidence || column.key(a, base) == column.key(b, base))
         };
         let in_head = |&c: &usize| state.same(columns[c].node(a), columns[c].node(b));
-        projection.slots.iter().all(|slot| if let Slot::Column(c) = *slot { in_column(c) } else { true })
+        let db = setting.db;
+        let in_slot = |slot: &Slot| match *slot {
+            Slot::Column(c) | Slot::Scored(c) => in_column(c),
+            Slot::Record { score, side } => {
+                db.scores[score].record(side, a) == db.scores[score].record(side, b)
+            }
+            Slot::Group { average, side } => db.group(average, side, a) == db.group(average, side, b),
+            Slot::Within(_) | Slot::Row => true,
+        };
+        projection.slots.iter().all(in_slot)
             && self.listings.iter().all(|listing| !listing.read || in_column(listing.column))
             && projection.heads.iter().all(in_head)
     }

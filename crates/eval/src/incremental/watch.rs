@@ -8,7 +8,7 @@ use laceplus_store::{Database, Merge, State};
 use smallvec::SmallVec;
 
 use super::Setting;
-use super::join::{JoinPlan, SimilarValues};
+use super::join::{JoinPlan, ScoredGroups, SimilarValues};
 use super::summary::{Distinctions, Edit, Summary};
 use crate::plan::Planner;
 use crate::relation::Relation;
@@ -61,6 +61,7 @@ pub struct Watch<'a> {
     /// The way to the other atoms from each one that a join starts at.
     pub routes: Vec<JoinPlan>,
     pub similar: SimilarValues,
+    pub scored: ScoredGroups,
     /// Under tolerance, for a denial: each table's rows that are in an exempt match.
     tolerated: Option<Vec<FixedBitSet>>,
 }
@@ -117,7 +118,15 @@ impl<'a> Watch<'a> {
             Summary::new(setting, relation, Distinctions { unique, evidence })
         };
         let summaries = relations.into_iter().enumerate().map(summary).collect();
-        Ok(Some(Watch { statement, shape, summaries, routes, similar: SimilarValues::default(), tolerated }))
+        Ok(Some(Watch {
+            statement,
+            shape,
+            summaries,
+            routes,
+            similar: SimilarValues::default(),
+            scored: ScoredGroups::default(),
+            tolerated,
+        }))
     }
 
     pub fn is_denial(&self) -> bool {

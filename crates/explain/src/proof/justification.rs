@@ -4,9 +4,9 @@ use std::collections::BTreeMap;
 use std::ops::ControlFlow::{self, Break, Continue};
 
 use laceplus_eval::{Compared, Match, Requirement, StateView, asked_nodes};
-use laceplus_model::{Body, Key, Node, Operand, Place, Row, Value, sets};
+use laceplus_model::{Body, Key, Node, Operand, Place, Row, ScoreTest, Value, Weight, sets};
 
-use super::Forest;
+use super::{Forest, Lift};
 
 /// A merge that a match cannot do without.
 #[derive(Clone, Copy, Debug, PartialEq, Eq, PartialOrd, Ord)]
@@ -26,6 +26,8 @@ pub struct Justification {
     pub members: Vec<Key>,
     /// For each literal that is not negated, the two values that it relates.
     pub related: Vec<Option<(Value, Value)>>,
+    /// The items that it needs above their own weight, each with the number of its literal.
+    pub lifts: Vec<(usize, Lift)>,
 }
 
 impl Justification {
@@ -130,8 +132,10 @@ struct Gatherer<'s> {
 fn gather<'s>(found: Match<'s, Nearby<'s>>) -> Result<Justification, Unmet> {
     let (members, related) =
         (vec![Key::NONE; found.body.variables.len()], vec![None; found.body.literals.len()]);
-    let mut gatherer =
-        Gatherer { found, justification: Justification { needs: Vec::new(), members, related } };
+    let mut gatherer = Gatherer {
+        found,
+        justification: Justification { needs: Vec::new(), members, related, lifts: Vec::new() },
+    };
     if let Break(unmet) = found.walk(&[], |requirement| gatherer.observe(&requirement)) {
         return Err(unmet);
     }
@@ -152,6 +156,9 @@ impl Gatherer<'_> {
         match *requirement {
             _ if requirement.is_negated() => {}
             Requirement::DifferentRows(_) | Requirement::Empty { .. } => {}
+            Requirement::Scored { literal, test } => {
+                return self.lift(literal, test).map_or(Break(Unmet::Values), Continue);
+            }
             Requirement::Compared(ref compared) => {
                 return self.relate(compared).map_or(Break(Unmet::Values), Continue);
             }
@@ -198,6 +205,35 @@ impl Gatherer<'_> {
             }
         }
         self.justification.related[compared.literal] = Some((a, b));
+        Some(())
+    }
+
+    /// Takes the fewest items above their own weight that bring a score to its threshold, the greatest gains first.
+    fn lift(&mut self, literal: usize, test: &ScoreTest) -> Option<()> {
+        let found = self.found;
+        found.reaches(test).then_some(())?;
+        let (scorer, records) = (&found.db.scores[test.score], found.records(test));
+        let items = test.places(&found.db.spec).enumerate();
+        let own = |item: usize| scorer.own_weight(item, records);
+        let mut lacking = test.least() - items.clone().map(|(item, _)| own(item)).sum::<Weight>();
+        for (loss, item, places) in
+            sets::sorted(items.map(|(item, places)| (own(item) - found.weight(test, item), item, places)))
+        {
+            if lacking <= 0 || test.average.is_some() {
+                break;
+            }
+            let links =
+                |side: usize, value| self.holder(places[side], value).map_or(0, |holder| holder.links);
+            let lift = Lift::nearest(found, test, item, own(item) + lacking.min(-loss), links)?;
+            match lift.values {
+                Some(values) => {
+                    places.into_iter().zip(values).for_each(|(place, value)| self.draw(place, value))
+                }
+                None => self.need((found.node(places[0]), found.node(places[1])), None),
+            }
+            lacking -= lift.weight - own(item);
+            self.justification.lifts.push((literal, lift));
+        }
         Some(())
     }
 

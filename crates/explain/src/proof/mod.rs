@@ -7,6 +7,7 @@ mod blocked;
 mod conflict;
 mod forest;
 mod justification;
+mod lift;
 mod nearest;
 mod obstacle;
 mod shorten;
@@ -18,6 +19,7 @@ use laceplus_store::Database;
 pub use blocked::{Blocked, CrossMatches};
 pub use conflict::Part;
 pub use forest::{Cause, Forest, Link};
+pub use lift::Lift;
 pub use nearest::{Nearest, closest, nearest};
 
 pub use justification::{Justification, Need};

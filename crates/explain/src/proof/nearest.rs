@@ -3,7 +3,7 @@
 use std::ops::ControlFlow::Continue;
 
 use laceplus_eval::{Compared, Match, Requirement};
-use laceplus_model::{Body, Budget, Halt, Head, Node, Place, Row, Term, Value, sets};
+use laceplus_model::{Body, Budget, Halt, Head, Node, Place, Row, Term, Value, sets, written};
 use laceplus_store::{Content, Database, State, TableColumn};
 
 /// The most rows that are tried for one atom.
@@ -59,6 +59,10 @@ fn distance(found: Match) -> f64 {
             Requirement::Compared(compared) => {
                 let short = closest(found.db, compared).filter(|closest| closest.shortfall > 0.0);
                 gaps += short.map_or(0.0, |closest| (1.0 + closest.shortfall) / 2.0);
+            }
+            Requirement::Scored { test, .. } if !found.meets(&requirement) => {
+                let short = written((test.threshold - found.total(test)).max(1));
+                gaps += (1.0 + short / (1.0 + short)) / 2.0;
             }
             _ if found.meets(&requirement) => {}
             _ => failures += 1.0,

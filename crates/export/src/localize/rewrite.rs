@@ -43,6 +43,13 @@ pub fn ordered_columns(spec: &Spec) -> Vec<TableColumn> {
             }
         }
     }
+    for score in &spec.scores {
+        for item in score.items.iter().filter(|item| item.cases.iter().any(|case| case.order.is_some())) {
+            columns.extend(
+                [0, 1].map(|side| TableColumn { table: score.tables[side], column: item.columns[side] }),
+            );
+        }
+    }
     sets::sorted(columns)
 }
 

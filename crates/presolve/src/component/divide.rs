@@ -86,9 +86,7 @@ impl Component {
             alike
         });
 
-        let compared = conditions
-            .iter()
-            .filter_map(|c| if let Condition::Related(predicate, ..) = c { Some(*predicate) } else { None });
+        let compared = conditions.iter().flat_map(Condition::comparisons).map(|(predicate, ..)| predicate);
         let mut related = Vec::new();
         for predicate in sets::sorted(compared) {
             for (&value, left) in values.iter().zip(LocalValue::below(values.len())) {

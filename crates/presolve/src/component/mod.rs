@@ -6,7 +6,7 @@ mod ownership;
 
 use laceplus_eval::Predicate;
 use laceplus_model::{
-    ConditionId, IdVec, InstanceId, Labels, LocalValue, MemberId, Node, SourceId, Value, connect,
+    ConditionId, IdVec, InstanceId, Labels, LocalValue, MemberId, Node, SourceId, Value, Weight, connect,
 };
 use serde::{Deserialize, Serialize};
 use smallvec::SmallVec;
@@ -72,6 +72,8 @@ pub enum Condition {
     Share(Few<MemberId>),
     /// The predicate relates a value common to the first members to one common to the second.
     Related(Predicate, Few<MemberId>, Few<MemberId>),
+    /// The gains of the parts that hold add up to this weight at least. Gains are positive, and no part is a sum.
+    Sum(Weight, Box<[(Condition, Weight)]>),
 }
 
 /// What an instance does once its conditions hold.
@@ -102,7 +104,7 @@ pub struct Instance {
     pub unless: Few<ConditionId>,
     /// A soft rule's priority.
     pub priority: i32,
-    /// A soft match's mean similarity, in millionths.
+    /// A soft match's mean similarity in millionths, or the greater number that its scores give.
     pub score: u32,
 }
 
@@ -135,16 +137,29 @@ impl Condition {
             Condition::Same(a, b) => [*a, *b].into_iter().collect(),
             Condition::Share(cells) => cells.iter().copied().collect(),
             Condition::Related(_, left, right) => left.iter().chain(right).copied().collect(),
+            Condition::Sum(_, parts) => parts.iter().flat_map(|part| part.0.members()).collect(),
         }
     }
 
+    /// Each predicate that it asks about, with its two sides.
+    pub fn comparisons(&self) -> impl Iterator<Item = (Predicate, &Few<MemberId>, &Few<MemberId>)> {
+        let parts = if let Condition::Sum(_, parts) = self { &parts[..] } else { &[] };
+        parts.iter().map(|part| &part.0).chain([self]).filter_map(|condition| match condition {
+            Condition::Related(predicate, left, right) => Some((*predicate, left, right)),
+            _ => None,
+        })
+    }
+
     /// The same condition about renamed members, written in its one normal form.
-    pub fn renamed(&self, mut name: impl FnMut(MemberId) -> MemberId) -> Condition {
-        let mut all = |members: &Few<MemberId>| tidy(members.iter().map(|&member| name(member)));
+    pub fn renamed(&self, name: impl Fn(MemberId) -> MemberId + Copy) -> Condition {
+        let all = |members: &Few<MemberId>| tidy(members.iter().map(|&member| name(member)));
         match self {
             Condition::Same(a, b) => {
                 let (a, b) = (name(*a), name(*b));
                 Condition::Same(a.min(b), a.max(b))
+            }
+            Condition::Sum(least, parts) => {
+                Condition::Sum(*least, parts.iter().map(|(part, gain)| (part.renamed(name), *gain)).collect())
             }
             Condition::Share(cells) => Condition::Share(all(cells)),
             Condition::Related(predicate, left, right) => {

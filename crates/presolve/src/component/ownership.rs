@@ -127,7 +127,10 @@ impl Component {
         followers: &[&Instance],
         cells: &HashMap<MemberId, MemberId>,
     ) -> bool {
-        let predicates = sets::sorted(self.related.iter().map(|entry| entry.predicate));
+        let predicates = self.related.iter().map(|entry| entry.predicate);
+        // The steps of a score are many, and each implies only itself here.
+        let predicates =
+            sets::sorted(predicates.filter(|predicate| !matches!(predicate, Predicate::Weighs { .. })));
         let is_within = |narrow: Predicate, wide: Predicate| {
             let mut entries = self.related.iter().filter(|entry| entry.predicate == narrow);
             entries.all(|&entry| self.related.binary_search(&Related { predicate: wide, ..entry }).is_ok())

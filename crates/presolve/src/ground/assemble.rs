@@ -106,13 +106,10 @@ impl Scope<'_> {
         };
         let compared = |batch: &Batch| -> HashSet<(Predicate, Pair)> {
             let mut compared = HashSet::new();
-            for condition in &batch.conditions {
-                if let Condition::Related(predicate, left, right) = condition {
-                    for (a, b) in
-                        left.iter().map(widest).flat_map(|a| right.iter().map(move |b| (a, widest(b))))
-                    {
-                        compared.insert((*predicate, predicate.normal(a, b)));
-                    }
+            for (predicate, left, right) in batch.conditions.iter().flat_map(Condition::comparisons) {
+                for (a, b) in left.iter().map(widest).flat_map(|a| right.iter().map(move |b| (a, widest(b))))
+                {
+                    compared.insert((predicate, predicate.normal(a, b)));
                 }
             }
             compared

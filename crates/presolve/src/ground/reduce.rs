@@ -4,7 +4,9 @@ use std::ops::ControlFlow::{Break, Continue};
 
 use hashbrown::HashMap;
 use laceplus_eval::{Binding, Compared, Match, Predicate, Requirement, mean_score};
-use laceplus_model::{ConditionId, IdVec, Key, MemberId, Node, Operand, Place, SourceId, Value};
+use laceplus_model::{
+    ConditionId, IdVec, Key, MemberId, Node, Operand, Place, ScoreTest, SourceId, Value, Weight, sets,
+};
 
 use super::Scope;
 use crate::component::{Condition, Few, Instance, Role};
@@ -88,7 +90,7 @@ impl Batch {
             return None;
         }
         if role == Role::Soft {
-            instance.score = mean_score(strength, scored);
+            instance.score = found.scored_evidence().unwrap_or_else(|| mean_score(strength, scored));
         }
         Some(instance)
     }
@@ -103,6 +105,7 @@ impl<'a> Reducer<'a> {
         match *requirement {
             Requirement::Compared(ref compared) if compared.negated => self.negated(compared)?,
             Requirement::Compared(ref compared) => self.positive(compared)?,
+            Requirement::Scored { test, .. } => self.scored(test)?,
             Requirement::Apart { objects: [a, b], .. } => {
                 found.meets(requirement).then_some(())?;
                 if !self.at_most().meets(requirement) {
@@ -156,6 +159,59 @@ impl<'a> Reducer<'a> {
             self.unless(self.condition(compared));
         }
         Some(())
+    }
+
+    fn scored(&mut self, test: &ScoreTest) -> Option<()> {
+        if self.found.reaches(test) {
+            return (!test.negated).then_some(());
+        }
+        if !self.at_most().reaches(test) {
+            return test.negated.then_some(());
+        }
+        let lacking = test.threshold - self.found.total(test);
+        let places = test.places(&self.scope.db.spec).enumerate();
+        let mut parts: Vec<_> =
+            places.flat_map(|(item, places)| self.steps(test, item, places, lacking)).collect();
+        let condition = if parts.len() == 1 { parts.pop()?.0 } else { Condition::Sum(lacking, parts.into()) };
+        if test.negated {
+            self.unless(condition)
+        } else {
+            self.needs(condition)
+        }
+        Some(())
+    }
+
+    /// The steps by which an item can rise above its weight in the base, each with what it adds to the one
+    /// before. They end with the first that makes up for all that the score lacks.
+    fn steps(
+        &self,
+        test: &ScoreTest,
+        item: usize,
+        places: [Place; 2],
+        lacking: Weight,
+    ) -> Vec<(Condition, Weight)> {
+        let (found, at_most) = (self.found, self.at_most());
+        let (base, greatest) = (found.weight(test, item), at_most.weight(test, item));
+        if base == greatest {
+            return Vec::new();
+        }
+        if found.db.column(found.body, places[0]).holds_objects() {
+            let [a, b] = places.map(|place| self.scope.member(found.node(place)));
+            return vec![(Condition::Same(a, b), greatest - base)];
+        }
+        let ([left, right], scorer) =
+            (places.map(|place| at_most.values(place)), &found.db.scores[test.score]);
+        let weights =
+            left.iter().flat_map(|&a| right.iter().filter_map(move |&b| scorer.value_weight(item, a, b)));
+        let gains =
+            sets::sorted(weights.filter(|&weight| weight > base).map(|weight| (weight - base).min(lacking)));
+        let [left, right] = places.map(|place| Few::from_slice(&[self.member(place)]));
+        let steps = gains.iter().zip([0].iter().chain(&gains)).map(|(gain, before)| {
+            let predicate =
+                Predicate::Weighs { score: test.score as u32, item: item as u16, least: base + gain };
+            (Condition::Related(predicate, left.clone(), right.clone()), gain - before)
+        });
+        steps.collect()
     }
 
     fn at_most(&self) -> Match<'a> {

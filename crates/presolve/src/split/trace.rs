@@ -130,6 +130,12 @@ impl<'a> Tracer<'a> {
                     .extend(object(u).or(object(v)).map(|place| (place, object(u).and(object(v)))));
             }
         }
+        for places in body.score_tests().flat_map(|(_, test)| test.places(&db.spec)) {
+            match db.column(body, places[0]).holds_objects() {
+                true => watched.objects.push((places[0], Some(places[1]))),
+                false => watched.cells.extend(places),
+            }
+        }
         let reach = (watched.heads.is_none() && self.large.any())
             .then(|| Reach::new(body, &matcher, |node| self.changing(node)));
         let collector = || Collector {
@@ -155,7 +161,7 @@ struct Watched {
     heads: Option<Joined>,
     joins: Vec<Joined>,
     cells: Vec<Place>,
-    /// Objects compared with a constant, or by `!=` with the object at another place.
+    /// Objects compared with a constant, or with the object at another place by `!=` or in a score.
     objects: Vec<(Place, Option<Place>)>,
 }
 
@@ -204,8 +210,10 @@ impl Visitor for Collector<'_> {
         };
         let joins =
             watched.joins.iter().filter(|join| !already_joined(join, hit)).map(|join| class(join[0].0));
+        let may_meet =
+            |a: Place, b: Place| hit.node(a).is_some() && hit.node(b).is_some() && class(a) == class(b);
         let compared =
-            watched.objects.iter().filter(|(place, other)| other.is_none_or(|o| class(o) == class(*place)));
+            watched.objects.iter().filter(|(place, other)| other.is_none_or(|other| may_meet(*place, other)));
         let objects = compared.map(|(place, _)| class(*place)).filter(|&root| tracer.is_open(root));
         let cells =
             watched.cells.iter().map(|&place| tracer.growing(hit.node(place))).filter(|&root| root.is_some());

@@ -51,8 +51,8 @@ impl Source for Data {
         &self.texts[value.index()]
     }
 
-    fn id(&self, object: Value) -> &str {
-        OBJECT_IDS[object.index()]
+    fn name(&self, object: Value) -> String {
+        OBJECT_IDS[object.index()].to_owned()
     }
 
     fn listed(&self, _similarity: usize, values: &[Value]) -> Vec<(Value, Value)> {

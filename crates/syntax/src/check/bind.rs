@@ -87,7 +87,7 @@ impl<'c, 'a, 'l> Scope<'c, 'a, 'l> {
                 }
                 Meaning::Present(name) => drop(self.class(name)),
                 Meaning::Rare(name, _) => used.push(name),
-                Meaning::Atom(..) | Meaning::Equal(_) | Meaning::Empty(_) => {}
+                Meaning::Atom(..) | Meaning::Equal(_) | Meaning::Empty(_) | Meaning::Scored(_) => {}
             }
         }
         let numbered = self.number_variables(&used);

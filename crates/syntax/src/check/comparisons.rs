@@ -42,6 +42,7 @@ impl Scope<'_, '_, '_> {
                 }
                 return Some(places.into_iter().map(literal).collect());
             }
+            Meaning::Scored(tested) => self.scored(tested)?,
             Meaning::Rare(name, most) => self.rare(name, *most, negated)?,
             Meaning::Ordered(sides, or_equal) => {
                 let [lesser, greater] = sides.each_ref().map(|side| self.operand(side));

@@ -4,6 +4,7 @@ use laceplus_model::{Diagnostic, Span};
 use unicode_normalization::UnicodeNormalization;
 
 use super::cleaners::positional;
+use super::score_tests::Tested;
 use super::{Callable, Checker, all};
 use crate::findings::error;
 use crate::names::{count, list};
@@ -28,6 +29,7 @@ pub(super) enum Meaning<'a> {
     /// A variable, and the most rows.
     Rare(&'a Token, u32),
     Empty(&'a Token),
+    Scored(Tested<'a>),
 }
 
 pub(super) struct Resolved<'a> {
@@ -55,6 +57,11 @@ impl<'a> Checker<'a> {
     }
 
     fn meaning(&mut self, literal: &'a Literal) -> Option<Meaning<'a>> {
+        if let Expression::Call(call) = &literal.test.left
+            && let Some(&Callable::Score(score)) = self.callable.get(call.name.text.as_str())
+        {
+            return self.score_test(literal, call, score);
+        }
         let is_plain = |side: &Expression| !matches!(side, Expression::Call(_));
         match (&literal.test.left, &literal.test.right) {
             (Expression::Call(call), None) => match self.callable.get(call.name.text.as_str()) {
@@ -220,7 +227,10 @@ fn check_modifiers(literal: &Literal, meaning: &Meaning, in_denial: bool) -> Res
         }
         (Some(not), _) => ("not", not),
         (None, Some(sign)) => ("!=", &sign.span),
-        (None, None) => return Ok(()),
+        (None, None) => match (meaning, &literal.test.right) {
+            (Meaning::Scored(Tested { negated: true, .. }), Some((sign, _))) => ("<", &sign.span),
+            _ => return Ok(()),
+        },
     };
     if in_denial {
         return Ok(());

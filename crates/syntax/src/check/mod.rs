@@ -13,6 +13,8 @@ mod literals;
 mod measures;
 mod options;
 mod reach;
+mod related;
+mod score_tests;
 mod scores;
 mod short_forms;
 mod similarities;

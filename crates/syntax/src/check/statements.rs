@@ -74,7 +74,7 @@ impl<'a> Checker<'a> {
     }
 
     /// Each body that a statement expands to, with what `finish` makes of the head, whose names are `used`.
-    fn bodies<T>(
+    fn bodies<T: Clone>(
         &mut self,
         statement: &Statement,
         parts: &'a [Part],
@@ -94,7 +94,7 @@ impl<'a> Checker<'a> {
         }))?;
         // After an error, a lone variable is most often its other half.
         self.warn_of_lone_variables(&expansion, used);
-        Some(bodies)
+        self.with_related(&statement.name, bodies)
     }
 
     fn warn_of_lone_variables(&mut self, expansion: &Expansion, used: &[&Token]) {

@@ -2,7 +2,9 @@
 
 use std::collections::BTreeMap;
 
-use laceplus_model::{Body, Comparison, Literal, Operand, Output, Place, Relation, Spec, Term, quote_text};
+use laceplus_model::{
+    Body, Comparison, Literal, Operand, Output, Place, Relation, Spec, Term, quote_text, written,
+};
 
 use super::{Namer, definition, similarity_names};
 use crate::quote_name;
@@ -73,6 +75,7 @@ impl<'a> BodyPrinter<'a> {
         for (index, name) in rows.iter_mut().enumerate().filter(|(_, name)| name.is_empty()) {
             let compares = |literal: &Literal| match literal.comparison {
                 Comparison::DifferentRows(left, right) => left == index || right == index,
+                Comparison::Scored(ref test) => test.atoms.contains(&index),
                 _ => false,
             };
             if let Some(given) = &body.atoms[index].name {
@@ -165,6 +168,20 @@ impl<'a> BodyPrinter<'a> {
             Comparison::Rare { frequency, negated, operand } => {
                 let most = self.spec.frequencies[*frequency].most;
                 format!("{}{FREQUENCY}({}) <= {most}", not(negated), self.operand(operand))
+            }
+            Comparison::Scored(test) => {
+                let (name, [s, t]) =
+                    (quote_name(&self.spec.scores[test.score].name), test.atoms.map(|atom| &self.rows[atom]));
+                let average = match test.average.map(|average| self.spec.averages[average].floor) {
+                    None => String::new(),
+                    Some(None) => " on average".to_owned(),
+                    Some(Some(floor)) => format!(" on average with (floor = {})", written(floor)),
+                };
+                format!(
+                    "{name}({s}, {t}) {} {}{average}",
+                    if test.negated { "<" } else { ">=" },
+                    written(test.threshold)
+                )
             }
             Comparison::Empty { place, negated } => {
                 format!("{}{EMPTY}({})", not(negated), self.term(*place).unwrap_or_default())

@@ -19,7 +19,7 @@ use body::BodyPrinter;
 /// Source text that parses to the same specification. Spans and [`Spec::text`] are ignored.
 ///
 /// A rule or denial with several bodies becomes the statements `NAME_1`, `NAME_2` and so on, and a query
-/// becomes a union. Names that would clash get a number.
+/// becomes a union. The bodies that related items imply stay implied. Names that would clash get a number.
 pub fn print(spec: &Spec) -> String {
     let names = similarity_names(spec);
     let entities: Vec<String> = spec.entities.iter().map(|entity| quote_name(entity)).collect();
@@ -115,7 +115,8 @@ fn rules(spec: &Spec, names: &[Option<String>]) -> Vec<String> {
         } else {
             format!(" priority {}", rule.priority)
         };
-        for (index, clause) in rule.clauses.iter().enumerate() {
+        let written: Vec<_> = rule.clauses.iter().filter(|clause| !clause.body.is_implied()).collect();
+        for (index, clause) in written.iter().enumerate() {
             let used = match clause.head {
                 Head::Objects(left, right) => [Output::Variable(left), Output::Variable(right)],
                 Head::Cells(left, right) => [Output::Row(left.atom), Output::Row(right.atom)],
@@ -125,7 +126,7 @@ fn rules(spec: &Spec, names: &[Option<String>]) -> Vec<String> {
                 Head::Objects(..) => used.map(|side| printer.name(side).to_owned()),
                 Head::Cells(left, right) => [printer.cell(left), printer.cell(right)],
             };
-            let name = namer.part(&rule.name, index, rule.clauses.len());
+            let name = namer.part(&rule.name, index, written.len());
             statements.push(format!("{kind} {name}{priority}: {} => {left} = {right}", printer.body(&used)));
         }
     }
@@ -136,8 +137,9 @@ fn denials(spec: &Spec, names: &[Option<String>]) -> Vec<String> {
     let mut namer = Namer::new(spec.denials.iter().map(|denial| denial.name.as_str()));
     let mut statements = Vec::new();
     for denial in &spec.denials {
-        for (index, body) in denial.bodies.iter().enumerate() {
-            let name = namer.part(&denial.name, index, denial.bodies.len());
+        let written: Vec<_> = denial.bodies.iter().filter(|body| !body.is_implied()).collect();
+        for (index, body) in written.iter().enumerate() {
+            let name = namer.part(&denial.name, index, written.len());
             statements
                 .push(format!("deny {name}: {}", BodyPrinter::new(body, spec, names, &[], &[]).body(&[])));
         }
@@ -150,7 +152,7 @@ fn queries(spec: &Spec, names: &[Option<String>]) -> Vec<String> {
     let mut statements = Vec::new();
     for query in &spec.queries {
         let name = namer.exact(&query.name);
-        for selection in &query.selections {
+        for selection in query.selections.iter().filter(|selection| !selection.body.is_implied()) {
             let printer = BodyPrinter::new(&selection.body, spec, names, &selection.outputs, &query.columns);
             let outputs: Vec<&str> = selection.outputs.iter().map(|&output| printer.name(output)).collect();
             let outputs =

@@ -33,6 +33,11 @@ impl<'a> Repairs<'a> {
                 Literal::Different(u, v) | Literal::Dissimilar(_, u, v) => {
                     Some([things(model, found, u), things(model, found, v)].concat())
                 }
+                Literal::Scored { score, atoms, negated: true, .. } => {
+                    let places =
+                        model.scores[score].items.iter().flat_map(|item| atoms.into_iter().zip(item.columns));
+                    Some(places.filter_map(|place| model.at(found.rows, place)).collect())
+                }
                 Literal::Rare(z, _, true) => Some(things(model, found, z)),
                 _ => None,
             });

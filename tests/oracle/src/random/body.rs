@@ -1,7 +1,7 @@
 //! Arbitrary bodies and heads over the tables `A(id: p, u, v)` and `B(id: q, ref: p, u)`.
 
-use super::Dice;
 use super::typed::Typed;
+use super::{Dice, scored};
 
 /// A table's name, and each column's name and kind: its entity, or [`VALUE`].
 type Schema = (&'static str, [(&'static str, char); 3]);
@@ -18,6 +18,7 @@ pub struct Vocabulary {
     pub values: Vec<&'static str>,
     pub extended: bool,
     pub typed: Option<Typed>,
+    pub scored: bool,
 }
 
 #[derive(Clone)]
@@ -150,6 +151,17 @@ impl<'a> Writer<'a> {
 
     /// A literal, unless the atoms have no variables for the kind that was drawn.
     fn literal(&mut self, denial: bool) -> Option<String> {
+        if self.vocabulary.scored && self.dice.chance(55) {
+            let atoms = self.dice.shuffled((0..self.tables.len()).collect());
+            let mut rows =
+                [atoms[0], atoms[atoms.len() - 1]].map(|atom| (format!("r{atom}"), self.tables[atom].0));
+            rows.sort_by_key(|row| row.1);
+            return scored::test(
+                self.dice,
+                rows.each_ref().map(|(name, table)| (name.as_str(), *table)),
+                denial,
+            );
+        }
         if let Some(typed) = self.vocabulary.typed
             && self.dice.chance(60)
         {

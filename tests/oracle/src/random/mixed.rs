@@ -1,11 +1,11 @@
-//! The shapes `Core`, `Extended`, `Lists` and `Typed`: arbitrary statements, mixed with patterns that chance
+//! The shapes `Core`, `Extended`, `Lists`, `Typed` and `Scored`: arbitrary statements, mixed with patterns that chance
 //! seldom finds.
 
 use std::collections::BTreeSet;
 
 use super::body::{Vocabulary, Writer};
 use super::typed::Typed;
-use super::{Dice, Draft, Shape, one_object};
+use super::{Dice, Draft, Shape, one_object, scored};
 
 const NAMES: [&str; 4] = ["ann", "anne", "Anna", "anna"];
 const AWKWARD: [&str; 8] = ["bo", "b\"o\\", "é, x", "É, x", "007", "7", "李 'n", "#a; %b"];
@@ -39,7 +39,7 @@ pub fn draft(dice: &mut Dice, shape: Shape, contested: bool) -> Draft {
     let values = typed.map_or(values, |typed| typed.values(dice));
     let mut draft = Draft::default();
     tables(&mut draft, dice, &values);
-    if shape == Shape::Lists || typed.is_some() && dice.chance(30) {
+    if shape == Shape::Lists || [Shape::Typed, Shape::Scored].contains(&shape) && dice.chance(30) {
         add_lists(&mut draft, dice, &values);
     }
     typed.inspect(|typed| typed.declare(&mut draft));
@@ -47,7 +47,7 @@ pub fn draft(dice: &mut Dice, shape: Shape, contested: bool) -> Draft {
     let close = if extended { definition(dice, 2) } else { dice.pick(&TESTS[..3]).to_owned() };
     draft.say(format!("similarity close(a, b) = {close}"));
 
-    let vocabulary = Vocabulary { values, extended, typed };
+    let vocabulary = Vocabulary { values, extended, typed, scored: shape == Shape::Scored };
     let mut statements = vec![];
     let (rules, denials) = match if contested { dice.between(5, 7) } else { dice.between(1, 13) } {
         1..=4 => (dice.between(1, 4), dice.between(0, 2)),
@@ -65,6 +65,10 @@ pub fn draft(dice: &mut Dice, shape: Shape, contested: bool) -> Draft {
         && dice.chance(70)
     {
         *denial = format!("deny clash: {}, {}", one_object("A", "u"), typed.clash(dice));
+    }
+    if vocabulary.scored {
+        scored::declare(&mut draft, dice);
+        scored::rewrite(&mut statements, dice);
     }
     for index in 0..rules {
         let start = match dice.strength(30) {

@@ -6,6 +6,7 @@ mod graph;
 mod layered;
 mod medium;
 mod mixed;
+mod scored;
 #[cfg(test)]
 mod tests;
 mod typed;
@@ -34,12 +35,14 @@ pub enum Shape {
     Lists,
     /// `Extended` on numbers or times, some in lists, with order, distances, `frequency` and `empty`.
     Typed,
+    /// `Extended` with scores in rules, denials and queries.
+    Scored,
 }
 
 impl Shape {
     /// Every shape.
-    pub const ALL: [Self; 6] =
-        [Self::Core, Self::Layered, Self::Graph, Self::Extended, Self::Lists, Self::Typed];
+    pub const ALL: [Self; 7] =
+        [Self::Core, Self::Layered, Self::Graph, Self::Extended, Self::Lists, Self::Typed, Self::Scored];
 }
 
 impl Case {
@@ -51,7 +54,7 @@ impl Case {
         let contested = dice.chance(25);
         loop {
             let draft = match shape {
-                Shape::Core | Shape::Extended | Shape::Lists | Shape::Typed => {
+                Shape::Core | Shape::Extended | Shape::Lists | Shape::Typed | Shape::Scored => {
                     mixed::draft(&mut dice, shape, contested)
                 }
                 Shape::Layered => layered::draft(&mut dice),
@@ -59,7 +62,7 @@ impl Case {
             };
             let case = Self::generated(&draft.spec, draft.files);
             let candidates = case.model.candidates(MAX_CANDIDATES);
-            if candidates.len() > MAX_CANDIDATES {
+            if candidates.len() > MAX_CANDIDATES || case.model.is_tied {
                 continue;
             }
             let solutions = candidates.iter().filter(|state| case.model.is_solution(state));

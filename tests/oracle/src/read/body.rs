@@ -106,6 +106,9 @@ impl Reader<'_> {
             return self.difference(s, scope);
         }
         let negated = s.eat("not");
+        if let Some(test) = self.score_test(s, scope, negated)? {
+            return Ok(test);
+        }
         if ["present", "empty", "frequency"].contains(&s.peek(0)) {
             let (test, name) = (s.word()?, s.bracketed(Statement::word)?.concat());
             let variable = Term::Variable(scope.variable(&name)?);

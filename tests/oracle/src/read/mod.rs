@@ -2,6 +2,7 @@
 
 mod body;
 mod comparison;
+mod score;
 mod tokens;
 
 use std::collections::BTreeMap;
@@ -33,16 +34,21 @@ pub fn model(spec: &str, files: &Files) -> Result<Model> {
         files,
         model: Model::default(),
         similarities: vec![],
+        cases: vec![],
         objects: 0,
         times: spec.contains(": time"),
     };
     let mut statements = tokens::statements(spec);
-    statements.sort_by_key(|statement| !["table", "similarity"].contains(&statement.peek(0)));
+    let first = |statement: &Statement| {
+        ["table", "similarity", "score"].iter().position(|&it| it == statement.peek(0))
+    };
+    statements.sort_by_key(|statement| first(statement).map_or(2, |at| at / 2));
     for mut statement in statements {
         reader.statement(&mut statement)?;
         statement.end()?;
     }
-    let Reader { mut model, similarities, objects, .. } = reader;
+    let Reader { mut model, similarities, cases, objects, .. } = reader;
+    score::weigh(&mut model, &cases, &similarities);
     let values = || model.symbols.iter().enumerate().filter(|(index, _)| objects >> index & 1 == 0);
     for (_, similarity) in similarities {
         let count = model.symbols.len();
@@ -67,6 +73,7 @@ struct Reader<'a> {
     model: Model,
     /// An inline one has an empty name.
     similarities: Vec<(String, Similarity)>,
+    cases: score::Cases,
     /// The symbols that name objects.
     objects: Set,
     /// Whether the typed columns hold times, and not numbers.
@@ -79,6 +86,7 @@ impl<'a> Reader<'a> {
             "entity" => s.separated(",", Statement::word).map(drop),
             "table" => self.table(s),
             "similarity" => self.similarity(s),
+            "score" => self.score(s),
             "hard" => self.rule(s, true),
             "soft" => self.rule(s, false),
             "deny" => self.denial(s),

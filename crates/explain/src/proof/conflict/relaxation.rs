@@ -188,8 +188,9 @@ fn extend(
     explainer.budget.check()?;
     let (partial, table) = (Match { rows, ..empty }, empty.body.atoms.get(atom).map(|atom| atom.table));
     // Comparing sets is costly, so it waits for the last row.
-    let waits =
-        |requirement: &Requirement| table.is_some() && matches!(requirement, Requirement::Compared(_));
+    let waits = |requirement: &Requirement| {
+        table.is_some() && matches!(requirement, Requirement::Compared(_) | Requirement::Scored { .. })
+    };
     if !partial
         .all(|requirement| requirement.is_negated() || waits(requirement) || partial.meets(requirement))
     {

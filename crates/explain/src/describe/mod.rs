@@ -1,5 +1,7 @@
 //! Turns the engine's numbers into names, values and scores.
 
+mod sum;
+
 use std::ops::ControlFlow::Continue;
 
 use laceplus_eval::{Form, Match, Predicate, Requirement};
@@ -8,7 +10,7 @@ use laceplus_store::{Database, Position, State, TableColumn};
 use laceplus_syntax::print_literal;
 use rayon::prelude::*;
 
-use crate::proof::{Cause, Forest, Goal, Justification, Link, Nearest, closest, violated};
+use crate::proof::{Cause, Forest, Goal, Justification, Lift, Link, Nearest, closest, violated};
 use crate::{Breach, Evidence, Field, Finding, Premise, Reading, Row, Side, Step, StepKind, Test};
 
 pub(crate) struct Describer<'a> {
@@ -150,6 +152,10 @@ impl<'a> Describer<'a> {
                 evidence.findings.extend(self.comparison(scene, literal, values, true));
             }
         }
+        for (literal, test) in scene.body.score_tests() {
+            let lifts = justification.lifts.iter().filter(|lift| lift.0 == literal).map(|lift| lift.1);
+            evidence.findings.push(self.sum(scene, literal, test, &lifts.collect::<Vec<_>>(), true));
+        }
         Evidence { premises: self.premises(forest, &justification), ..evidence }
     }
 
@@ -157,7 +163,11 @@ impl<'a> Describer<'a> {
     pub fn nearest(&self, Nearest { rule, head, body, rows }: &Nearest, state: &State) -> Evidence {
         let (db, found) = (self.db, Match { db: self.db, state, body, rows });
         let compared = (0..body.variables.len()).filter(|&z| !body.variables[z].object);
-        let cells = compared.flat_map(|z| found.places(z)).filter_map(|place| found.node(place).some());
+        let scored = body.score_tests().flat_map(|(_, test)| test.places(&db.spec)).flatten();
+        let scored =
+            scored.filter(|&place| rows[place.atom].is_some() && !db.column(body, place).holds_objects());
+        let cells =
+            compared.flat_map(|z| found.places(z)).chain(scored).filter_map(|place| found.node(place).some());
         let lenders: Vec<Node> = cells.flat_map(|cell| sets::sorted(state.members(cell))).collect();
         let scene = Scene { body, rows, head: Some(*head), lenders: &lenders };
         let side = |place: Place| {
@@ -196,6 +206,22 @@ impl<'a> Describer<'a> {
                     let values = (closest.values.0.into(), closest.values.1.into());
                     self.comparison(scene, &body.literals[compared.literal], values, closest.shortfall == 0.0)
                 }),
+                Requirement::Scored { literal, test } => {
+                    let items = 0..test.places(&db.spec).count();
+                    let lifted = items.filter(|&item| {
+                        found.weight(test, item) > db.scores[test.score].own_weight(item, found.records(test))
+                    });
+                    let lifts = lifted.filter_map(|item| {
+                        Lift::nearest(found, test, item, found.weight(test, item), |_, _| 0)
+                    });
+                    Some(self.sum(
+                        scene,
+                        literal,
+                        test,
+                        &lifts.collect::<Vec<_>>(),
+                        found.meets(&requirement),
+                    ))
+                }
                 Requirement::Empty { literal, .. } => self.emptiness(scene, &body.literals[literal]),
                 Requirement::Apart { .. } | Requirement::DifferentRows(_) => None,
             });
@@ -274,6 +300,7 @@ impl<'a> Describer<'a> {
             (Predicate::Before(_), true) => Test::NotLess,
             (Predicate::Rare(_), false) => Test::Rare,
             (Predicate::Rare(_), true) => Test::NotRare,
+            (Predicate::Weighs { .. }, _) => return None,
         };
         let side = |operand: &Operand, value: Key| match operand {
             Operand::Variable(z) => {
@@ -310,7 +337,7 @@ impl<'a> Describer<'a> {
 }
 
 fn finding(test: Test, holds: bool, literal: &str, sides: Vec<Side>) -> Finding {
-    Finding { test, holds, literal: literal.to_owned(), sides, scores: Vec::new() }
+    Finding { test, holds, literal: literal.to_owned(), sides, scores: Vec::new(), sum: None }
 }
 
 fn constant(text: &str) -> Side {
