@@ -5,7 +5,7 @@ use std::sync::Arc;
 
 use fixedbitset::FixedBitSet;
 use hashbrown::HashMap;
-use laceplus_model::{Budget, Halt, Key, Lists, Order, Value, sets};
+use laceplus_model::{Budget, Halt, Lists, Order, Value, sets};
 use laceplus_score::Found;
 use laceplus_store::{Database, Domain, State};
 use rayon::prelude::*;
@@ -13,7 +13,7 @@ use rayon::prelude::*;
 use crate::Predicate;
 use crate::grouping::mix;
 use crate::relation::Relation;
-use crate::scored::ScoreCheck;
+use crate::score_index::ScoreIndex;
 use crate::shape::Shape;
 
 /// How the set in a slot must relate to a set that is already bound.
@@ -87,8 +87,7 @@ pub struct HeavyKey {
     /// Each value of those sets with a set that holds it, sorted. Under an order it is sorted by rank.
     holders: Vec<(Value, u32)>,
     similar: Option<laceplus_similarity::Index>,
-    /// Its entries are the groups, last first, as a probe can leave out the first entries.
-    scored: Option<laceplus_score::Index>,
+    pub scored: Option<ScoreIndex>,
 }
 
 /// What a link leads to. It is reused from one look-up to the next.
@@ -97,7 +96,7 @@ pub struct Linked {
     values: Vec<Value>,
     /// The sets that hold one of those, for [`HeavyKey::holding`].
     pub sets: Vec<u32>,
-    reaching: Vec<Found>,
+    pub reaching: Vec<Found>,
 }
 
 impl Index {
@@ -155,7 +154,8 @@ impl Index {
         let heavy_keys = heavy.into_par_iter().map(|(hash, groups)| {
             budget.check()?;
             let mut heavy_key = self.heavy_key(db, state, relation, groups);
-            heavy_key.scored = self.score_index(db, state, (shape, relations), &heavy_key.groups, budget)?;
+            heavy_key.scored =
+                ScoreIndex::new((db, state), (shape, relations), &self.access, &heavy_key.groups, budget)?;
             Ok((hash, heavy_key))
         });
         let heavy_keys = heavy_keys.collect::<Result<Vec<_>, Halt>>()?.into_iter().collect();
@@ -199,67 +199,6 @@ impl Index {
             heavy_key.similar = Some(db.similarities[similarity].index(&values));
         }
         heavy_key
-    }
-
-    /// The check of the score that links to this index, and the side that the index has.
-    fn score_link<'s>(&self, shape: &'s Shape) -> Option<(&'s ScoreCheck, usize)> {
-        let (_, Link::Scored { literal, side }) = self.access.link? else { return None };
-        Some((shape.scored[literal].as_deref()?, side))
-    }
-
-    fn score_index(
-        &self,
-        db: &Database,
-        state: &State,
-        (shape, relations): (&Shape, &[Relation]),
-        groups: &[u32],
-        budget: &Budget,
-    ) -> Result<Option<laceplus_score::Index>, Halt> {
-        let Some((check, side)) = self.score_link(shape) else { return Ok(None) };
-        let [own, other] = [side, 1 - side]
-            .map(|side| shape.atoms[shape.registers[check.rows[side].record].atom.unwrap_or(0)]);
-        let (scorer, row) = (&db.scores[check.score], &check.rows[side]);
-        let mut entries = scorer.entries(side);
-        for keys in groups.iter().rev().map(|&group| relations[own.relation].keys(group)) {
-            scorer.push(&mut entries, row.record(keys, own.first), |item| {
-                row.held(item, state, keys, own.first)
-            });
-        }
-        let probes =
-            if self.access.key.is_empty() { relations[other.relation].len() as usize } else { groups.len() };
-        let index = scorer.index(entries, check.least, probes, &|| budget.check().is_err());
-        index.map(Some).map_err(|_| budget.check().err().unwrap_or(Halt::Cancelled))
-    }
-
-    /// Finds the groups below `end` whose score with the bound row passes, and leaves them in `sets`, in order.
-    /// `None` if the link is no score.
-    pub fn scored(
-        &self,
-        (db, state, shape): (&Database, &State, &Shape),
-        heavy_key: &HeavyKey,
-        keys: &[Key],
-        end: u32,
-        budget: &Budget,
-        linked: &mut Linked,
-    ) -> Option<Result<(), Halt>> {
-        let ((check, side), index, groups) =
-            (self.score_link(shape)?, heavy_key.scored.as_ref()?, &heavy_key.groups);
-        let (row, first) =
-            (&check.rows[1 - side], groups.len() - groups.partition_point(|&group| group < end));
-        let (record, held) = (row.record(keys, 0), |item| row.held(item, state, keys, 0));
-        let probed = db.scores[check.score].probe(
-            index,
-            record,
-            held,
-            first as u32,
-            &|| budget.check().is_err(),
-            &mut linked.reaching,
-        );
-        linked.sets.clear();
-        linked.sets.extend(
-            linked.reaching.drain(..).rev().map(|found| groups[groups.len() - 1 - found.entry as usize]),
-        );
-        Some(probed.map_err(|_| budget.check().err().unwrap_or(Halt::Cancelled)))
     }
 
     /// Finds the sets of a heavy key that the link relates to `bound`, each once.
@@ -323,10 +262,6 @@ impl Segment {
 }
 
 impl HeavyKey {
-    pub fn is_scored(&self) -> bool {
-        self.scored.is_some()
-    }
-
     /// The groups that hold one of the sets from [`Index::linked`].
     pub fn holding(&self, set: u32) -> &[u32] {
         self.by_set.get(set)

@@ -16,6 +16,7 @@ mod plan;
 mod predicate;
 mod relation;
 mod rows;
+mod score_index;
 mod scored;
 mod shape;
 mod violation;

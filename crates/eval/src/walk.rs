@@ -166,13 +166,12 @@ impl<'a, V: Visitor> Walk<'a, V> {
             }
             match segment.find(hash) {
                 (_, Some(heavy_key)) if self.rules_out(step, heavy_key) => {}
-                (_, Some(heavy_key)) if heavy_key.is_scored() => {
-                    let (mut linked, setting) = (
-                        std::mem::take(&mut self.found[depth]),
-                        (self.matcher.db, self.state, &self.matcher.shape),
-                    );
-                    let probed = index.scored(setting, heavy_key, &self.keys, end, self.budget, &mut linked);
-                    probed.transpose().map_err(|halt| Exit::Halt(halt.into()))?;
+                (_, Some(HeavyKey { scored: Some(scored), groups, .. })) => {
+                    let mut linked = std::mem::take(&mut self.found[depth]);
+                    let (setting, out) =
+                        ((self.matcher.db, self.state), (&mut linked.reaching, &mut linked.sets));
+                    let found = scored.find(setting, (groups, end), &self.keys, self.budget, out);
+                    found.map_err(|halt| Exit::Halt(halt.into()))?;
                     let result = self.scan(depth, &linked.sets, end, step.implied);
                     self.found[depth] = linked;
                     result?;

@@ -14,18 +14,22 @@ mod item;
 mod ladder;
 mod linkage;
 mod neighbours;
+mod pairs;
 mod plan;
 mod postings;
 mod probe;
 mod readers;
 mod records;
 mod scorer;
+mod spread;
 #[cfg(test)]
 mod tests;
 
 pub use cells::{Entries, Held};
 pub use index::Index;
 pub use linkage::Groups;
+pub use pairs::Reaching;
 pub use probe::Found;
 pub use records::{Record, Source};
 pub use scorer::Scorer;
+pub use spread::Spread;

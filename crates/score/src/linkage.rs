@@ -5,7 +5,6 @@
 //! always stay together. On two tables, a cross pair has a row of each.
 
 use std::cmp::Reverse;
-use std::sync::atomic::{AtomicUsize, Ordering::Relaxed};
 
 use laceplus_model::Weight;
 use laceplus_similarity::{JoinError, Stop};
@@ -13,9 +12,9 @@ use rayon::prelude::*;
 use rustc_hash::FxHashMap;
 use smallvec::{SmallVec, smallvec};
 
+use crate::pairs::reaching_pairs;
 use crate::{Held, Record, Scorer};
 
-const PROBES_PER_TASK: usize = 64;
 const PAIRS_PER_POLL: usize = 1024;
 const ALONE: u32 = u32::MAX;
 
@@ -76,38 +75,6 @@ pub(crate) fn groups(
         linkage.consider(a, second + b, stop)?;
     }
     Ok(linkage.finish())
-}
-
-/// The pairs of a record of each side that reach the threshold; on one table, each two different ones once.
-fn reaching_pairs(
-    scorer: &Scorer,
-    threshold: Weight,
-    max_pairs: usize,
-    stop: Stop,
-) -> Result<Vec<(Weight, [Record; 2])>, JoinError> {
-    // A probe costs more than an entry, so the larger side is indexed.
-    let side = usize::from(scorer.records(1) >= scorer.records(0));
-    let mut entries = scorer.entries(side);
-    (0..scorer.records(side) as Record).for_each(|record| scorer.push(&mut entries, record, |_| Held::Own));
-    let probes = scorer.records(1 - side);
-    let index = scorer.index(entries, threshold, probes, stop)?;
-    let count = AtomicUsize::new(0);
-    let task = |start: usize| {
-        let (mut pairs, mut found) = (Vec::new(), Vec::new());
-        for record in start as Record..probes.min(start + PROBES_PER_TASK) as Record {
-            let first = if scorer.is_symmetric() { record + 1 } else { 0 };
-            scorer.probe(&index, record, |_| Held::Own, first, stop, &mut found)?;
-            if count.fetch_add(found.len(), Relaxed) + found.len() > max_pairs {
-                return Err(JoinError::TooManyPairs);
-            }
-            let pair = |entry| if side == 1 { [record, entry] } else { [entry, record] };
-            pairs.extend(found.drain(..).map(|found| (found.score, pair(found.entry))));
-        }
-        if stop() { Err(JoinError::Stopped) } else { Ok(pairs) }
-    };
-    let parts: Vec<_> =
-        (0..probes).into_par_iter().step_by(PROBES_PER_TASK).map(task).collect::<Result<_, _>>()?;
-    Ok(parts.concat())
 }
 
 /// Its *units* are the records of side 0, and then on two tables those of side 1.

@@ -15,7 +15,7 @@ use crate::neighbours::Neighbours;
 use crate::plan::{self, Plan, Survey};
 use crate::probe::Probe;
 use crate::records::Records;
-use crate::{Entries, Found, Groups, Held, Index, Record, Source, linkage};
+use crate::{Entries, Found, Groups, Held, Index, Reaching, Record, Source, linkage};
 
 /// The own items of a score, on all the values that their columns can come to hold.
 ///
@@ -39,6 +39,8 @@ struct Known {
     /// For each item, the greatest depth at which they were too many.
     too_deep: Vec<Weight>,
     groups: BTreeMap<(Weight, Option<Weight>), Arc<Groups>>,
+    /// For each threshold; none where the pairs are too many to keep.
+    reaching: BTreeMap<Weight, Option<Arc<Reaching>>>,
 }
 
 impl Scorer {
@@ -60,6 +62,7 @@ impl Scorer {
             neighbours: items.iter().map(|item| Arc::new(Neighbours::none(item))).collect(),
             too_deep: vec![Weight::MIN; items.len()],
             groups: BTreeMap::new(),
+            reaching: BTreeMap::new(),
         };
         Ok(Scorer { items, records: [first, second], decisive_first, thresholds, known: Mutex::new(known) })
     }
@@ -231,6 +234,28 @@ impl Scorer {
         }
         let groups = Arc::new(linkage::groups(self, threshold, floor, max_pairs, stop)?);
         Ok(Arc::clone(self.known().groups.entry((threshold, floor)).or_insert(groups)))
+    }
+
+    /// The pairs of records that reach a threshold before any merge, unless they are too many to keep. They are
+    /// joined once.
+    ///
+    /// # Errors
+    /// When `stop` says so.
+    pub fn reaching(&self, threshold: Weight, stop: Stop) -> Result<Option<Arc<Reaching>>, JoinError> {
+        if let Some(known) = self.known().reaching.get(&threshold) {
+            return Ok(known.clone());
+        }
+        let reaching = match Reaching::new(self, threshold, self.thresholds.kept_pairs, stop) {
+            Ok(reaching) => Some(Arc::new(reaching)),
+            Err(JoinError::TooManyPairs) => None,
+            Err(stopped) => return Err(stopped),
+        };
+        Ok(self.known().reaching.entry(threshold).or_insert(reaching).clone())
+    }
+
+    /// Those pairs, if [`Scorer::reaching`] has kept them already.
+    pub fn kept(&self, threshold: Weight) -> Option<Arc<Reaching>> {
+        self.known().reaching.get(&threshold)?.clone()
     }
 
     pub(crate) fn is_symmetric(&self) -> bool {

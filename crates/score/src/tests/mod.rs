@@ -4,6 +4,7 @@ mod examples;
 mod generate;
 mod joins;
 mod linkage;
+mod pairs;
 mod plain;
 
 fn seeds() -> std::ops::Range<u64> {
