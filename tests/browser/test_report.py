@@ -10,7 +10,7 @@ from dataclasses import dataclass
 from pathlib import Path
 
 import pytest
-from playwright.sync_api import Browser, Page, expect, sync_playwright
+from playwright.sync_api import Browser, Locator, Page, expect, sync_playwright
 
 ROOT = Path(__file__).parents[2]
 QUIET = ["--disable-background-networking", "--disable-component-update", "--disable-quic"]
@@ -19,6 +19,19 @@ entity person;
 table Person(id: person, name, `<i>note</i>`, email, born) from "people.csv";
 soft same_email: Person(id: x, email: e), Person(id: y, email: e) => x = y;
 deny one_birthday: Person(id -> born);
+"""
+SCORED = """
+entity person, firm;
+table Person(id: person, `<i>name</i>`, born, employer: firm) from "people.csv";
+table Firm(id: firm, vat) from "firms.csv";
+table Order(buyer: person, item) from "orders.csv";
+hard same_vat: Firm(x, v), Firm(y, v) => x = y;
+score alike(Person):
+  `<i>name</i>`: 6 if a = b else 3 if edit_distance(a, b) <= 1 else -3,
+  born: 2 if a = b else -1,
+  employer: 1.5 if a = b else -1.5,
+  Order(buyer: id).item: 0.5 if a = b;
+soft similar: Person(id: x) as s, Person(id: y) as t, alike(s, t) >= 4 => x = y;
 """
 
 
@@ -33,6 +46,13 @@ class Review:
         (self.folder / "case.lace").write_text(SPECIFICATION)
         with (self.folder / "people.csv").open("w", encoding="utf-8", newline="") as file:
             csv.writer(file).writerows([["id", "name", "<i>note</i>", "email", "born"], *rows])
+
+    def scored(self, rows: Sequence[str], more: str = "") -> None:
+        people = "\n".join(["id,<i>name</i>,born,employer", *rows])
+        (self.folder / "case.lace").write_text(SCORED + more)
+        (self.folder / "people.csv").write_text(people)
+        (self.folder / "firms.csv").write_text("id,vat\nf1,7\nf2,7\n")
+        (self.folder / "orders.csv").write_text("buyer,item\n1,lamp\n2,lamp\n")
 
     def example(self, name: str) -> None:
         shutil.copytree(ROOT / "docs/examples" / name, self.folder, dirs_exist_ok=True)
@@ -208,3 +228,104 @@ def test_decisions_download_where_storage_is_refused(review: Review) -> None:
     review.page.get_by_role("link", name="Decisions").click()
     expect(review.page.locator("#decisions .notice")).to_contain_text("Download your decisions")
     assert review.download() == "left,right,decision\nperson:1,person:2,accept\n"
+
+
+def cells(table: Locator) -> list[list[str]]:
+    return [row.locator("th, td").all_text_contents() for row in table.locator("tr").all()]
+
+
+def extent(element: Locator) -> tuple[float, float]:
+    box = element.bounding_box()
+    assert box is not None
+    return box["x"], box["x"] + box["width"]
+
+
+def test_a_merge_has_a_bar_for_each_item_of_its_score(review: Review) -> None:
+    review.scored(["1,<img src=a>,1990,f1", "2,<img src=b>,1991,f2"])
+    review.open()
+    review.search("img")
+    page, table = review.page, review.page.locator(".sum")
+    assert cells(table) == [
+        ["<i>name</i>", "+3", "", "<img src=a>", "<img src=b>"],
+        ["born", "\u22121", "", "1990", "1991"],
+        ["employer", "+1.5", "", "firm:f1", "firm:f2"],
+        ["Order.item", "+0.5", "", "lamp", "lamp"],
+        ["Total", "4", "", "Threshold: at least 4"],
+    ]
+    assert page.locator("img").count() == 0
+    zero, end = extent(table.locator(".adds").first)
+    unit = (end - zero) / 3
+    assert extent(table.locator(".takes")) == pytest.approx((zero - unit, zero), abs=1)
+    assert extent(table.locator("tfoot .adds")) == pytest.approx((zero, zero + 4 * unit), abs=1)
+    assert extent(table.locator(".threshold"))[0] == pytest.approx(zero + 4 * unit, abs=2)
+
+    colour = "bar => getComputedStyle(bar).backgroundColor"
+    light = table.locator(".takes").evaluate(colour)
+    page.emulate_media(color_scheme="dark")
+    assert table.locator(".takes").evaluate(colour) != light
+    page.locator(".summed summary").click()
+    expect(page.locator(".summed pre")).to_contain_text("born: 2 if a = b else -1")
+
+
+def test_a_blocked_merge_and_its_breach_show_their_sums(review: Review) -> None:
+    denial = """
+    score close(Person): born: 1 if a = b else -4, employer: 1 if a = b else -1;
+    deny far: Person(id: x) as s, Person(id: x) as t, close(s, t) < -2;
+    """
+    review.scored(["3,Ann,1990,f1", "4,Ann,1950,f2", "5,Bo,,", "6,Bo,1970,"], denial)
+    review.open()
+    review.search("Ann")
+    page = review.page
+    assert cells(page.locator(".merge > .proof .sum"))[3:] == [
+        ["Order.item", "0", "", "no related rows agree"],
+        ["Total", "6.5", "", "Threshold: at least 4"],
+    ]
+    # The firms are merged, so the employers count as one.
+    born, employer, total = cells(page.locator(".breach .sum"))
+    assert (born[1], {*born[3:]}, employer[1]) == ("\u22124", {"1990", "1950"}, "+1")
+    assert total == ["Total", "\u22123", "", "Threshold: under \u22122"]
+    page.locator("#cluster").focus()
+    review.search("Bo")
+    expect(page.locator("#cluster h2")).to_contain_text("Bo")
+    values = {"person:5": "missing", "person:6": "1970"}
+    pair = [values[name] for name in page.locator(".merge .pair a").all_text_contents()]
+    assert cells(page.locator(".sum"))[1] == ["born", "0", "", *pair]
+
+
+def test_the_spread_counts_pairs_on_both_sides_of_each_threshold(review: Review) -> None:
+    rule = "soft sure: Person(id: x) as s, Person(id: y) as t, alike(s, t) >= 7.77 => x = y;"
+    review.scored(["1,Ann,1990,", "2,Ann,1990,", "3,Anne,1990,", "4,Anna,1991,", "5,Bo,1,"], rule)
+    review.open()
+    card = review.page.locator(".card", has_text="Spread of the score alike")
+    bins = [
+        text.split(" to ")[0] + text[text.index(":") :]
+        for text in card.locator("rect").all_text_contents()
+    ]
+    assert bins == ["2: 3 pairs", "5: 2 pairs", "8: 1 pair"]
+    expect(card.locator("text.threshold")).to_have_text(["≥ 4", "≥ 7.77"])
+    mark = extent(card.locator("line.threshold").first)[0]
+    assert extent(card.locator("rect").first)[1] < mark < extent(card.locator("rect").nth(1))[0]
+    assert cells(card.locator("tbody")) == [
+        ["similar", "at least 4", "3"],
+        ["sure", "at least 7.77", "1"],
+    ]
+    expect(card.locator(".sample")).to_have_count(0)
+    card.locator("summary").click()
+    expect(card.locator("pre")).to_contain_text("score alike(Person)")
+
+
+def test_a_sampled_spread_says_so_and_ignores_the_order_of_the_rows(review: Review) -> None:
+    names = [f"{n // 2:04}" * 2 for n in range(2400)]
+    rows = [f"p{n},{name},{n if n % 6 else ''}," for n, name in enumerate(names)]
+    seen = []
+    for order, threads in [(rows, "1"), (rows[::-1], "2")]:
+        review.scored(order)
+        review.open("--threads", threads, name=f"{threads}.html")
+        card = review.page.locator(".card", has_text="Spread of the score")
+        expect(card.locator(".sample")).to_contain_text(
+            "1,000 of the 2,400 distinct rows of Person"
+        )
+        expect(card.locator("tbody")).to_contain_text("about 1,200")
+        seen.append(card.locator("rect").all_text_contents())
+    assert len(seen[0]) == 2
+    assert seen[0] == seen[1]

@@ -26,8 +26,8 @@ pub struct Reasons {
 pub struct BlockedMerge {
     /// The merge, as if it were the next step after [`Reasons::steps`], to which its premises refer.
     pub step: Step,
-    /// What it leads to once the hard rules have followed it, with its rows but without its findings and
-    /// premises. Only a solution that is not maximal can have none.
+    /// What it leads to once the hard rules have followed it, with its rows and the sums of its scores, but no
+    /// other findings and no premises. Only a solution that is not maximal can have none.
     pub breach: Option<Breach>,
 }
 
@@ -52,9 +52,9 @@ impl Explainer<'_> {
         let blocked = || self.budget.stage("blocked merges", || self.blocked(solution, matches));
         let (forest, blocked) = rayon::join(|| self.forest(solution), blocked);
         let (forest, blocked, describer) = (forest?, blocked?, Describer::new(self.db));
-        let tell = |Blocked { link, breach }: &Blocked| BlockedMerge {
+        let tell = |Blocked { link, breach, lifts }: &Blocked| BlockedMerge {
             step: describer.step(&forest, link, forest.links().len(), false),
-            breach: breach.as_ref().map(|breach| describer.bare_breach(breach)),
+            breach: breach.as_ref().map(|breach| describer.bare_breach(breach, lifts)),
         };
         let links = forest.links().par_iter().enumerate().filter(|(_, link)| shown(link.pair.0));
         Ok(self.budget.stage("steps", || Reasons {

@@ -80,7 +80,7 @@ impl Explainer<'_> {
             proof: describer.steps(&found.proof, |_| true),
             breach: describer.breach(&found.proof, &found.breach),
             repairable: found.repairable,
-            others: found.others.iter().map(|other| describer.bare_breach(other)).collect(),
+            others: found.others.iter().map(|other| describer.bare_breach(other, &[])).collect(),
         };
         for part in found.parts {
             match part {

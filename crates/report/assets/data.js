@@ -5,6 +5,7 @@ const members = [];
 const named = new Map();
 const steps = new Map();
 const statements = new Map(page.statements);
+const scoreStatements = new Map(page.score_statements);
 const cellKinds = new Set(page.tallies.filter((tally) => tally.cells).map((tally) => tally.kind));
 
 for (const cluster of page.classes) {

@@ -17,19 +17,19 @@ function proofOf(merge) {
   const premise = ({ text, steps: numbers }) => lazy(text, () => paged(numbers, 20, "steps", (shown) => shown.map(earlier)));
   return el(
     "ul.proof",
-    merge.findings.map((finding) => el("li", finding)),
+    merge.findings.map((finding) => findingOf(finding, merge.pair)),
     merge.premises?.map((each) => el("li.premise", premise(each))),
     merge.rows && el("li.quiet.rows", `Matched on ${merge.rows}`),
   );
 }
 
-function breachOf({ breach }) {
+function breachOf({ breach, pair }) {
   if (!breach) return el("div.breach", "Nothing forbids this merge: the solution is not maximal.");
   if (breach.rejected) return el("div.breach", `It would merge ${breach.rejected.join(" and ")}, which ${breach.source} rejects.`);
   return el(
     "div.breach",
     lazy(["It would violate ", el("b", breach.source)], () => el("pre", statements.get(breach.source))),
-    el("ul.proof", breach.rows.map((row) => el("li", row))),
+    el("ul.proof", breach.rows.map((row) => el("li", row)), breach.findings?.map((finding) => findingOf(finding, pair))),
   );
 }
 

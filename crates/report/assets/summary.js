@@ -66,6 +66,7 @@ function summaryView() {
     el("p", el("a", { href: "#clusters" }, contested > 0 ? "Review the clusters, contested ones first →" : "Browse the clusters →")),
     el("div.columns", card("Cluster sizes", sizeChart(objects)), card("Entities and columns", kindTable())),
     card("What each rule contributes", ruleTable()),
+    page.spreads.map(spreadCard),
   ];
 }
 

@@ -5,12 +5,14 @@ use std::hash::{DefaultHasher, Hash, Hasher};
 
 use laceplus_explain::{self as explain, Explainer, Step};
 use laceplus_learn::scoring::Key;
-use laceplus_model::{ColumnKind, Halt, Node};
+use laceplus_model::{ColumnKind, Halt, Node, Span};
 use laceplus_store::{Database, State};
 use serde_json::{Value, json};
 
 use crate::classes::Classes;
-use crate::model::{Breach, Decision, Merge, Page, Premise, Table};
+use crate::model::{Breach, Decision, Member, Merge, Page, Premise, Table};
+use crate::spreads::spreads;
+use crate::sums::Sums;
 
 /// Up to this many matches across classes are gone through, to count the blocked merges.
 const COUNTED: usize = 4_000_000;
@@ -54,9 +56,16 @@ impl Report<'_> {
         let reasons = explainer.reasons_among(state, &matches, &shown)?;
 
         let members = classes.shown.iter().flat_map(|class| &class.members).zip(&classes.nodes).zip(0..);
-        let places = members.map(|((member, &node), place)| (&member.name[..], (place, node))).collect();
-        let blocked = |blocked: explain::BlockedMerge| {
-            Some(Merge { breach: blocked.breach.map(breach), ..merge(blocked.step, &places, key)? })
+        let places =
+            members.map(|((member, &node), place)| (&member.name[..], (place, node, member))).collect();
+        let mut sums = Sums::new(&db.spec);
+        let made = reasons.steps.into_iter().filter_map(|step| merge(step, None, &places, key, &mut sums));
+        let merges = made.collect();
+        let blocked = reasons.blocked.into_iter();
+        let blocked = blocked.filter_map(|it| merge(it.step, it.breach, &places, key, &mut sums)).collect();
+        let spreads = match db.scores.is_empty() {
+            true => Vec::new(),
+            false => budget.stage("spread", || spreads(db, budget))?,
         };
         let mut identity = DefaultHasher::new();
         fingerprint.to_string().hash(&mut identity);
@@ -67,8 +76,8 @@ impl Report<'_> {
             tables: tables(db),
             all_blocked,
             more_blocked: !matches.complete,
-            merges: reasons.steps.into_iter().filter_map(|step| merge(step, &places, key)).collect(),
-            blocked: reasons.blocked.into_iter().filter_map(blocked).collect(),
+            merges,
+            blocked,
             tallies: classes.tallies,
             classes: classes.shown,
             omitted: classes.omitted,
@@ -80,6 +89,14 @@ impl Report<'_> {
             rules,
             evaluation,
             statements: statements(db),
+            score_statements: db
+                .spec
+                .scores
+                .iter()
+                .map(|score| statement(db, &score.name, &score.span))
+                .collect(),
+            score_tests: sums.tests,
+            spreads,
             warnings,
         };
 
@@ -88,7 +105,13 @@ impl Report<'_> {
 }
 
 /// A step, unless the page lacks one of its ends.
-fn merge(step: Step, places: &HashMap<&str, (u32, Node)>, key: &Key) -> Option<Merge> {
+fn merge(
+    step: Step,
+    blocker: Option<explain::Breach>,
+    places: &HashMap<&str, (u32, Node, &Member)>,
+    key: &Key,
+    sums: &mut Sums,
+) -> Option<Merge> {
     let (a, b) = (places.get(&step.pair[0][..])?, places.get(&step.pair[1][..])?);
     let explain::Evidence { source, rows, findings, premises, .. } = step.evidence;
     Some(Merge {
@@ -97,19 +120,20 @@ fn merge(step: Step, places: &HashMap<&str, (u32, Node)>, key: &Key) -> Option<M
         kind: json!(step.kind),
         source,
         rows: rows.iter().map(|row| &row.name[..]).collect::<Vec<_>>().join(", "),
-        findings: findings.iter().map(ToString::to_string).collect(),
+        findings: sums.findings(&findings, [a.2, b.2]),
         premises: premises.into_iter().map(|p| Premise { text: p.to_string(), steps: p.steps }).collect(),
         correct: key.verdict(a.1, b.1),
-        breach: None,
+        breach: blocker.map(|blocker| breach(blocker, [a.2, b.2], sums)),
     })
 }
 
-fn breach(breach: explain::Breach) -> Breach {
+fn breach(breach: explain::Breach, pair: [&Member; 2], sums: &mut Sums) -> Breach {
     let row = |row: &explain::Row| {
         format!("{}: {}", row.name, row.fields.iter().map(ToString::to_string).collect::<Vec<_>>().join(", "))
     };
     let rows = breach.evidence.rows.iter().map(row).collect();
-    Breach { source: breach.evidence.source, rejected: breach.rejected, rows }
+    let findings = sums.findings(&breach.evidence.findings, pair);
+    Breach { source: breach.evidence.source, rejected: breach.rejected, rows, findings }
 }
 
 fn tables(db: &Database) -> Vec<Table<'_>> {
@@ -128,5 +152,9 @@ fn tables(db: &Database) -> Vec<Table<'_>> {
 fn statements(db: &Database) -> Vec<(&str, &str)> {
     let rules = db.spec.rules.iter().map(|rule| (&rule.name, &rule.span));
     let all = rules.chain(db.spec.denials.iter().map(|denial| (&denial.name, &denial.span)));
-    all.map(|(name, span)| (&name[..], db.spec.text.get(span.clone()).unwrap_or_default())).collect()
+    all.map(|(name, span)| statement(db, name, span)).collect()
+}
+
+fn statement<'a>(db: &'a Database, name: &'a str, span: &Span) -> (&'a str, &'a str) {
+    (name, db.spec.text.get(span.clone()).unwrap_or_default())
 }

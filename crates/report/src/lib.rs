@@ -6,6 +6,8 @@
 mod build;
 mod classes;
 mod model;
+mod spreads;
+mod sums;
 
 pub use build::Report;
 use model::Page;
@@ -16,11 +18,13 @@ const SCRIPT: &str = concat!(
     include_str!("../assets/data.js"),
     include_str!("../assets/decisions.js"),
     include_str!("../assets/records.js"),
+    include_str!("../assets/sums.js"),
     include_str!("../assets/merges.js"),
     include_str!("../assets/layout.js"),
     include_str!("../assets/drawing.js"),
     include_str!("../assets/cluster.js"),
     include_str!("../assets/list.js"),
+    include_str!("../assets/spread.js"),
     include_str!("../assets/summary.js"),
     include_str!("../assets/main.js"),
 );

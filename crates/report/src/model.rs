@@ -1,5 +1,6 @@
 //! What the page knows.
 
+use laceplus_model::Weight;
 use serde::Serialize;
 use serde_json::Value;
 
@@ -34,6 +35,12 @@ pub struct Page<'a> {
     pub evaluation: Value,
     /// The name and text of each rule and denial.
     pub statements: Vec<(&'a str, &'a str)>,
+    /// The name and text of each score.
+    pub score_statements: Vec<(&'a str, &'a str)>,
+    /// What the sums in findings are tested against.
+    pub score_tests: Vec<ScoreTest>,
+    /// One for each score that a rule tests.
+    pub spreads: Vec<Spread<'a>>,
     /// What is odd about the data, the rules and the truth.
     pub warnings: Vec<String>,
 }
@@ -109,8 +116,8 @@ pub struct Merge {
     pub source: String,
     /// The rows that the rule matched.
     pub rows: String,
-    /// What it found there, as sentences.
-    pub findings: Vec<String>,
+    /// What it found there.
+    pub findings: Vec<Finding>,
     /// The earlier merges that it rests on.
     #[serde(skip_serializing_if = "Vec::is_empty")]
     pub premises: Vec<Premise>,
@@ -120,6 +127,95 @@ pub struct Merge {
     /// What blocks it.
     #[serde(skip_serializing_if = "Option::is_none")]
     pub breach: Option<Breach>,
+}
+
+/// One thing that a body asks, and how it turns out.
+#[derive(Serialize)]
+#[serde(untagged)]
+pub enum Finding {
+    /// A sentence.
+    Plain(String),
+    /// A sentence, an index into [`Page::score_tests`], and what each of its items weighs.
+    Summed(String, usize, Vec<Addend>),
+}
+
+/// A score with a threshold.
+#[derive(Serialize)]
+pub struct ScoreTest {
+    /// The score's name.
+    pub score: String,
+    /// In thousandths, like every weight.
+    pub threshold: Weight,
+    /// How the two are compared.
+    pub sign: Sign,
+    /// Each item's name, and its column on each side unless it is a related item.
+    pub items: Vec<(String, Option<[usize; 2]>)>,
+}
+
+/// How a score is compared with a threshold.
+#[derive(Clone, Copy, PartialEq, Eq, Serialize)]
+#[serde(rename_all = "lowercase")]
+pub enum Sign {
+    /// `>=`.
+    Reaches,
+    /// `<`.
+    Under,
+    /// `>=` with `on average`.
+    Average,
+}
+
+/// An item's weight, and what gives it.
+#[derive(Serialize)]
+#[serde(untagged)]
+pub enum Addend {
+    /// The cell of the merge's first member, and that of its second.
+    OfPair(Weight),
+    /// These two sides.
+    Of(Weight, Shown, Shown),
+    /// Nothing, as no related rows agree.
+    Alone([Weight; 1]),
+}
+
+/// One side of an item.
+#[derive(Serialize)]
+#[serde(untagged)]
+pub enum Shown {
+    /// The item's column in the first record of the merge's first or second member.
+    CellOf(usize),
+    /// These values or objects. A missing cell has none.
+    Values(Vec<String>),
+}
+
+/// The pairs of rows by their score before any merge.
+#[derive(Serialize)]
+pub struct Spread<'a> {
+    /// The score's name.
+    pub score: &'a str,
+    /// The least score of the first bin.
+    pub start: Weight,
+    /// That of each bin.
+    pub width: i64,
+    /// The pairs in each.
+    pub bins: Vec<u64>,
+    /// Rising.
+    pub thresholds: Vec<Threshold<'a>>,
+    /// If the numbers are estimates: how many records probed, of how many, and their table.
+    pub sample: Option<(usize, usize, usize)>,
+    /// Whether the score has related items, which are not counted.
+    pub related: bool,
+}
+
+/// A rule's test of a score.
+#[derive(Serialize)]
+pub struct Threshold<'a> {
+    /// The least score that passes.
+    pub at: Weight,
+    /// The rule.
+    pub rule: &'a str,
+    /// Whether it is `on average`.
+    pub average: bool,
+    /// The pairs that reach it.
+    pub pairs: u64,
 }
 
 /// An earlier merge that a match rests on.
@@ -140,6 +236,9 @@ pub struct Breach {
     pub rejected: Option<[String; 2]>,
     /// The denial's rows, with their values.
     pub rows: Vec<String>,
+    /// The scores that it tests.
+    #[serde(skip_serializing_if = "Vec::is_empty")]
+    pub findings: Vec<Finding>,
 }
 
 /// Two names, and whether their merge is accepted.

@@ -204,7 +204,12 @@ impl<'a> Incremental<'a> {
         self.try_merge_under(pair, self.setting.upper)
     }
 
-    /// The same under a smaller upper bound.
+    /// The same, but a refusal leaves the state in which it was met. That is only fit to be read, and then undone.
+    pub fn merge_until_refused(&mut self, pair: (Node, Node)) -> Result<Option<Refusal>, Halt> {
+        self.close(pair, Some(self.setting.upper))
+    }
+
+    /// [`Self::try_merge`] under a smaller upper bound.
     pub fn try_merge_under(&mut self, pair: (Node, Node), upper: &State) -> Result<Option<Refusal>, Halt> {
         let mark = self.mark();
         let refusal = self.close(pair, Some(upper))?;

@@ -103,10 +103,16 @@ impl<'a> Describer<'a> {
         }
     }
 
-    /// A breach with its rows alone.
-    pub fn bare_breach(&self, goal: &Goal) -> Breach {
+    /// A breach with its rows and its scores alone. `lifts` has those of each score's test.
+    pub fn bare_breach(&self, goal: &Goal, lifts: &[Vec<Lift>]) -> Breach {
         let mut breach = self.breach(&Forest::new(self.db, []), goal);
         breach.evidence.findings.clear();
+        if let Goal::Violation(found) = goal {
+            let scene = Scene { body: violated(self.db, found), rows: &found.rows, head: None, lenders: &[] };
+            for ((literal, test), lifts) in scene.body.score_tests().zip(lifts) {
+                breach.evidence.findings.push(self.sum(scene, literal, test, lifts, true));
+            }
+        }
         breach
     }
 
@@ -207,20 +213,7 @@ impl<'a> Describer<'a> {
                     self.comparison(scene, &body.literals[compared.literal], values, closest.shortfall == 0.0)
                 }),
                 Requirement::Scored { literal, test } => {
-                    let items = 0..test.places(&db.spec).count();
-                    let lifted = items.filter(|&item| {
-                        found.weight(test, item) > db.scores[test.score].own_weight(item, found.records(test))
-                    });
-                    let lifts = lifted.filter_map(|item| {
-                        Lift::nearest(found, test, item, found.weight(test, item), |_, _| 0)
-                    });
-                    Some(self.sum(
-                        scene,
-                        literal,
-                        test,
-                        &lifts.collect::<Vec<_>>(),
-                        found.meets(&requirement),
-                    ))
+                    Some(self.sum(scene, literal, test, &Lift::all(found, test), found.meets(&requirement)))
                 }
                 Requirement::Empty { literal, .. } => self.emptiness(scene, &body.literals[literal]),
                 Requirement::Apart { .. } | Requirement::DifferentRows(_) => None,

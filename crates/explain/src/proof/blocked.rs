@@ -15,7 +15,7 @@ use laceplus_store::{Database, State};
 use rayon::prelude::*;
 use smallvec::SmallVec;
 
-use super::{Cause, Goal, Link};
+use super::{Cause, Goal, Lift, Link, violated};
 use crate::Explainer;
 
 /// A match of a soft rule across two classes of a solution.
@@ -24,6 +24,8 @@ pub struct Blocked {
     pub link: Link,
     /// What that merge leads to, after the hard rules. Only a solution that is not maximal can have none.
     pub breach: Option<Goal>,
+    /// For each score that a violated denial tests, what the merges up to then have added to it.
+    pub lifts: Vec<Vec<Lift>>,
 }
 
 /// A class that a group of rows has at a head, by its least node, with the group's first row in it.
@@ -178,15 +180,21 @@ impl Explainer<'_> {
         let block = |link: Link| {
             budget.check()?;
             let mark = candidate.mark();
-            let breach = match candidate.try_merge(link.pair)? {
+            let breach = match candidate.merge_until_refused(link.pair)? {
                 Some(Refusal::Rejected(decision)) => Some(Goal::Rejected(decision)),
                 Some(Refusal::Violation(violated)) => Some(Goal::Violation(candidate.violation(&violated))),
                 None => {
                     candidate.violations(mark).map(|found| Goal::Violation(candidate.violation(found))).min()
                 }
             };
+            let mut lifts = Vec::new();
+            if let Some(Goal::Violation(violation)) = &breach {
+                let body = violated(db, violation);
+                let found = Match { db, state: candidate.state(), body, rows: &violation.rows };
+                lifts.extend(body.score_tests().map(|(_, test)| Lift::all(found, test)));
+            }
             candidate.undo(mark);
-            Ok(Blocked { link, breach })
+            Ok(Blocked { link, breach, lifts })
         };
         links.into_iter().map(block).collect()
     }

@@ -13,6 +13,14 @@ pub struct Lift {
 }
 
 impl Lift {
+    /// Each item that merges have brought above its own weight.
+    pub fn all<S: StateView>(found: Match<S>, test: &ScoreTest) -> Vec<Lift> {
+        let (scorer, records) = (&found.db.scores[test.score], found.records(test));
+        let weights = (0..test.places(&found.db.spec).count()).map(|item| (item, found.weight(test, item)));
+        let lifted = weights.filter(|&(item, weight)| weight > scorer.own_weight(item, records));
+        lifted.filter_map(|(item, weight)| Lift::nearest(found, test, item, weight, |_, _| 0)).collect()
+    }
+
     /// The item at a weight of `least` or more, by the two values that are nearest, as `links` counts for a side.
     pub fn nearest<S: StateView>(
         found: Match<S>,
