@@ -221,7 +221,9 @@ impl Relation {
                     signatures.truncate(start);
                     continue;
                 }
-                signatures.extend(splits.iter().map(|&(c, split)| Key::from(split(columns[c].node(row)))));
+                // A score accepts a missing object.
+                let splits = splits.iter().map(|&(c, split)| columns[c].node(row).some().map(split));
+                signatures.extend(splits.map(|node| node.map_or(Key::NONE, Key::from)));
                 kept.push(row);
             }
             (signatures, kept)
