@@ -20,7 +20,7 @@ def stopped(run: Run) -> str:
     """Why a run gave no complete answer."""
     if run.status == INCOMPLETE:
         limit = run.json()["limit"]
-        return "refused at the ground limit" if limit == "ground" else f"out of {limit}"
+        return "stopped by the ground limit" if limit == "ground" else f"out of {limit}"
     return f"killed by signal {-run.status}" if run.status < 0 else f"failed with {run.status}"
 
 

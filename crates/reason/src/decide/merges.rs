@@ -29,8 +29,8 @@ pub struct MergeVerdicts {
 /// With a brief effort, a part with more pairs than the ground limit may have this many matches for each member.
 const SPARSE: usize = 8;
 
-/// About what naming and printing a result takes for each node. A time limit leaves room for it.
-const NAMING: Duration = Duration::from_micros(1);
+/// Twice what grouping, naming and printing a result takes for each node. A time limit leaves room for it.
+const NAMING: Duration = Duration::from_micros(3);
 
 /// Parts are ground together while their numbers of pairs have as many digits to this base.
 const TIER: u64 = 64;
