@@ -199,10 +199,15 @@ impl Case {
     }
 
     /// Whether `denial` matches on exactly these rows in the state that `merged` generates. A short form
-    /// takes two rows. An unknown name makes it false.
+    /// takes two rows. An unknown name makes it false. With tolerance, a body that matches on them with no
+    /// merges does not count.
     pub fn violates(&self, merged: &Pairs, denial: &str, rows: &[String]) -> bool {
-        let denial = self.model.denials.iter().find(|known| known.name == denial);
-        denial.and_then(|denial| self.matched(&self.state(merged)?, &denial.bodies, rows)).is_some()
+        let Some(state) = self.state(merged) else { return false };
+        let denials = self.model.denials.iter().filter(|known| known.name == denial);
+        denials.flat_map(|denial| denial.bodies.chunks(1)).any(|body| {
+            let matches = |state: &State| self.matched(state, body, rows).is_some();
+            matches(&state) && !(self.tolerates && matches(&State::unmerged(&self.model)))
+        })
     }
 
     /// All objects, and all value cells, each sorted.

@@ -1,5 +1,7 @@
 //! Which two texts a similarity relates, and how strongly.
 
+use std::collections::BTreeMap;
+
 const TOLERANCE: f64 = 1e-9;
 
 pub enum Similarity {
@@ -33,11 +35,22 @@ pub enum Measure {
     Score(fn(&str, &str) -> f64, f64),
     /// The most edits that pass.
     Edits(f64),
+    /// The least cosine of the trigrams' TF-IDF weights, and the corpus, which is known once all bodies are.
+    Cosine(f64, Vec<String>),
     /// A distance between two positions, and the greatest that passes.
     Distance(Position, fn(f64, f64) -> f64, f64),
 }
 
 impl Similarity {
+    /// Gives its TF-IDF the corpus.
+    pub fn learn(&mut self, corpus: &dyn Fn() -> Vec<String>) {
+        match self {
+            Self::Test { measure: Measure::Cosine(_, own), .. } => *own = corpus(),
+            Self::All(parts) | Self::Any(parts) => parts.iter_mut().for_each(|part| part.learn(corpus)),
+            _ => {}
+        }
+    }
+
     /// Whether it holds, and its strength.
     pub fn compare(&self, a: &str, b: &str) -> (bool, f64) {
         let each =
@@ -75,12 +88,35 @@ impl Measure {
                 Some((a, b)) => (distance(a, b) <= most + TOLERANCE, 1.0 / (1.0 + distance(a, b) / most)),
                 None => yes_or_no(false),
             },
+            Self::Cosine(least, ref corpus) => {
+                let [a, b] = [a, b].map(|text| weighed_trigrams(text, corpus));
+                let dot = |a: &Weights, b: &Weights| {
+                    a.iter().map(|(gram, x)| x * b.get(gram).unwrap_or(&0.0)).sum::<f64>()
+                };
+                let cosine = dot(&a, &b) / (dot(&a, &a) * dot(&b, &b)).sqrt();
+                (cosine >= least - TOLERANCE, cosine.min(1.0))
+            }
             Self::Edits(most) => {
                 let edits = strsim::levenshtein(a, b) as f64;
                 (edits <= most + TOLERANCE, 1.0 / (1.0 + edits / most.max(0.5)))
             }
         }
     }
+}
+
+type Weights = BTreeMap<Vec<char>, f64>;
+
+fn weighed_trigrams(text: &str, corpus: &[String]) -> Weights {
+    let trigrams = |text: &str| {
+        let marked = Vec::from_iter(format!("\u{2}{text}\u{3}").chars());
+        Vec::from_iter(marked.windows(3).map(<[char]>::to_vec))
+    };
+    let mut weights = Weights::new();
+    for trigram in trigrams(text) {
+        let having = corpus.iter().filter(|other| trigrams(other).contains(&trigram)).count();
+        *weights.entry(trigram).or_default() += 1.0 + ((1 + corpus.len()) as f64 / (1 + having) as f64).ln();
+    }
+    weights
 }
 
 fn yes_or_no(holds: bool) -> (bool, f64) {

@@ -124,14 +124,18 @@ fn check(case: &Case, expected: &Answers, solution: &Pairs, maximal: bool, told:
 }
 
 /// Runs a check on cases of every shape, and again with tolerance on those that it changes.
-fn for_problems(count: u64, check: impl Fn(&Case, &Problem, &Answers, bool)) {
+fn for_problems(count: u64, check: impl Fn(&Case, &Problem, &Answers)) {
     let tally = Tally::default();
     for shape in Shape::ALL {
         for_cases(shape, count, |_, case| {
             let problem = load(case, Data::new());
-            check(case, &problem, &case.answers(), false);
+            check(case, &problem, &case.answers());
             if !problem.initial_violations(1, &Run::new()).unwrap().is_empty() {
-                check(case, &load(case, Data::new().tolerate(true)), &case.answers_tolerating(), true);
+                check(
+                    &case.clone().tolerating(),
+                    &load(case, Data::new().tolerate(true)),
+                    &case.answers_tolerating(),
+                );
                 tally.add("tolerated");
             }
         });
@@ -142,7 +146,7 @@ fn for_problems(count: u64, check: impl Fn(&Case, &Problem, &Answers, bool)) {
 #[test]
 fn proofs_obstacles_and_statuses_agree_with_the_oracle() {
     let (resting, blocked) = (Cell::new(0), Cell::new(0));
-    for_problems(30, |case, problem, expected, _| {
+    for_problems(30, |case, problem, expected| {
         let (run, (objects, cells)) = (Run::new(), case.names());
         let strangers = [objects, cells]
             .map(|all| all.windows(2).step_by(2).map(|w| (w[0].clone(), w[1].clone())).collect::<Vec<_>>());
@@ -171,7 +175,7 @@ fn proofs_obstacles_and_statuses_agree_with_the_oracle() {
 #[test]
 fn the_reasons_cover_every_merge_and_every_blocked_one() {
     let tally = Tally::default();
-    for_problems(60, |case, problem, expected, _| {
+    for_problems(60, |case, problem, expected| {
         let Some(solution) = problem.solve(&Run::new()).unwrap() else { return };
         tally.add("solved");
         let (reasons, merged) = (solution.reasons().unwrap(), pairs(&solution.merges()));
@@ -210,7 +214,7 @@ fn the_reasons_cover_every_merge_and_every_blocked_one() {
 type Demand = (Vec<String>, Vec<bool>);
 
 /// Every match of a conflict's rules and denials on its rows, and each of its decisions.
-fn demands(case: &Case, expected: &Answers, conflict: &Conflict, tolerate: bool) -> Vec<Demand> {
+fn demands(case: &Case, expected: &Answers, conflict: &Conflict) -> Vec<Demand> {
     let over =
         |respects: &dyn Fn(&Pairs) -> bool| expected.candidates.iter().map(respects).collect::<Vec<bool>>();
     let mut demands = Vec::new();
@@ -236,12 +240,7 @@ fn demands(case: &Case, expected: &Answers, conflict: &Conflict, tolerate: bool)
                     found.extend((!heads.is_empty()).then(|| (names(), over(&met))));
                 } else {
                     let respected = over(&|state| !case.violates(state, name, tuple));
-                    let exempt = tolerate && case.violates(&Pairs::new(), name, tuple);
-                    found.extend(
-                        respected
-                            .contains(&false)
-                            .then(|| (names(), respected.iter().map(|r| r | exempt).collect())),
-                    );
+                    found.extend(respected.contains(&false).then(|| (names(), respected)));
                 }
             }
         }
@@ -263,7 +262,7 @@ fn demands(case: &Case, expected: &Answers, conflict: &Conflict, tolerate: bool)
     demands
 }
 
-fn check_conflict(case: &Case, expected: &Answers, conflict: &Conflict, tolerate: bool) {
+fn check_conflict(case: &Case, expected: &Answers, conflict: &Conflict) {
     replay(case, &conflict.proof);
     assert!(conflict.proof.iter().all(|step| step.kind != StepKind::Soft));
     assert!(
@@ -271,7 +270,7 @@ fn check_conflict(case: &Case, expected: &Answers, conflict: &Conflict, tolerate
         "{conflict:#?}"
     );
     assert!(conflict.minimal && conflict.repairable != conflict.others.is_empty(), "{conflict:#?}");
-    let demands = demands(case, expected, conflict, tolerate);
+    let demands = demands(case, expected, conflict);
     let solvable = |without: Option<&String>| {
         let kept = || demands.iter().filter(|(names, _)| without.is_none_or(|name| !names.contains(name)));
         (0..expected.candidates.len()).any(|at| kept().all(|(_, respected)| respected[at]))
@@ -287,11 +286,11 @@ fn check_conflict(case: &Case, expected: &Answers, conflict: &Conflict, tolerate
 #[test]
 fn conflicts_are_real_and_minimal() {
     let (forced, by_cases) = (Cell::new(0), Cell::new(0));
-    for_problems(150, |case, problem, expected, tolerate| {
+    for_problems(150, |case, problem, expected| {
         let conflict = problem.conflict(&Run::new()).unwrap();
         assert_eq!(conflict.is_some(), expected.solutions.is_empty());
         if let Some(conflict) = conflict {
-            check_conflict(case, expected, &conflict, tolerate);
+            check_conflict(case, expected, &conflict);
             let kind = if conflict.repairable { &by_cases } else { &forced };
             kind.set(kind.get() + 1);
         }

@@ -9,12 +9,15 @@ pub struct Typed {
     /// Their order as texts is another.
     values: [&'static str; 5],
     distances: [&'static str; 2],
+    /// About the cosine of two of its values, so that the corpus decides.
+    cosine: f64,
 }
 
 const NUMBERS: Typed = Typed {
     name: "number",
     values: ["9", "10", "-1.5", "0", "10.5"],
     distances: ["relative_distance($, $) <= 0.1", "relative_distance($, $) <= 1"],
+    cosine: 0.25,
 };
 
 const TIMES: Typed = Typed {
@@ -27,6 +30,7 @@ const TIMES: Typed = Typed {
         "2024-03-10T00:00:00Z",
     ],
     distances: ["time_distance($, $) <= 600", "time_distance($, $) <= 299.5"],
+    cosine: 0.5,
 };
 
 /// A cell that the type cannot read.
@@ -44,11 +48,12 @@ impl Typed {
         values
     }
 
-    /// Gives the type to every value column.
+    /// Gives the type to every value column, and declares the similarity `grams`.
     pub fn declare(self, draft: &mut Draft) {
         for column in [", u", ", v"] {
             draft.spec = draft.spec.replace(column, &format!("{column}: {}", self.name));
         }
+        draft.say(format!("similarity grams(a, b) = trigram_tfidf(a, b) >= {}", self.cosine));
     }
 
     /// A literal on some variables, of which `any` may be an object.
@@ -56,7 +61,8 @@ impl Typed {
         let constant = format!("\"{}\"", dice.pick(&self.values));
         let v = if dice.chance(20) { &constant } else { v };
         let (left, right) = if dice.chance(50) { (u, v) } else { (v, u) };
-        match dice.between(1, 10) {
+        match dice.between(0, 10) {
+            0 => format!("grams({left}, {right})"),
             1..=5 => format!("{left} {} {right}", dice.pick(&["<", "<=", ">", ">="])),
             6 => dice.pick(&self.distances).replacen('$', left, 1).replacen('$', right, 1),
             7..=8 => format!("frequency({u}) <= {}", dice.between(1, 2)),
@@ -73,6 +79,7 @@ impl Typed {
             "empty(m), present(n)",
             "not empty(m), not frequency(n) <= 1, s != t",
             "frequency(m) <= 1, m != n",
+            "not grams(m, n)",
         ])
     }
 }

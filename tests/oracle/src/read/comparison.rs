@@ -36,6 +36,7 @@ pub fn test(s: &mut Statement) -> Result<(Similarity, Token, Token)> {
         "jaro_winkler" => Measure::Score(strsim::jaro_winkler, threshold(">=")?),
         "levenshtein" => Measure::Score(strsim::normalized_levenshtein, threshold(">=")?),
         "edit_distance" => Measure::Edits(threshold("<=")?),
+        "trigram_tfidf" => Measure::Cosine(threshold(">=")?, vec![]),
         "time_distance" => Measure::Distance(seconds, |a, b| (a - b).abs(), threshold("<=")?),
         "relative_distance" => {
             let share = |a: f64, b: f64| if a == b { 0.0 } else { (a - b).abs() / a.abs().max(b.abs()) };

@@ -2,6 +2,7 @@
 
 mod body;
 mod comparison;
+mod corpus;
 mod score;
 mod tokens;
 
@@ -47,7 +48,10 @@ pub fn model(spec: &str, files: &Files) -> Result<Model> {
         reader.statement(&mut statement)?;
         statement.end()?;
     }
-    let Reader { mut model, similarities, cases, objects, .. } = reader;
+    let Reader { mut model, mut similarities, cases, objects, .. } = reader;
+    for (at, (_, similarity)) in similarities.iter_mut().enumerate() {
+        similarity.learn(&|| corpus::of(&model, at));
+    }
     score::weigh(&mut model, &cases, &similarities);
     let values = || model.symbols.iter().enumerate().filter(|(index, _)| objects >> index & 1 == 0);
     for (_, similarity) in similarities {
