@@ -39,27 +39,30 @@ impl Explainer<'_> {
         if !matches.complete {
             return Err(self.budget.too_large("the blocked merges"));
         }
-        self.reasons_among(solution, &matches, &|_| true)
+        let blocked = |step, breach| Some(BlockedMerge { step, breach });
+        let (steps, blocked) = self.reasons_among(solution, &matches, &|_| true, Some, blocked)?;
+        Ok(Reasons { steps, blocked })
     }
 
-    /// The same for the merges of the nodes that are `shown`, and for some of those that are blocked.
-    pub fn reasons_among(
+    /// The same for the merges of the nodes that are `shown`, and for some of those that are blocked. Each goes
+    /// to the caller as soon as it is described, as a description takes far more room than what is kept of it.
+    pub fn reasons_among<M: Send, B: Send>(
         &self,
         solution: &State,
         matches: &CrossMatches,
         shown: &(dyn Fn(Node) -> bool + Sync),
-    ) -> Result<Reasons, Halt> {
+        keep_made: impl Fn(Step) -> Option<M> + Sync,
+        keep_blocked: impl Fn(Step, Option<Breach>) -> Option<B> + Sync,
+    ) -> Result<(Vec<M>, Vec<B>), Halt> {
         let blocked = || self.budget.stage("blocked merges", || self.blocked(solution, matches));
         let (forest, blocked) = rayon::join(|| self.forest(solution), blocked);
         let (forest, blocked, describer) = (forest?, blocked?, Describer::new(self.db));
-        let tell = |Blocked { link, breach, lifts }: &Blocked| BlockedMerge {
-            step: describer.step(&forest, link, forest.links().len(), false),
-            breach: breach.as_ref().map(|breach| describer.bare_breach(breach, lifts)),
+        let tell = |Blocked { link, breach, lifts }: &Blocked| {
+            let breach = breach.as_ref().map(|breach| describer.bare_breach(breach, lifts));
+            keep_blocked(describer.step(&forest, link, forest.links().len(), false), breach)
         };
         let links = forest.links().par_iter().enumerate().filter(|(_, link)| shown(link.pair.0));
-        Ok(self.budget.stage("steps", || Reasons {
-            steps: links.map(|(at, link)| describer.step(&forest, link, at, true)).collect(),
-            blocked: blocked.par_iter().map(tell).collect(),
-        }))
+        let made = links.filter_map(|(at, link)| keep_made(describer.step(&forest, link, at, true)));
+        Ok(self.budget.stage("steps", || (made.collect(), blocked.par_iter().filter_map(tell).collect())))
     }
 }

@@ -53,16 +53,14 @@ impl Report<'_> {
         classes.nodes.iter().for_each(|&node| shown[node.index()] = true);
         let (all_blocked, shown) = (matches.count(), |node: Node| shown[node.index()]);
         budget.stage("blocked merges", || matches.keep(db, state, shown, BLOCKED_EACH, MOST_BLOCKED));
-        let reasons = explainer.reasons_among(state, &matches, &shown)?;
 
         let members = classes.shown.iter().flat_map(|class| &class.members).zip(&classes.nodes).zip(0..);
         let places =
             members.map(|((member, &node), place)| (&member.name[..], (place, node, member))).collect();
-        let mut sums = Sums::new(&db.spec);
-        let made = reasons.steps.into_iter().filter_map(|step| merge(step, None, &places, key, &mut sums));
-        let merges = made.collect();
-        let blocked = reasons.blocked.into_iter();
-        let blocked = blocked.filter_map(|it| merge(it.step, it.breach, &places, key, &mut sums)).collect();
+        let sums = Sums::new(&db.spec);
+        let keep = |step, breach| merge(step, breach, &places, key, &sums);
+        let (merges, blocked) =
+            explainer.reasons_among(state, &matches, &shown, |step| keep(step, None), keep)?;
         let spreads = match db.scores.is_empty() {
             true => Vec::new(),
             false => budget.stage("spread", || spreads(db, budget))?,
@@ -95,7 +93,7 @@ impl Report<'_> {
                 .iter()
                 .map(|score| statement(db, &score.name, &score.span))
                 .collect(),
-            score_tests: sums.tests,
+            score_tests: sums.into_tests(),
             spreads,
             warnings,
         };
@@ -110,7 +108,7 @@ fn merge(
     blocker: Option<explain::Breach>,
     places: &HashMap<&str, (u32, Node, &Member)>,
     key: &Key,
-    sums: &mut Sums,
+    sums: &Sums,
 ) -> Option<Merge> {
     let (a, b) = (places.get(&step.pair[0][..])?, places.get(&step.pair[1][..])?);
     let explain::Evidence { source, rows, findings, premises, .. } = step.evidence;
@@ -127,7 +125,7 @@ fn merge(
     })
 }
 
-fn breach(breach: explain::Breach, pair: [&Member; 2], sums: &mut Sums) -> Breach {
+fn breach(breach: explain::Breach, pair: [&Member; 2], sums: &Sums) -> Breach {
     let row = |row: &explain::Row| {
         format!("{}: {}", row.name, row.fields.iter().map(ToString::to_string).collect::<Vec<_>>().join(", "))
     };

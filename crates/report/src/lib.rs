@@ -35,8 +35,16 @@ impl Page<'_> {
         let frame = include_str!("../assets/page.html")
             .replacen("/* style */", include_str!("../assets/page.css"), 1)
             .replacen("/* script */", SCRIPT, 1);
-        // Only `<` can end a script element or start a comment in it, and JSON has it only in strings.
         // The data goes in last, so that nothing in it is taken for a placeholder.
-        Ok(frame.replacen("/* data */", &serde_json::to_string(self)?.replace('<', "\\u003c"), 1))
+        let (head, tail) = frame.split_once("/* data */").unwrap_or((&frame, ""));
+        // Only `<` can end a script element or start a comment in it, and JSON has it only in strings.
+        let data = serde_json::to_string(self)?;
+        let mut file = String::with_capacity(frame.len() + data.len() + data.len() / 64);
+        file.push_str(head);
+        for (at, piece) in data.split('<').enumerate() {
+            file.extend([if at == 0 { "" } else { "\\u003c" }, piece]);
+        }
+        file.push_str(tail);
+        Ok(file)
     }
 }

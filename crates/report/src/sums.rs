@@ -2,40 +2,66 @@
 //!
 //! What the sums of one test share is stored once, and a value that a merged member's record has is not repeated.
 
+use std::sync::OnceLock;
+
 use laceplus_explain::{self as explain, Side, Test};
-use laceplus_model::{Score, Spec, thousandths};
+use laceplus_model::{Score, Spec, Weight, thousandths};
 
 use crate::model::{Addend, Finding, Member, Record, ScoreTest, Shown, Sign};
 
-/// The tests of the sums so far.
+/// Each item's name, with its columns unless it is a related one.
+type Items = Vec<(String, Option<[usize; 2]>)>;
+
+/// The distinct tests of a specification's scores. Each takes its items from the first sum that it gets.
 pub struct Sums<'a> {
     spec: &'a Spec,
-    pub tests: Vec<ScoreTest>,
+    tests: Vec<(ScoreTest, OnceLock<Items>)>,
 }
 
 impl<'a> Sums<'a> {
     pub fn new(spec: &'a Spec) -> Self {
-        Sums { spec, tests: Vec::new() }
+        let mut sums = Sums { spec, tests: Vec::new() };
+        for (_, test) in spec.bodies().flat_map(|body| body.score_tests()) {
+            let sign = match (test.average, test.negated) {
+                (Some(_), _) => Sign::Average,
+                (None, true) => Sign::Under,
+                (None, false) => Sign::Reaches,
+            };
+            let (score, threshold) = (spec.scores[test.score].name.clone(), test.threshold);
+            if sums.position(&score, threshold, sign).is_none() {
+                sums.tests.push((ScoreTest { score, threshold, sign, items: Vec::new() }, OnceLock::new()));
+            }
+        }
+        sums
+    }
+
+    pub fn into_tests(self) -> Vec<ScoreTest> {
+        let tests = self.tests.into_iter();
+        tests
+            .map(|(test, items)| ScoreTest { items: items.into_inner().unwrap_or_default(), ..test })
+            .collect()
+    }
+
+    fn position(&self, score: &str, threshold: Weight, sign: Sign) -> Option<usize> {
+        self.tests
+            .iter()
+            .position(|(test, _)| (&test.score[..], test.threshold, test.sign) == (score, threshold, sign))
     }
 
     /// The findings about the merge of two members.
-    pub fn findings(&mut self, findings: &[explain::Finding], pair: [&Member; 2]) -> Vec<Finding> {
+    pub fn findings(&self, findings: &[explain::Finding], pair: [&Member; 2]) -> Vec<Finding> {
         findings.iter().map(|finding| self.finding(finding, pair)).collect()
     }
 
-    fn finding(&mut self, finding: &explain::Finding, pair: [&Member; 2]) -> Finding {
-        let named = |sum: &explain::Sum| self.spec.scores.iter().find(|score| score.name == sum.score);
-        let Some((sum, score)) = finding.sum.as_ref().and_then(|sum| Some((sum, named(sum)?))) else {
-            return Finding::Plain(finding.to_string());
-        };
-        let (threshold, sign) = (thousandths(sum.threshold), sign(finding.test));
-        let is_it =
-            |test: &ScoreTest| test.score == sum.score && (test.threshold, test.sign) == (threshold, sign);
-        let test = self.tests.iter().position(is_it).unwrap_or_else(|| {
+    fn finding(&self, finding: &explain::Finding, pair: [&Member; 2]) -> Finding {
+        let summed = finding.sum.as_ref().and_then(|sum| {
+            let score = self.spec.scores.iter().find(|score| score.name == sum.score)?;
+            Some((sum, score, self.position(&sum.score, thousandths(sum.threshold), sign(finding.test))?))
+        });
+        let Some((sum, score, test)) = summed else { return Finding::Plain(finding.to_string()) };
+        self.tests[test].1.get_or_init(|| {
             let columns = |at: usize| score.items.get(at).map(|item| item.columns);
-            let items = sum.items.iter().enumerate().map(|(at, item)| (item.item.clone(), columns(at)));
-            self.tests.push(ScoreTest { score: sum.score.clone(), threshold, sign, items: items.collect() });
-            self.tests.len() - 1
+            sum.items.iter().enumerate().map(|(at, item)| (item.item.clone(), columns(at))).collect()
         });
         let addend = |(at, item): (usize, &explain::Addend)| {
             let weight = thousandths(item.weight);
