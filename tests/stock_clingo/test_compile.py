@@ -51,7 +51,7 @@ class Problem:
         table = re.escape(text(row).rpartition("#")[0])
         source = self.specification.read_text(encoding="utf-8")
         (columns,) = re.findall(rf"^table `?{table}`?\((.*?)\) from", source, re.MULTILINE)
-        column = columns.split(", ")[place.number - 1].partition(" = ")[0].partition(": ")[0].strip("`")
+        column = re.split(" = |: ", columns.split(", ")[place.number - 1])[0].strip("`")
         return f"{text(row)}.{column}"
 
     def pair(self, atom: clingo.Symbol) -> tuple[str, str]:
@@ -129,8 +129,8 @@ def test_cells_with_several_values(tmp_path: Path) -> None:
 TESTS = """\
 entity p;
 table T(id: p, name, size: number, seen: time) from "t.csv";
-soft link: T(id: x, name: n, size: a), T(id: y, name: n, size: b), a <= b, frequency(n) <= 3 => x = y;
-soft blank: T(id: x, name: n, seen: s), T(id: y, seen: t), empty(n), time_distance(s, t) <= 60 => x = y;
+soft link: T(x, n, a, _), T(y, n, b, _), a <= b, frequency(n) <= 3 => x = y;
+soft blank: T(x, n, _, s), T(y, _, _, t), empty(n), time_distance(s, t) <= 60 => x = y;
 soft pool: T(id: x, size: a) as s, T(id: x, size: b) as t, relative_distance(a, b) <= 0.5
   => s.size = t.size;
 soft typo: T(id: x, name: m), T(id: y, name: n), trigram_tfidf(m, n) >= 0.4 => x = y;
