@@ -14,6 +14,10 @@ use crate::output::{self, Cause, Unfinished};
 const GRACE: Duration = Duration::from_millis(700);
 /// Runs shorter than this show no progress.
 const QUIET: Duration = Duration::from_millis(500);
+/// The least and the most milliseconds between two looks.
+const PAUSES: (u64, u64) = (4, 40);
+/// No run takes more new bytes than this in a millisecond, so far from its limit a run needs few looks.
+const GROWTH: u64 = 8 << 20;
 
 static STAGE: Mutex<String> = Mutex::new(String::new());
 
@@ -29,14 +33,16 @@ pub fn start(time: Option<Duration>, memory: Option<u64>) {
     let bar = std::io::stderr()
         .is_terminal()
         .then(|| output::PROGRESS.get_or_init(|| ProgressBar::new_spinner().with_style(spinner)));
-    let mut outgrown: Option<Instant> = None;
+    let (mut outgrown, mut room) = (None::<Instant>, memory.map_or(u64::MAX, |_| 0));
     let watch = move || loop {
-        std::thread::sleep(Duration::from_millis(if memory.is_some() { 4 } else { 40 }));
+        std::thread::sleep(Duration::from_millis((room / GROWTH).clamp(PAUSES.0, PAUSES.1)));
         if time.is_some_and(|limit| started.elapsed() > limit.saturating_add(GRACE)) {
             stop(Limit::Time, "time");
         }
-        if let Some((limit, used)) =
-            memory.and_then(|limit| Some((limit, memory_stats::memory_stats()?.physical_mem as u64)))
+        let reading =
+            memory.and_then(|limit| Some((limit, memory_stats::memory_stats()?.physical_mem as u64)));
+        room = reading.map_or(room, |(limit, used)| limit.saturating_sub(used));
+        if let Some((limit, used)) = reading
             && used > limit
             && (used > limit + limit / 8 || outgrown.get_or_insert_with(Instant::now).elapsed() > GRACE)
         {
