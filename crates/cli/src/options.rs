@@ -23,6 +23,21 @@ pub struct Shared {
     #[arg(long, help_heading = "Input")]
     pub tolerate: bool,
 
+    #[command(flatten)]
+    pub limits: Limits,
+
+    /// Hand clingo the whole program; the answers are the same
+    #[arg(long, help_heading = "Debugging")]
+    pub no_presolve: bool,
+
+    /// Print the time and size of each stage on standard error
+    #[arg(long, help_heading = "Debugging")]
+    pub stats: bool,
+}
+
+/// What a run may use.
+#[derive(Args)]
+pub struct Limits {
     /// Use N threads [default: one for each core]
     #[arg(long, value_name = "N", value_parser = clap::value_parser!(u16).range(1..=1024), help_heading = "Limits")]
     pub threads: Option<u16>,
@@ -38,14 +53,6 @@ pub struct Shared {
     /// Refuse to ground more than N matches or rules [default: 20000000]
     #[arg(long, value_name = "N", help_heading = "Limits")]
     pub ground_limit: Option<u32>,
-
-    /// Hand clingo the whole program; the answers are the same
-    #[arg(long, help_heading = "Debugging")]
-    pub no_presolve: bool,
-
-    /// Print the time and size of each stage on standard error
-    #[arg(long, help_heading = "Debugging")]
-    pub stats: bool,
 }
 
 /// The forms of output that every command has.

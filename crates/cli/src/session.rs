@@ -3,7 +3,7 @@
 use laceplus::{Data, Problem, Run, Specification, visible};
 
 use crate::failure::{Failure, Outcome};
-use crate::options::{Format, Shared};
+use crate::options::{Format, Limits, Shared};
 use crate::output::{self, Unfinished};
 use crate::watchdog;
 
@@ -23,6 +23,18 @@ impl From<Format> for Unfinished {
     }
 }
 
+impl Limits {
+    /// Starts the watchdog. `form` is what standard output gets if a limit stops the run.
+    pub fn start(&self, form: Unfinished) -> Run {
+        *output::hold() = form;
+        watchdog::start(self.time_limit, self.memory_limit);
+        let mut run = Run::new().on_stage(watchdog::stage).threads(self.threads.unwrap_or(0).into());
+        run = self.time_limit.into_iter().fold(run, Run::time_limit);
+        run = self.memory_limit.into_iter().fold(run, Run::memory_limit);
+        self.ground_limit.into_iter().fold(run, |run, limit| run.ground_limit(limit as usize))
+    }
+}
+
 impl Shared {
     /// Starts the watchdog, loads the problem, prints its warnings, and runs a command on it.
     /// `form` is what standard output gets if a limit stops it.
@@ -37,16 +49,7 @@ impl Shared {
         form: impl Into<Unfinished>,
         command: impl FnOnce(&Session) -> Outcome,
     ) -> Outcome {
-        *output::hold() = form.into();
-        watchdog::start(self.time_limit, self.memory_limit);
-        let mut run = Run::new()
-            .presolve(!self.no_presolve)
-            .on_stage(watchdog::stage)
-            .threads(self.threads.unwrap_or(0).into());
-        run = self.time_limit.into_iter().fold(run, Run::time_limit);
-        run = self.memory_limit.into_iter().fold(run, Run::memory_limit);
-        run = self.ground_limit.into_iter().fold(run, |run, limit| run.ground_limit(limit as usize));
-
+        let run = self.limits.start(form.into()).presolve(!self.no_presolve);
         let session = std::mem::ManuallyDrop::new(self.load(data, run)?);
         let outcome = command(&session);
         if self.stats {

@@ -70,7 +70,12 @@ fn opinion(top: &str, below: &[&str]) -> Opinion {
     let alike = share(&|cell| shape(cell) == own_shape);
     let is_header_word = |word: &String| HEADER_WORDS.split(' ').any(|known| known == word);
     if is_address(top) {
-        Opinion::Record
+        // Linked data names its columns by web addresses.
+        if below.is_empty() || below.iter().any(|cell| is_address(cell)) {
+            Opinion::Record
+        } else {
+            Opinion::Header
+        }
     } else if !own.is_empty() && own.iter().all(is_header_word) && !below.contains(&top) {
         Opinion::Header
     } else if is_coded(top) {

@@ -64,7 +64,7 @@ pub use run::{Run, Stage};
 pub use solution::{Count, Prefer, Solution, Solutions};
 pub use solution_file::{Fingerprint, SolutionFile};
 pub use specification::Specification;
-pub use starter::starter;
+pub use starter::{Draft, Starter, starter};
 pub use verify::Fault;
 
 /// The version of the JSON that this release writes, as its `"format"` field.

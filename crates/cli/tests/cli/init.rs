@@ -62,22 +62,188 @@ fn sets(groups: Vec<Vec<String>>) -> BTreeSet<BTreeSet<String>> {
     groups.into_iter().map(BTreeSet::from_iter).collect()
 }
 
-#[test]
-fn planted_duplicates_are_found() {
-    let rows = people((0..500).map(|n| (n, false)).chain((0..100).map(|n| (n, true))));
-    let (_, groups) = started(&Sandbox::with(&[("people.csv", &rows)]), "people.csv");
-    let planted = pairs((0..100).map(|n| [n, n + 500].map(|id| format!("person:{id}"))));
-    // Among so few names, two people may resemble each other by accident.
-    let wrong = Vec::from_iter(sets(groups).symmetric_difference(&planted).cloned());
-    assert!(wrong.len() <= 4, "{wrong:?}");
+/// Among so few names, two people may resemble each other by accident.
+#[track_caller]
+fn nearly(groups: Vec<Vec<String>>, planted: &BTreeSet<BTreeSet<String>>, text: &str) {
+    let wrong = Vec::from_iter(sets(groups).symmetric_difference(planted).cloned());
+    assert!(wrong.len() <= 4, "{wrong:?}\n{text}");
 }
 
 #[test]
-fn a_clean_table_gets_a_rule_only_as_a_comment() {
-    let rows = people((0..500).map(|n| (n, false)));
+fn planted_duplicates_are_found() {
+    let rows = people((0..500).map(|n| (n, false)).chain((0..100).map(|n| (n, true))));
     let (text, groups) = started(&Sandbox::with(&[("people.csv", &rows)]), "people.csv");
+    let planted = pairs((0..100).map(|n| [n, n + 500].map(|id| format!("person:{id}"))));
+    nearly(groups, &planted, &text);
+}
+
+#[test]
+fn a_clean_table_gets_a_strict_rule_and_a_doubt() {
+    let sandbox = Sandbox::with(&[("people.csv", &people((0..500).map(|n| (n, false))))]);
+    let (text, groups) = started(&sandbox, "people.csv");
     assert!(groups.is_empty(), "{text}");
-    has(&text, &["none were found", "\n# soft person_by_"]);
+    has(&text, &["# No pairs stand out", "score person_likeness(Person):", "\n# soft same_person:"]);
+    sandbox
+        .run("init people.csv")
+        .exits(0)
+        .says(&["Duplicates in Person: none", "Unsure: No pairs stand out"]);
+}
+
+/// Member `n` as `given,family,street,born`. Three members make a household.
+fn member(n: usize, copy: bool) -> String {
+    let mut given = word(number(n, 200));
+    if copy && n.is_multiple_of(2) {
+        given.insert(3, 'q');
+    }
+    let (family, street) = (word(300 + n / 3), word(5000 + number(n / 3, 40)));
+    let born =
+        format!("19{}-0{}-1{}", 30 + number(n + 1000, 70), 1 + number(n + 2000, 9), number(n + 3000, 10));
+    format!("{given},{family},{} {street} road,{born}", 1 + number(n / 3 + 7000, 90))
+}
+
+fn table(header: &str, rows: impl Iterator<Item = String>) -> String {
+    rows.enumerate().fold(format!("id,{header}\n"), |text, (id, row)| format!("{text}{id},{row}\n"))
+}
+
+/// The rows from `first` on are copies of those from 0.
+#[track_caller]
+fn finds_copies(file: &str, first: usize, copies: usize) -> String {
+    let (text, groups) = started(&Sandbox::with(&[("rows.csv", file)]), "rows.csv");
+    let planted = pairs((0..copies).map(|n| [n, n + first].map(|id| format!("row:{id}"))));
+    nearly(groups, &planted, &text);
+    text
+}
+
+#[test]
+fn households_are_kept_apart_whatever_the_headers_and_with_names_joined() {
+    for copies in [0, 80] {
+        let rows = || (0..600).map(|n| member(n, false)).chain((0..copies).map(|n| member(n, true)));
+        finds_copies(&table("a,b,c,d", rows()), 600, copies);
+        finds_copies(&table("wer,wo,wann", rows().map(|row| row.replacen(',', " ", 1))), 600, copies);
+    }
+}
+
+#[test]
+fn flats_of_one_building_are_kept_apart() {
+    let flat =
+        |n: usize| format!("flat {} {} {} street,P{}", 1 + n % 4, 10 + n / 4, word(n / 4), word(900 + n / 4));
+    let rows = (0..300).map(flat).chain((0..40).map(|n| flat(n).replace("street", "st")));
+    has(&finds_copies(&table("address,postcode", rows), 300, 40), &["address_digits = digits(address)"]);
+}
+
+#[test]
+fn a_second_id_and_a_day_of_entry_do_not_hide_duplicates() {
+    let rows = (0..500).map(|n| (n, false)).chain((0..100).map(|n| (n, true))).enumerate().map(
+        |(row, (n, copy))| {
+            let day = format!("2024-0{}-{}", 1 + number(row + 40_000, 9), 10 + number(row + 50_000, 18));
+            format!("{},{}@example.org,A{},{day}", person(n, copy), word(20_000 + n), 70_000 + row)
+        },
+    );
+    finds_copies(&table("given,family,born,town,sex,email,account,entered", rows), 500, 100);
+}
+
+#[test]
+fn the_text_is_the_same_for_any_row_order_ids_and_threads() {
+    let rows: Vec<String> =
+        (0..300).map(|n| member(n, false)).chain((0..60).map(|n| member(n, true))).collect();
+    let text = |file: String, threads: usize| {
+        let sandbox = Sandbox::with(&[("rows.csv", &file)]);
+        sandbox.run(&format!("init rows.csv --threads {threads}")).exits(0).stdout
+    };
+    let first = text(table("a,b,c,d", rows.iter().cloned()), 1);
+    has(&first, &["on average"]);
+    assert_eq!(first, text(table("a,b,c,d", rows.iter().rev().cloned()), 3));
+}
+
+#[test]
+fn the_summary_has_groups_pairs_and_what_was_left_out() {
+    let row = |n: usize, copy| format!("{},{},uk,", member(n, copy), word(8000 + n / 3));
+    let rows = (0..300).map(|n| row(n, false)).chain((0..60).map(|n| row(n, true)));
+    let sandbox = Sandbox::with(&[("rows.csv", &table("given,family,street,born,house,land,note", rows))]);
+    sandbox.run("init rows.csv -o s.lace").exits(0).says(&[
+        "Duplicates in Row: 120 records in 60 groups, the largest of 2",
+        "Left out (empty): note",
+        "Left out (one value only): land",
+        "Sure:",
+        "Just under it:",
+        "Unsure: Many rows are alike but for given",
+    ]);
+}
+
+#[test]
+fn a_group_that_takes_much_of_a_table_is_pointed_out() {
+    let name = |n: usize| {
+        if n < 40 { "to be confirmed".to_owned() } else { format!("{} {}", word(n), word(n + 500)) }
+    };
+    let rows = (0..100).map(|n| format!("{}{}", name(n), ["", " x", " y", " z"][n % 4]));
+    let sandbox = Sandbox::with(&[("rows.csv", &table("name", rows))]);
+    let ran =
+        sandbox.run("init rows.csv").exits(0).says(&["One column cannot check itself", "has 40 records"]);
+    has(&ran.stdout, &["has 40 records"]);
+}
+
+#[test]
+fn a_full_name_is_aligned_with_its_parts() {
+    let joined = (100..400).map(|n| person(n, true).replacen(',', " ", 1));
+    let sandbox = Sandbox::with(&[
+        ("shop.csv", &people((0..300).map(|n| (n, false)))),
+        ("depot.csv", &table("wer,wann,wo,was", joined)),
+    ]);
+    let (text, groups) = started(&sandbox, "shop.csv depot.csv");
+    has(
+        &text,
+        &["given_family: folded = concat(given, family)", "given_family with wer:", "born with wann:"],
+    );
+    nearly(groups, &pairs((100..300).map(|n| [format!("shop:{n}"), format!("depot:{}", n - 100)])), &text);
+}
+
+#[test]
+fn flags_overrule_the_choice_between_linking_and_deduplicating() {
+    let sandbox = Sandbox::with(&[
+        ("shop.csv", &people((0..200).map(|n| (n, false)))),
+        ("depot.csv", &people((50..250).map(|n| (n, true)))),
+    ]);
+    let scores = |flags: &str| {
+        let text = sandbox.run(&format!("init shop.csv depot.csv {flags}")).exits(0).stdout;
+        ["(Shop, Depot):", "likeness(Shop):", "one_to_one"].map(|part| text.contains(part))
+    };
+    assert_eq!(scores(""), [true, false, true]);
+    assert_eq!(scores("--link"), [true, false, true]);
+    assert_eq!(scores("--dedupe"), [false, true, false]);
+    assert_eq!(scores("--link --dedupe"), [true, true, false]);
+    sandbox.run("init shop.csv --link").exits(2).says(&["nothing to link"]);
+}
+
+#[test]
+fn names_in_a_table_of_details_find_duplicates() {
+    let thing = |row: usize| row % 300;
+    let items: String = (0..380).map(|row| format!("i{row},{}\n", number(thing(row), 4))).collect();
+    let name =
+        |(row, language): (usize, usize)| format!("i{row},{language},{}\n", word(3 * thing(row) + language));
+    let names: String =
+        (0..380).flat_map(|row| (0..3).map(move |language| (row, language))).map(name).collect();
+    let sandbox = Sandbox::with(&[
+        ("items.csv", &format!("item,size\n{items}")),
+        ("names.csv", &format!("item,language,name\n{names}")),
+    ]);
+    let (text, groups) = started(&sandbox, "items.csv names.csv");
+    has(&text, &["Name(item: item).name:"]);
+    assert_eq!(sets(groups), pairs((0..80).map(|n| [n, n + 300].map(|id| format!("item:i{id}")))));
+}
+
+#[test]
+fn file_options_and_limits_apply() {
+    let sandbox = Sandbox::with(&[("a.txt", "title\nid:name\n1:Ann\n2:none\n")]);
+    let options = r#"delimiter = ":", header = 2, missing = "none""#;
+    #[cfg(unix)]
+    {
+        let text = sandbox.shell(&format!("laceplus init a.txt --with '{options}'")).exits(0).stdout;
+        has(&text, &[&format!("with ({options});"), "1 different, 1 missing"]);
+    }
+    sandbox.run("init a.txt --with colour=1").exits(2).says(&["the file options are faulty"]);
+    sandbox.write("people.csv", people((0..500).map(|n| (n, false))));
+    sandbox.run("init people.csv --time-limit 0 -o s.lace").exits(3).says(&["time limit"]);
+    assert!(!sandbox.path("s.lace").exists());
 }
 
 #[test]
@@ -88,9 +254,9 @@ fn like_tables_are_linked_and_one_to_one_only_when_clean() {
     let sandbox = Sandbox::with(&[("shop.csv", &ours), ("depot.csv", &theirs), ("web.csv", &doubled)]);
     let (text, groups) = started(&sandbox, "shop.csv depot.csv");
     has(&text, &["one_to_one(Shop.id, Depot.id)"]);
-    assert_eq!(sets(groups), pairs((100..300).map(|n| [format!("shop:{n}"), format!("depot:{}", n - 100)])));
+    nearly(groups, &pairs((100..300).map(|n| [format!("shop:{n}"), format!("depot:{}", n - 100)])), &text);
     let (text, groups) = started(&sandbox, "shop.csv web.csv");
-    assert!(!text.contains("one_to_one"), "{text}");
+    has(&text, &["one_to_one(Shop.id);"]);
     let triples = groups.iter().filter(|group| group.len() == 3).count();
     assert!((96..=102).contains(&triples), "{triples}");
 }
@@ -112,7 +278,7 @@ fn orders_of_one_product_are_not_duplicates() {
     let sandbox =
         Sandbox::with(&[("people.csv", &people((0..300).map(|n| (n, false)))), ("orders.csv", &orders)]);
     let (text, groups) = started(&sandbox, "people.csv orders.csv");
-    has(&text, &["person_id: person,", "quantity: number ", "day: date,"]);
+    has(&text, &["person_id: person,", "quantity: number", "day: date,"]);
     assert!(groups.is_empty(), "{text}");
 }
 
@@ -138,7 +304,7 @@ fn awkward_tables_run_as_they_are() {
     let ann = "Ann Lee,a@b.org,\"1,5\",x,1,2,3";
     let headers =
         format!("first name,not,Größe,1st,twice,,twice\n{ann}\n{ann}\nBo Ek,e@k.se,\"2,5\",y,4,5,6\n");
-    let cases: [(&str, &[u8], &str, usize); 12] = [
+    let cases: [(&str, &[u8], &str, usize); 13] = [
         ("2024.csv", headers.as_bytes(), "`first name`", 1),
         ("none.csv", b"id,name\n", "id: none", 0),
         ("one.csv", b"name\nAnn Lee\n", "id: one = row", 0),
@@ -149,6 +315,7 @@ fn awkward_tables_run_as_they_are() {
         ("numbers.csv", b"id;size\n1;1.234\n2;2.345\n", "number(point)", 0),
         ("repeats.csv", b"ID,x,y\n7,a@b.org,`\n7,A@b.org,\"\"\"\"\n8,c@d.org,#\n", "id_2: repeat = row", 1),
         ("latin.csv", b"id,name\n1,Ren\xe9e M\xfcller\n2,Nat\n", "(encoding = \"windows-1252\");", 0),
+        ("linked.csv", b"id,http://a.org/x,http://a.org/y\n1,Ann,Rye\n2,Bo,Ely\n", "id: linked,", 0),
         ("titled.csv", b"Export\n\nid,name,town\n1,Ann,Rye\n2,Bo,Ely\n", "header = 3", 0),
         ("log.jsonl", b"{\"a`b\":\"x@y.org\",\"_\":null}\n{\"a`b\":\"x@y.org\"}\n", "`a``b`", 1),
     ];

@@ -1,5 +1,7 @@
 //! Guesses what a column holds.
 
+use std::collections::BTreeMap;
+
 use laceplus_data::{DataError, Interner, Sheet, Texts, Values};
 use laceplus_model::{DateOrder, DateStyle, ValueType};
 
@@ -16,6 +18,7 @@ pub enum Kind {
     Empty,
     /// One of a few values.
     Category,
+    /// Two to four words with no digit, as the names of people are.
     PersonName,
     /// A word or a few.
     Words,
@@ -27,7 +30,12 @@ pub enum Kind {
     /// Digits, perhaps with letters, that name something and measure nothing.
     Code,
     Date,
+    Time,
     Number,
+    /// A latitude and a longitude.
+    Point,
+    /// Would be the table's id, but for a few repeats.
+    RepeatedId,
     /// The ids of this table.
     Reference(usize),
 }
@@ -40,12 +48,28 @@ pub struct Coded {
 }
 
 impl Coded {
-    fn new(column: &laceplus_data::Column, values: &Values) -> Coded {
+    fn new(column: &laceplus_data::Column, values: &Values, order: &[u32]) -> Coded {
         let mut distinct = Interner::new();
         let code = |text: &str| if text.is_empty() { MISSING } else { distinct.intern(text) };
         let of_spelling: Vec<u32> = values.canonical.iter().map(code).collect();
-        let codes = column.codes.iter().map(|&spelling| of_spelling[spelling as usize]).collect();
+        let codes = order.iter().map(|&row| of_spelling[column.codes[row as usize] as usize]).collect();
         Coded { codes, values: distinct.into_texts() }
+    }
+
+    /// From the text of each row, which is empty for a missing cell.
+    pub fn from_texts(texts: impl Iterator<Item = String>) -> Coded {
+        let mut distinct = Interner::new();
+        let codes =
+            texts.map(|text| if text.is_empty() { MISSING } else { distinct.intern(&text) }).collect();
+        Coded { codes, values: distinct.into_texts() }
+    }
+
+    pub fn reorder(&mut self, order: &[u32]) {
+        self.codes = order.iter().map(|&row| self.codes[row as usize]).collect();
+    }
+
+    pub fn rows(&self) -> impl Iterator<Item = Option<&str>> {
+        (0..self.codes.len()).map(|row| self.get(row))
     }
 
     pub fn get(&self, row: usize) -> Option<&str> {
@@ -56,9 +80,9 @@ impl Coded {
         self.codes.iter().filter(|&&code| code != MISSING).count()
     }
 
-    /// The filled cells of evenly spaced rows.
+    /// The filled cells of the first rows.
     pub fn sample(&self) -> Vec<&str> {
-        spread(self.codes.len(), SAMPLE).filter_map(|row| self.get(row)).collect()
+        (0..self.codes.len()).filter_map(|row| self.get(row)).take(SAMPLE).collect()
     }
 
     /// The chance that two rows have the same value.
@@ -70,54 +94,100 @@ impl Coded {
     }
 }
 
-/// Up to `most` evenly spaced rows.
-pub fn spread(rows: usize, most: usize) -> impl Iterator<Item = usize> + Clone {
-    let taken = rows.min(most);
-    (0..taken).map(move |index| (index as u64 * rows as u64 / taken as u64) as usize)
-}
-
 /// The share of the texts that pass.
 pub fn share(texts: &[&str], test: impl Fn(&str) -> bool) -> f64 {
     texts.iter().filter(|text| test(text)).count() as f64 / texts.len().max(1) as f64
 }
 
+#[derive(Clone)]
 pub struct Column {
     pub header: String,
     pub kind: Kind,
     pub value_type: ValueType,
-    /// The cells as text, which is how ids are read.
+    /// The cells as text, which is how ids and formulas read them.
     pub plain: Coded,
     /// The cells as `value_type` reads them.
     pub typed: Coded,
+    /// What follows `=`, if it is derived.
+    pub formula: Option<String>,
+    /// The places of the table's own columns that it is, or is made of.
+    pub sources: Vec<usize>,
 }
 
 impl Column {
-    pub fn profile(sheet: &Sheet, place: usize, missing: &[String]) -> Result<Column, DataError> {
+    /// `order` lists the sheet's rows as they are to be numbered, and `own_place` is the column's place in the table.
+    pub fn profile(
+        sheet: &Sheet,
+        place: usize,
+        own_place: usize,
+        missing: &[String],
+        order: &[u32],
+    ) -> Result<Column, DataError> {
         let source = &sheet.columns[place];
         let read = |value_type| sheet.values(place, value_type, missing);
-        let plain = Coded::new(source, &read(ValueType::Text)?);
-        let kind = kind_of(&source.header, &plain);
-        let (date, number) =
-            (|order| ValueType::Date(DateStyle::ordered(order)), |decimal| ValueType::Number { decimal });
+        let plain = Coded::new(source, &read(ValueType::Text)?, order);
+        let mut kind = kind_of(&source.header, &plain);
+        let orders = [None, Some(DateOrder::Dmy), Some(DateOrder::Mdy)].map(DateStyle::ordered);
         let types = match kind {
-            Kind::Date => vec![date(None), date(Some(DateOrder::Dmy)), date(Some(DateOrder::Mdy))],
-            Kind::Number => vec![number(None), number(Some('.'))],
-            _ => vec![ValueType::Folded],
+            Kind::Date => orders.map(ValueType::Date).to_vec(),
+            Kind::Time => orders.map(ValueType::Time).to_vec(),
+            Kind::Number => [None, Some('.')].map(|decimal| ValueType::Number { decimal }).to_vec(),
+            _ if plain.values.iter().any(|text| text.contains(char::is_alphabetic)) => {
+                vec![ValueType::Folded]
+            }
+            _ => Vec::new(),
         };
-        // A type is declared when it makes some spellings equal, or reads every date or number cleanly.
+        // A type is declared when it makes some spellings equal, or reads every cell without a warning.
         let typed = types.iter().find_map(|&value_type| Some((value_type, read(value_type).ok()?)));
-        let typed =
-            typed.map(|(value_type, values)| (value_type, Coded::new(source, &values), values.notices));
+        let typed = typed
+            .map(|(value_type, values)| (value_type, Coded::new(source, &values, order), values.notices));
         let (value_type, typed) = match typed {
             Some((value_type, typed, notices))
-                if typed.values.len() < plain.values.len()
-                    || notices.is_empty() && (value_type != ValueType::Folded || kind == Kind::Email) =>
+                if typed.values.len() < plain.values.len() || notices.is_empty() =>
             {
                 (value_type, typed)
             }
             _ => (ValueType::Text, plain.clone()),
         };
-        Ok(Column { header: source.header.clone(), kind, value_type, plain, typed })
+        if kind == Kind::Time && value_type == ValueType::Text {
+            kind = Kind::Code;
+        }
+        let header = source.header.clone();
+        Ok(Column { header, kind, value_type, plain, typed, formula: None, sources: vec![own_place] })
+    }
+
+    /// Whether its codes or numbers come in a few forms, such as `3:20` and `200s`, so that equal ones may look unlike.
+    pub fn has_mixed_forms(&self) -> bool {
+        /// No one form has this share of the cells, and so many forms together have.
+        const MOST: f64 = 0.8;
+        const FEW: usize = 5;
+        let sample = if self.kind == Kind::Code { self.typed.sample() } else { Vec::new() };
+        let mut forms: BTreeMap<Vec<char>, usize> = BTreeMap::new();
+        for text in &sample {
+            let class = |c: char| {
+                if c.is_numeric() {
+                    '0'
+                } else if c.is_alphabetic() {
+                    'a'
+                } else {
+                    c
+                }
+            };
+            let mut form: Vec<char> = text.chars().map(class).collect();
+            form.dedup();
+            *forms.entry(form).or_default() += 1;
+        }
+        let mut counts: Vec<usize> = forms.into_values().collect();
+        counts.sort_unstable();
+        let covers = |forms: usize| {
+            counts.iter().rev().take(forms).sum::<usize>() as f64 >= MOST * sample.len() as f64
+        };
+        !covers(1) && covers(FEW)
+    }
+
+    /// Whether it holds words, and not numbers, codes or ids.
+    pub fn is_text(&self) -> bool {
+        matches!(self.kind, Kind::PersonName | Kind::Words | Kind::Title)
     }
 }
 
@@ -141,23 +211,35 @@ fn is_date(text: &str) -> bool {
     [DateOrder::Ymd, DateOrder::Dmy, DateOrder::Mdy].into_iter().any(|order| is_iso(&read(order)))
 }
 
-fn kind_of(header: &str, cells: &Coded) -> Kind {
+fn is_time(text: &str) -> bool {
+    let read = |order| laceplus_data::canonical(text, ValueType::Time(DateStyle::ordered(Some(order))));
+    let is_instant = |text: String| text.ends_with('Z') && text.get(10..11) == Some("T");
+    text.contains(':')
+        && [DateOrder::Ymd, DateOrder::Dmy, DateOrder::Mdy].into_iter().map(read).any(is_instant)
+}
+
+pub fn kind_of(header: &str, cells: &Coded) -> Kind {
     let sample = cells.sample();
     let header = words(header);
     let named = |hints: &str| hints.split(' ').any(|hint| header.iter().any(|word| word == hint));
     let most = |test: &dyn Fn(&str) -> bool| share(&sample, test) >= 0.8;
     let made_of = |text: &str, marks: &str| text.chars().all(|c| c.is_ascii_digit() || marks.contains(c));
     let tokens = |text: &str| text.split_whitespace().count();
-    let numeric = most(&|text| digits(text) > 0 && made_of(text, "+-.,"));
+    let numeric = most(&|text| digits(text) > 0 && made_of(text.trim_matches(['$', '€', '£', ' ']), "+-.,"));
     let is_phone = |text: &str| (7..=15).contains(&digits(text)) && made_of(text, "+-./() ");
-    let plain_name = header == ["name"] || named("fullname full person customer contact author patient");
-    let is_name = |text: &str| (2..=4).contains(&tokens(text)) && digits(text) == 0;
+    let is_phrase = |text: &str| {
+        text.starts_with(char::is_uppercase)
+            && text.rsplit(' ').next().is_some_and(|last| last.starts_with(char::is_lowercase))
+    };
+    let is_name = |text: &str| (2..=4).contains(&tokens(text)) && digits(text) == 0 && !is_phrase(text);
     if cells.values.is_empty() {
         Kind::Empty
     } else if most(&is_email) {
         Kind::Email
     } else if named("phone telephone tel mobile fax cell") && most(&|text| digits(text) >= 5) {
         Kind::Phone
+    } else if most(&is_time) {
+        Kind::Time
     } else if most(&is_date) {
         Kind::Date
     } else if named("postcode postal zip zipcode plz") {
@@ -175,9 +257,12 @@ fn kind_of(header: &str, cells: &Coded) -> Kind {
         } else {
             Kind::Number
         }
-    } else if most(&|text| digits(text) * 2 >= text.chars().filter(|c| c.is_alphanumeric()).count()) {
+    } else if most(&|text| {
+        digits(text) * 2 >= text.chars().filter(|c| c.is_alphanumeric()).count()
+            || digits(text) > 0 && tokens(text) == 1
+    }) {
         Kind::Code
-    } else if plain_name && most(&is_name) {
+    } else if most(&is_name) && !is_long(&sample) {
         Kind::PersonName
     } else if is_long(&sample) {
         Kind::Title

@@ -1,6 +1,7 @@
 //! Guesses each table's id, and the columns that hold another table's ids.
 
 use std::cmp::Reverse;
+use std::collections::BTreeSet;
 
 use hashbrown::HashSet;
 
@@ -9,6 +10,9 @@ use super::naming::words;
 use super::table::{Id, Table};
 
 const ID_WORDS: [&str; 8] = ["id", "key", "uuid", "guid", "pk", "no", "nr", "ref"];
+
+/// An id may repeat a few times, so long as the column has this many different values for each row.
+const NEARLY_UNIQUE: f64 = 0.9;
 
 /// A header without the words that only say that it is an id: `customer` for `CustomerID`.
 fn subject(header: &str) -> String {
@@ -21,17 +25,20 @@ fn id_of(table: &Table) -> Id {
     let rank = |(place, column): (usize, &Column)| {
         let sample = column.plain.sample();
         let unique = column.plain.values.len() == table.rows;
+        let nearly_unique = column.plain.filled() == table.rows
+            && column.plain.values.len() as f64 >= NEARLY_UNIQUE * table.rows as f64;
         let subject = subject(&column.header);
         let marked = subject != words(&column.header).join("_");
         let coded = share(&sample, |text| !text.contains([' ', '.']) && text.contains(char::is_numeric))
-            == 1.0
-            && !matches!(column.kind, Kind::Email | Kind::Phone | Kind::Date | Kind::Postcode);
+            >= 0.95
+            && !matches!(column.kind, Kind::Email | Kind::Phone | Kind::Date | Kind::Time | Kind::Postcode);
         let own = subject == table.entity && (marked || place == 0 && coded);
         let rank = [marked && subject.is_empty() || own, place == 0 && (marked || coded), marked && coded];
-        (unique && rank.contains(&true)).then_some((rank, Reverse(place)))
+        // A first column of codes with repeats could as well be a phone number, so there the header must speak.
+        (unique && rank.contains(&true) || nearly_unique && rank[0]).then_some((unique, rank, Reverse(place)))
     };
     let best = table.columns.iter().enumerate().filter_map(rank).max();
-    best.map_or(Id::Row, |(_, Reverse(place))| Id::Column(place))
+    best.map_or(Id::Row, |(.., Reverse(place))| Id::Column(place))
 }
 
 /// How well a column fits as a reference to a table: whether its header says so, and the thousandths of its
@@ -77,9 +84,11 @@ fn references(tables: &[Table], of_ids: bool) -> Vec<(usize, usize, usize)> {
             }
             let owns = |&target: &usize| {
                 let mine = claim(tables, t);
-                target != t
-                    && (!of_ids
-                        || !mine.0 && claim(tables, target) > mine && !parallel(table, &tables[target]))
+                if of_ids {
+                    !mine.0 && claim(tables, target) > mine && !parallel(table, &tables[target])
+                } else {
+                    target != t || subject(&column.header).ends_with(&format!("_{}", table.entity))
+                }
             };
             let fits = |target: usize| Some((fit(column, &tables[target], &ids[target])?, Reverse(target)));
             let best = (0..tables.len()).filter(owns).filter_map(fits).max();
@@ -103,4 +112,20 @@ pub fn find(tables: &mut [Table]) {
             tables[t].id = Id::Absent;
         }
     }
+    // Rows that share an id may be strangers, so such an id is kept only where other tables need it.
+    for t in 0..tables.len() {
+        if let Id::Column(id) = tables[t].id
+            && tables[t].columns[id].plain.values.len() < tables[t].rows
+            && !tables.iter().any(|table| table.refers_to(t))
+        {
+            (tables[t].id, tables[t].columns[id].kind) = (Id::Row, Kind::RepeatedId);
+        }
+    }
+}
+
+/// Whether two tables have the same headers beside their ids.
+pub fn same_headers(a: &Table, b: &Table) -> bool {
+    let headers =
+        |table: &Table| BTreeSet::from_iter(table.described().map(|(_, column)| words(&column.header)));
+    headers(a) == headers(b)
 }

@@ -47,8 +47,8 @@ impl Taken {
 }
 
 fn singular(name: &str) -> String {
-    let regular =
-        name.len() > 3 && !["ss", "us", "is", "series", "news"].iter().any(|end| name.ends_with(end));
+    let regular = name.len() > 3
+        && !["ss", "us", "is", "series", "species", "news"].iter().any(|end| name.ends_with(end));
     let endings = [("people", "person"), ("movies", "movie"), ("ies", "y"), ("sses", "ss"), ("xes", "x")];
     let mut endings = endings.into_iter().chain([("ches", "ch"), ("shes", "sh"), ("s", "")]);
     let found = endings.find_map(|(plural, one)| Some(format!("{}{one}", name.strip_suffix(plural)?)));
@@ -64,7 +64,7 @@ fn capitalised(word: &str) -> String {
 pub fn name_tables(tables: &mut [Table]) {
     let (mut entities, mut names) = (Taken::default(), Taken::default());
     // An entity of one of these names would hide the column type.
-    for word in ["text", "folded", "number", "date"] {
+    for word in ["text", "folded", "number", "date", "time"] {
         entities.fresh(word);
     }
     for table in tables {

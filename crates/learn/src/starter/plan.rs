@@ -1,156 +1,181 @@
-//! Decides which tables are searched for duplicates and which are linked, and by what rules.
+//! Decides which tables are searched for duplicates and which are linked, and learns a score for each.
 
 use std::collections::BTreeSet;
 
-use hashbrown::HashSet;
-use laceplus_data::canonical;
-use laceplus_model::ValueType;
+use laceplus_model::{Budget, Halt, UnionFind};
 use rayon::prelude::*;
 
-use super::choose::{self, Choice, covers};
-use super::column::{Column, Kind, share};
-use super::family::kin;
-use super::likeness::Likeness;
-use super::naming::words;
-use super::survey::{Field, MOST_FIELDS, Survey, Tests, members, total};
+use super::column::{Column, Kind};
+use super::fields::{self, Maker};
+use super::related::{self, Clusters};
 use super::table::{Id, Table};
+use super::{Wanted, align, keys, score};
+use crate::evidence::{Field, Pair, Search, Sides};
+use crate::fit::{Model, convention, duplicates, links};
 
-/// A field and how its two cells must agree.
-pub type Condition = (usize, Likeness);
+/// The pairs that are shown to the user are among those of so many rows.
+const SAMPLE: usize = 500;
+/// Rows with no cell in common score 0, and must not match.
+const LEAST_THRESHOLD: f64 = 0.5;
 
-/// The rules that merge the objects of one table, or of two.
-pub struct Matching<'a> {
+/// The score that merges the objects of one table, or of two.
+pub struct Matching {
     pub tables: [usize; 2],
-    pub fields: Vec<Field<'a>>,
-    /// Surest first. Those of a one-to-one link start with `fullest`.
-    pub rules: Vec<BTreeSet<Condition>>,
-    /// The body that asks for all the agreement that true matches usually show. It may be empty.
-    pub fullest: BTreeSet<Condition>,
-    pub basis: Basis,
-    pub one_to_one: bool,
-    /// The matches for each row of the smaller table.
-    matched: f64,
-    /// The same for matches that differ in no column.
-    twins: f64,
+    pub fields: Vec<Field>,
+    /// Nothing if the columns say too little to tell rows apart.
+    pub model: Option<Model>,
+    /// Some near pairs with their scores, highest first.
+    pub sample: Vec<(Pair, f64)>,
+    /// For a link, whether each table seems to have no duplicates of its own.
+    pub clean: [bool; 2],
 }
 
-/// What speaks for a matching's rules.
-#[derive(Clone, Copy, PartialEq, Eq)]
-pub enum Basis {
-    Counts,
-    /// Nothing stood out, so the one rule asks for agreement on the most telling columns.
-    Caution,
-    /// The same, and that rule is known to match nothing.
-    Idle,
+impl Matching {
+    pub fn is_link(&self) -> bool {
+        self.tables[0] != self.tables[1]
+    }
+
+    /// Whether its rule asks for the threshold on average. That looks only at the rows' own cells, so it does not suit
+    /// a score that follows merges, and a link to a clean table needs no such guard.
+    pub fn is_guarded(&self) -> bool {
+        !self.clean.contains(&true) && !score::items(self).iter().any(|(field, _)| field.follows_merges)
+    }
 }
 
-/// Equality on the most telling columns, if together they tell rows apart.
-fn cautious(fields: &[Field], survey: &Survey) -> Option<Choice> {
-    let mut equalities: Vec<_> = survey.tests.iter().enumerate().collect();
-    equalities.retain(|(_, test)| {
-        test.likeness == Likeness::Equal && 2.0 * survey.filled[test.field] > survey.pairs
+/// Makes the fields ready to compare rows, and indexes the rows by them.
+fn prepare(fields: &mut [Field], sides: Sides) -> Search {
+    fields.par_iter_mut().for_each(|field| field.prepare(sides));
+    let primary = fields.iter().filter(|field| {
+        (field.is_primary() || field.graded && matches!(sides, Sides::Two(..))) && field.novelty > 0.0
     });
-    equalities.sort_by(|a, b| a.1.passed.total_cmp(&b.1.passed));
-    equalities.truncate(3);
-    let naming = |kind| {
-        !matches!(kind, Kind::Category | Kind::Number | Kind::Date | Kind::Postcode | Kind::Reference(_))
+    Search::new(&Vec::from_iter(primary.map(Field::signal)), sides)
+}
+
+/// Makes a model fit to be written, and scores the near pairs of so many rows.
+fn settle(
+    model: &mut Option<Model>,
+    fields: &[Field],
+    sides: Sides,
+    search: &Search,
+    rows: usize,
+) -> Vec<(Pair, f64)> {
+    model.take_if(|model| (0..fields.len()).all(|field| !model.weights.item(fields, field).can_agree()));
+    let Some(model) = model else { return Vec::new() };
+    model.threshold = ((model.threshold * 10.0).round() / 10.0).max(LEAST_THRESHOLD);
+    model.near_scores(fields, sides, search, rows)
+}
+
+fn dedupe(tables: &[Table], t: usize, clusters: &mut Clusters, budget: &Budget) -> Result<Matching, Halt> {
+    let (table, mut columns) = (&tables[t], fields::attributes(&tables[t]));
+    columns.retain(|column| !fields::is_serial(column, table));
+    let (sides, pairs) = (Sides::One(table.rows), Vec::from_iter(columns.iter().map(|column| [column; 2])));
+    let maker = Maker { tables: [table; 2], sides, clusters };
+    let mut fields = maker.attributes(&pairs);
+    fields.extend(related::fields(tables, t, &fields, clusters));
+    let is_referred_to = tables.iter().any(|other| other.refers_to(t));
+    if !is_referred_to && !columns.iter().any(|column| matches!(column.kind, Kind::Reference(_))) {
+        fields.extend(maker.extras(&pairs));
+    }
+    let search = prepare(&mut fields, sides);
+    let mut model = match convention::for_one_column(&fields) {
+        Some(model) => Some(model),
+        None => {
+            duplicates::learn(&fields, sides, &search, budget)?.or_else(|| convention::strict(&fields, sides))
+        }
     };
-    let tests: Tests = equalities.iter().map(|(t, _)| 1 << t).sum();
-    let matches = total(survey.passing(tests));
-    let chances = equalities.iter().map(|(_, test)| test.passed.max(1.0) / survey.filled[test.field]);
-    let unlikely = equalities.len() == 3 && chances.product::<f64>() * survey.pairs < 1.0;
-    let telling =
-        equalities.iter().any(|(_, test)| test.leads && (unlikely || naming(fields[test.field][0].kind)));
-    (telling && matches <= 3.0 * survey.sampled).then_some(Choice { tests, matches, false_matches: 0.0 })
+    let sample =
+        settle(&mut model, &fields, sides, &search, if is_referred_to { table.rows } else { SAMPLE });
+    if let Some(model) = model.as_ref().filter(|_| is_referred_to) {
+        let matches = sample.iter().take_while(|&&(_, score)| score >= model.threshold);
+        clusters.add(tables, t, &Vec::from_iter(matches.map(|&(pair, _)| pair)));
+    }
+    Ok(Matching { tables: [t, t], fields, model, sample, clean: [false; 2] })
 }
 
-fn matching<'a>(tables: &[Table], sides: [usize; 2], mut fields: Vec<Field<'a>>) -> Matching<'a> {
-    fields.retain(|field| field.iter().all(|column| column.kind != Kind::Empty));
-    while fields.len() > MOST_FIELDS {
-        let worth =
-            |[column, _]: &Field| column.typed.filled() as f64 * (column.typed.values.len() as f64).ln();
-        let worst = (0..fields.len()).min_by(|&a, &b| worth(&fields[a]).total_cmp(&worth(&fields[b])));
-        fields.remove(worst.unwrap_or(0));
+/// Nothing if the tables do not seem to list the same things, and no link was asked for.
+fn link(
+    tables: &[Table],
+    both: [usize; 2],
+    asked: bool,
+    clusters: &Clusters,
+    budget: &Budget,
+) -> Result<Option<Matching>, Halt> {
+    let own = both.map(|t| &tables[t]);
+    let columns = own.map(fields::attributes);
+    let aligned = align::columns(own, [&columns[0], &columns[1]]);
+    if aligned.is_empty() || !asked && 3 * aligned.len() < columns[0].len().min(columns[1].len()) {
+        return Ok(None);
     }
-    let rows = sides.map(|side| tables[side].rows);
-    let survey = Survey::new(&fields, rows, sides[0] == sides[1]);
-    let (mut chosen, fullest) = choose::rules(&survey, &kin(&fields, &survey));
-    let mut basis = Basis::Counts;
-    if chosen.is_empty() {
-        chosen.extend(cautious(&fields, &survey));
-        let idle = survey.sampled as usize == rows[0] && chosen.iter().all(|rule| rule.matches == 0.0);
-        basis = if idle { Basis::Idle } else { Basis::Caution };
+    let pairs: Vec<[&Column; 2]> = aligned.iter().map(<[Column; 2]>::each_ref).collect();
+    let sides = Sides::Two(own[0].rows, own[1].rows);
+    let maker = Maker { tables: own, sides, clusters };
+    let mut fields = maker.attributes(&pairs);
+    fields.extend(maker.extras(&pairs));
+    let search = prepare(&mut fields, sides);
+    let (learned, clean) = links::learn(&fields, sides, &search, budget)?.unzip();
+    let clean = clean.unwrap_or_default();
+    let mut model = match learned.or_else(|| convention::for_one_column(&fields)) {
+        Some(model) => Some(model),
+        None => {
+            duplicates::learn(&fields, sides, &search, budget)?.or_else(|| convention::strict(&fields, sides))
+        }
+    };
+    let mut sample = settle(&mut model, &fields, sides, &search, SAMPLE);
+    // A row's lesser candidates would not be linked.
+    let mut seen = BTreeSet::new();
+    sample.retain(|&([row, _], _)| seen.insert(row));
+    Ok(Some(Matching { tables: both, fields, model, sample, clean }))
+}
+
+/// The tables that have objects, each after those that it refers to. Otherwise those with more columns come first, as
+/// what they find may be all that the others have to go on.
+fn owners(tables: &[Table]) -> Vec<usize> {
+    let mut left: Vec<usize> = (0..tables.len()).filter(|&t| tables[t].id != Id::Absent).collect();
+    left.sort_by_key(|&t| std::cmp::Reverse(tables[t].columns.len()));
+    let mut order = Vec::new();
+    while !left.is_empty() {
+        let is_ready = |&t: &usize| left.iter().all(|&other| other == t || !tables[t].refers_to(other));
+        order.push(left.remove(left.iter().position(is_ready).unwrap_or_default()));
     }
-    let close = survey.select(|test| test.likeness != Likeness::Overlap);
-    let (mut matched, mut twins) = (0.0, 0.0);
-    for pattern in survey.patterns.iter().filter(|pattern| covers(&chosen, pattern)) {
-        let per_row = pattern.pairs / survey.sampled * rows[0] as f64 / rows[0].min(rows[1]) as f64;
-        matched += per_row;
-        if members(pattern.filled.into()).all(|field| pattern.passed & close & survey.of_field(field) != 0) {
-            twins += per_row;
+    order
+}
+
+/// The pairs of tables that might list the same things. The tables of one database do not, unless their headers agree.
+pub fn linkable(tables: &[Table]) -> Vec<[usize; 2]> {
+    let pairs = || (0..tables.len()).flat_map(|a| (a + 1..tables.len()).map(move |b| [a, b]));
+    let joined = |&[a, b]: &[usize; 2]| tables[a].refers_to(b) || tables[b].refers_to(a);
+    let mut databases = UnionFind::<u32>::new(tables.len());
+    pairs().filter(joined).for_each(|[a, b]| _ = databases.union(a as u32, b as u32));
+    let candidates = pairs().filter(|pair| !joined(pair) && pair.iter().all(|&t| tables[t].id != Id::Absent));
+    let in_database = |t: usize| (0..tables.len()).any(|other| joined(&[t, other]));
+    candidates
+        .filter(|&[a, b]| {
+            let apart =
+                databases.find(a as u32) != databases.find(b as u32) && in_database(a) == in_database(b);
+            apart || keys::same_headers(&tables[a], &tables[b])
+        })
+        .collect()
+}
+
+pub fn matchings(tables: &[Table], wanted: &Wanted, budget: &Budget) -> Result<Vec<Matching>, Halt> {
+    let mut clusters = Clusters::default();
+    let mut linked = Vec::new();
+    if wanted.link || !wanted.dedupe {
+        for both in linkable(tables) {
+            linked
+                .extend(budget.stage("learn links", || link(tables, both, wanted.link, &clusters, budget))?);
         }
     }
-    let condition = |t: usize| (survey.tests[t].field, survey.tests[t].likeness);
-    let rules = chosen.iter().map(|rule| members(rule.tests).map(condition).collect()).collect();
-    let fullest = members(fullest).map(condition).collect();
-    Matching { tables: sides, fields, rules, fullest, basis, one_to_one: false, matched, twins }
-}
-
-/// Whether two columns of one kind have many values in common.
-fn overlap(a: &Column, b: &Column) -> bool {
-    let folded = |text: &str| canonical(text, ValueType::Folded);
-    a.kind == b.kind && !matches!(a.kind, Kind::Number | Kind::Empty) && {
-        let values: HashSet<String> = b.typed.values.iter().map(folded).collect();
-        share(&a.typed.sample(), |text| values.contains(&folded(text))) >= 0.2
-    }
-}
-
-/// The columns that two tables share, by header or else by content, if those are most of their columns.
-fn shared_fields<'a>(a: &'a Table, b: &'a Table) -> Option<Vec<Field<'a>>> {
-    let target = |column: &Column| if let Kind::Reference(table) = column.kind { Some(table) } else { None };
-    let [mut left, mut right] =
-        [a, b].map(|table| Vec::from_iter(table.described().map(|(_, column)| column)));
-    let (narrow, wide) = (left.len().min(right.len()), left.len().max(right.len()));
-    let mut fields = Vec::new();
-    let same_header = |a: &Column, b: &Column| words(&a.header).concat() == words(&b.header).concat();
-    for fits in [same_header, overlap] {
-        left.retain(|&column| {
-            let found = right.iter().position(|other| target(column) == target(other) && fits(column, other));
-            fields.extend(found.map(|place| [column, right.remove(place)]));
-            found.is_none()
-        });
-    }
-    (narrow > 0 && 3 * fields.len() >= 2 * narrow && 2 * fields.len() >= wide).then_some(fields)
-}
-
-fn link<'a>(tables: &'a [Table], a: usize, b: usize) -> Option<Matching<'a>> {
-    let refers =
-        |from: usize, to| tables[from].columns.iter().any(|column| column.kind == Kind::Reference(to));
-    if refers(a, b) || refers(b, a) {
-        return None;
-    }
-    let fields = shared_fields(&tables[a], &tables[b])?;
-    let identical = [a, b].iter().all(|&side| tables[side].described().count() == fields.len());
-    let link = matching(tables, [a, b], fields);
-    (identical || link.matched >= 0.1).then_some(link)
-}
-
-pub fn matchings(tables: &[Table]) -> Vec<Matching<'_>> {
-    let owners: Vec<usize> = (0..tables.len()).filter(|&t| tables[t].id != Id::Absent).collect();
-    let within = |&t: &usize| matching(tables, [t, t], tables[t].described().map(|(_, c)| [c, c]).collect());
-    let mut own: Vec<Matching> = owners.par_iter().map(within).collect();
-    let pairs = owners.iter().flat_map(|&a| owners.iter().filter(move |&&b| a < b).map(move |&b| (a, b)));
-    let mut links: Vec<Matching> = pairs.filter_map(|(a, b)| link(tables, a, b)).collect();
-    // Even a clean table has a few rows that look like twins, such as entries that recur.
-    let clean = |t: &usize| own.iter().any(|own| own.tables[0] == *t && own.twins <= 0.05);
-    for link in &mut links {
-        link.one_to_one = link.tables.iter().all(clean);
-        if link.one_to_one && !link.fullest.is_empty() {
-            link.rules.retain(|body| *body != link.fullest);
-            link.rules.insert(0, link.fullest.clone());
+    let mut found = Vec::new();
+    for t in owners(tables) {
+        if wanted.dedupe || !wanted.link && !linked.iter().any(|link| link.tables.contains(&t)) {
+            found.push(budget.stage("learn duplicates", || dedupe(tables, t, &mut clusters, budget))?);
         }
     }
-    own.retain(|own| !links.iter().any(|link| link.one_to_one && link.tables.contains(&own.tables[0])));
-    own.extend(links);
-    own
+    found.sort_by_key(|matching| matching.tables);
+    if wanted.dedupe {
+        linked.iter_mut().for_each(|link| link.clean = [false; 2]);
+    }
+    found.extend(linked);
+    Ok(found)
 }

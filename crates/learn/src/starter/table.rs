@@ -3,10 +3,14 @@
 use std::collections::BTreeSet;
 use std::path::Path;
 
-use laceplus_data::{DataError, Sheet, canonical, visible};
-use laceplus_model::{ValueType, quote_text};
+use laceplus_data::{DataError, Keep, Sheet, canonical, visible};
+use laceplus_model::{ReadOptions, ValueType, quote_text};
+use laceplus_syntax::quote_name;
+use rayon::prelude::*;
+use xxhash_rust::xxh3::{xxh3_64, xxh3_64_with_seed};
 
-use super::column::Column;
+use super::column::{Column, Kind};
+use super::naming::{Taken, words};
 use super::paths;
 
 /// A wider table keeps its first columns, so that the specification stays readable.
@@ -37,30 +41,74 @@ pub enum Id {
 }
 
 impl Table {
-    pub fn read(file: &Path, folder: &Path) -> Result<Table, DataError> {
-        let sheet =
-            laceplus_data::read_unknown(file).map_err(|mut errors| without_options(errors.swap_remove(0)))?;
+    /// `given` is what the user put in `with (…)`, and what that means.
+    pub fn read(file: &Path, folder: &Path, given: Option<&(&str, ReadOptions)>) -> Result<Table, DataError> {
+        let sheet = match given {
+            Some((_, options)) => laceplus_data::read(file, options, &[], Keep::All),
+            None => laceplus_data::read_unknown(file),
+        };
+        let sheet = sheet.map_err(|mut errors| with_flag(errors.swap_remove(0)))?;
         let mut options: Vec<String> = Vec::from_iter(BTreeSet::from_iter(sheet.guesses().map(String::from)));
         let mut remarks = options.iter().map(|option| format!("Check the guess `{option}`.")).collect();
+        options.extend(given.map(|(text, _)| text.trim().trim_end_matches(',').to_owned()));
         let usable = nameable(&sheet, &mut remarks);
-        let missing: BTreeSet<String> = usable.iter().flat_map(|&c| placeholders(&sheet, c)).collect();
-        let missing = Vec::from_iter(missing);
-        if !missing.is_empty() {
+        let mut missing = given.map(|(_, options)| options.missing.clone()).unwrap_or_default();
+        if missing.is_empty() {
+            missing.extend(BTreeSet::from_iter(usable.iter().flat_map(|&c| placeholders(&sheet, c))));
             let quoted: Vec<String> = missing.iter().map(|text| quote_text(text)).collect();
-            options.push(format!("missing = [{}]", quoted.join(", ")));
+            options.extend((!quoted.is_empty()).then(|| format!("missing = [{}]", quoted.join(", "))));
         }
-        let columns = usable.iter().map(|&column| Column::profile(&sheet, column, &missing));
+        let mut order: Vec<u32> = (0..sheet.rows as u32).collect();
+        let hash = |row: u32, seed, &place: &usize| {
+            xxh3_64_with_seed(sheet.columns[place].text(row as usize).as_bytes(), seed)
+        };
+        order.sort_by_cached_key(|&row| usable.iter().fold(0, |seed, place| hash(row, seed, place)));
+        let profile = |(own_place, &place)| Column::profile(&sheet, place, own_place, &missing, &order);
+        let columns: Vec<_> = usable.par_iter().enumerate().map(profile).collect();
         Ok(Table {
             path: paths::seen_from(folder, file)?,
             stem: laceplus_data::table_name(file),
             name: String::new(),
             entity: String::new(),
             rows: sheet.rows,
-            columns: columns.collect::<Result<_, _>>()?,
+            columns: columns.into_iter().collect::<Result<_, _>>()?,
             id: Id::Row,
             options,
             remarks,
         })
+    }
+
+    /// Puts the rows in an order that the text of ids has no part in, but among rows that are otherwise equal.
+    pub fn shuffle(&mut self) {
+        let is_id = |column: &Column| matches!(column.kind, Kind::Reference(_) | Kind::RepeatedId);
+        let mut hashes = vec![0u64; self.rows];
+        for (_, column) in self.described().filter(|(_, column)| !is_id(column)) {
+            for (hash, text) in hashes.iter_mut().zip(column.plain.rows()) {
+                *hash = hash.wrapping_add(xxh3_64(text.unwrap_or_default().as_bytes()));
+            }
+        }
+        let mut order: Vec<u32> = (0..self.rows as u32).collect();
+        order.sort_by_key(|&row| hashes[row as usize]);
+        for column in &mut self.columns {
+            column.plain.reorder(&order);
+            column.typed.reorder(&order);
+        }
+    }
+
+    /// A name for a column that the file does not have.
+    pub fn free_name(&self, name: &str) -> String {
+        let mut taken = Taken::default();
+        self.columns.iter().for_each(|column| _ = taken.claim(&words(&column.header).join("_")));
+        taken.fresh(name)
+    }
+
+    /// The column of the table's objects, as the specification writes it.
+    pub fn id_name(&self) -> String {
+        if let Id::Column(id) = self.id { quote_name(&self.columns[id].header) } else { self.free_name("id") }
+    }
+
+    pub fn refers_to(&self, table: usize) -> bool {
+        self.columns.iter().any(|column| column.kind == Kind::Reference(table))
     }
 
     /// The columns other than the id, with their places.
@@ -69,10 +117,10 @@ impl Table {
     }
 }
 
-/// The reader's remedies include options, which only a `table` statement can give.
-fn without_options(mut error: DataError) -> DataError {
+/// The reader's remedies include options, which are written for a `table` statement.
+fn with_flag(mut error: DataError) -> DataError {
     if let Some(help) = error.help.as_mut().filter(|help| help.contains("with (")) {
-        *help += "; `init` takes no such option, so give it a copy of the table saved as CSV in UTF-8";
+        *help += "; for `init`, put what is in the brackets after `--with`";
     }
     error
 }

@@ -7,39 +7,63 @@ use laceplus_model::{DateOrder, DateStyle, ValueType, quote_text};
 use laceplus_syntax::quote_name;
 
 use super::column::{Column, Kind};
+use super::findings::Outcome;
 use super::naming::Taken;
-use super::plan::{Basis, Matching};
-use super::rule::Rule;
+use super::plan::Matching;
+use super::score;
 use super::table::{Id, Table};
+use crate::evidence::Test;
 
-const WIDTH: usize = 110;
+const WIDTH: usize = 120;
 
 const PREFACE: &str = "\
 # Starter rules from `laceplus init`. They are guesses from the data, so look at what they merge and edit them.
-# In a rule, x and y stand for two records, and a letter that is written twice stands for equal cells.
+# A score adds up what each column says about two rows, whose cells are a and b. A missing cell adds nothing.
 ";
 
-/// Items separated by commas, on as few lines as fit.
-pub fn wrapped(before: &str, items: &[String], after: &str) -> String {
+/// Parts with a word between them, on as few lines as fit.
+fn wrapped<'a>(
+    before: &str,
+    parts: impl IntoIterator<Item = &'a str>,
+    between: [&str; 2],
+    after: &str,
+) -> String {
     let mut text = before.to_owned();
-    for (index, item) in items.iter().enumerate() {
+    for (index, part) in parts.into_iter().enumerate() {
         let line = text.rsplit('\n').next().unwrap_or_default().chars().count();
         if index > 0 {
-            text += if line + item.chars().count() + 4 > WIDTH { ",\n    " } else { ", " };
+            text += between[usize::from(line + between[0].len() + part.chars().count() + 2 > WIDTH)];
         }
-        text += item;
+        text += part;
     }
     text + after
 }
 
-/// The column of a table's objects. One that numbers the rows must not have a real column's name.
-pub fn id_name(table: &Table) -> String {
-    if let Id::Column(id) = table.id {
-        return quote_name(&table.columns[id].header);
+fn listed(before: &str, items: &[String], after: &str) -> String {
+    wrapped(before, items.iter().map(String::as_str), [", ", ",\n    "], after)
+}
+
+/// An item of a score.
+pub fn item(columns: &str, body: &str) -> String {
+    wrapped(&format!("  {columns} "), body.split(" else "), [" else ", "\n    else "], "")
+}
+
+/// The name and the type of a column of values.
+pub fn typed_name(column: &Column) -> String {
+    let order = |style: DateStyle| match style.order {
+        None => "",
+        Some(DateOrder::Mdy) => "(mdy)",
+        Some(_) => "(dmy)",
+    };
+    let name = quote_name(&column.header);
+    match column.value_type {
+        ValueType::Text => name,
+        ValueType::Folded => format!("{name}: folded"),
+        ValueType::Number { decimal: None } => format!("{name}: number"),
+        ValueType::Number { .. } => format!("{name}: number(point)"),
+        ValueType::Date(style) => format!("{name}: date{}", order(style)),
+        ValueType::Time(style) => format!("{name}: time{}", order(style)),
     }
-    let mut taken = Taken::default();
-    table.columns.iter().for_each(|column| _ = taken.claim(&column.header.to_lowercase()));
-    taken.fresh("id")
 }
 
 /// A column's declaration, and a comment on what it seems to hold.
@@ -51,6 +75,7 @@ fn column(column: &Column, tables: &[Table]) -> (String, String) {
             return (format!("{name}: {}", target.entity), format!("refers to {}", target.name));
         }
         Kind::Empty => return (name, "empty".to_owned()),
+        Kind::RepeatedId => "ids that repeat",
         Kind::Category => "categories",
         Kind::PersonName => "names",
         Kind::Words => "short text",
@@ -60,17 +85,9 @@ fn column(column: &Column, tables: &[Table]) -> (String, String) {
         Kind::Postcode => "postcodes",
         Kind::Code => "codes",
         Kind::Date => "dates",
+        Kind::Time => "times",
         Kind::Number => "numbers",
-    };
-    let value_type = match column.value_type {
-        ValueType::Text => "",
-        ValueType::Folded => ": folded",
-        ValueType::Number { decimal: None } => ": number",
-        ValueType::Number { .. } => ": number(point)",
-        ValueType::Date(DateStyle { order: None, .. }) => ": date",
-        ValueType::Date(DateStyle { order: Some(DateOrder::Mdy), .. }) => ": date(mdy)",
-        ValueType::Date(_) => ": date(dmy)",
-        ValueType::Time(_) => ": time",
+        Kind::Point => "places",
     };
     let mut comment = format!("{kind}, {} different", column.typed.values.len());
     match column.typed.codes.len() - column.typed.filled() {
@@ -78,16 +95,29 @@ fn column(column: &Column, tables: &[Table]) -> (String, String) {
         missing => comment += &format!(", {missing} missing"),
     }
     comment += match column.value_type {
-        ValueType::Date(DateStyle { order: Some(_), .. }) => "; check the order of day and month",
+        ValueType::Date(DateStyle { order: Some(_), .. })
+        | ValueType::Time(DateStyle { order: Some(_), .. }) => "; check the order of day and month",
         ValueType::Number { decimal: Some(_) } => "; check the decimal mark",
         _ => "",
     };
-    (format!("{name}{value_type}"), comment)
+    (typed_name(column), comment)
 }
 
-fn table(table: &Table, tables: &[Table]) -> String {
+/// The declarations of the derived columns of a table that some score uses.
+fn derived(t: usize, matchings: &[Matching]) -> BTreeSet<&str> {
+    let of_matching = |matching| {
+        let operands = score::items(matching)
+            .into_iter()
+            .flat_map(|(field, _)| field.operands.iter().zip(matching.tables));
+        operands.filter(|&(_, table)| table == t).filter_map(|(operand, _)| operand.declaration.as_deref())
+    };
+    matchings.iter().flat_map(of_matching).collect()
+}
+
+fn table(t: usize, tables: &[Table], matchings: &[Matching]) -> String {
+    let table = &tables[t];
     let mut lines: Vec<(String, String)> = table.columns.iter().map(|c| column(c, tables)).collect();
-    let id = format!("{}: {}", id_name(table), table.entity);
+    let id = format!("{}: {}", table.id_name(), table.entity);
     match table.id {
         Id::Column(place) => lines[place] = (id, "the id".to_owned()),
         Id::Row => {
@@ -95,63 +125,35 @@ fn table(table: &Table, tables: &[Table]) -> String {
         }
         Id::Absent => {}
     }
+    let width =
+        lines.iter().map(|(declaration, _)| declaration.chars().count() + 1).max().unwrap_or(0).min(40);
+    lines
+        .extend(derived(t, matchings).into_iter().map(|declaration| (declaration.to_owned(), String::new())));
     lines.iter_mut().rev().skip(1).for_each(|(declaration, _)| declaration.push(','));
-    let width = lines.iter().map(|(declaration, _)| declaration.chars().count()).max().unwrap_or(0).min(40);
+    let line = |(line, comment): &(String, String)| match comment.as_str() {
+        "" => format!("  {line}\n"),
+        _ => format!("  {line:width$}  # {comment}\n"),
+    };
     let remarks: String = table.remarks.iter().map(|remark| format!("# {}\n", visible(remark))).collect();
-    let columns: String =
-        lines.iter().map(|(line, comment)| format!("  {line:width$}  # {comment}\n")).collect();
+    let columns: String = lines.iter().map(line).collect();
     let options =
-        if table.options.is_empty() { String::new() } else { wrapped(" with (", &table.options, ")") };
+        if table.options.is_empty() { String::new() } else { listed(" with (", &table.options, ")") };
     format!("{remarks}table {}(\n{columns}) from {}{options};\n", table.name, quote_text(&table.path))
 }
 
-fn rules(matching: &Matching, tables: &[Table], names: &mut Taken) -> Vec<String> {
-    let [left, right] = matching.tables.map(|side| &tables[side]);
-    let subject = if matching.tables[0] == matching.tables[1] {
-        format!("Duplicates in {}", left.name)
-    } else {
-        format!("Links between {} and {}", left.name, right.name)
-    };
-    let reason = match matching.basis {
-        _ if matching.rules.is_empty() => "no rule, as the columns say too little to tell records apart.",
-        Basis::Counts => "far more rows agree in these ways than chance explains.",
-        Basis::Caution => "no way of agreeing stands out from chance, so this rule is a strict one.",
-        Basis::Idle => "none were found. Here is a rule to start from.",
-    };
-    // Where links compete, the one that more rules support wins, so there each body stays a rule.
-    let rules = if matching.one_to_one {
-        matching.rules.iter().map(|body| Rule::plain(body, *body == matching.fullest)).collect()
-    } else {
-        Rule::joined(&matching.rules)
-    };
-    let mut texts: Vec<String> = rules.iter().map(|rule| rule.text(matching, tables, names)).collect();
-    if matching.basis == Basis::Idle {
-        texts = texts.iter().map(|text| text.lines().map(|line| format!("# {line}\n")).collect()).collect();
-    }
-    let mut parts = vec![format!("# {subject}: {reason}\n{}", texts.join("\n"))];
-    if matching.one_to_one {
-        let name = names.fresh(&format!("one_{}_one_{}", left.entity, right.entity));
-        let [a, b] = [left, right].map(|table| format!("{}.{}", table.name, id_name(table)));
-        let reason =
-            "Neither table seems to have duplicates of its own, so a record has one partner at most.";
-        parts.push(format!("# {reason}\ndeny {name}: one_to_one({a}, {b});\n"));
-    }
-    parts
-}
-
-pub fn specification(tables: &[Table], matchings: &[Matching]) -> String {
+/// `outcomes` has that of each matching, if they have been tried.
+pub fn specification(tables: &[Table], matchings: &[Matching], outcomes: &[Outcome]) -> String {
     let owners = tables.iter().filter(|table| table.id != Id::Absent);
     let entities: Vec<String> = owners.map(|table| table.entity.clone()).collect();
-    let mut parts = vec![PREFACE.to_owned(), wrapped("entity ", &entities, ";\n")];
-    parts.extend(tables.iter().map(|each| table(each, tables)));
-    let conditions = matchings.iter().flat_map(|matching| matching.rules.iter().flatten());
-    let used: BTreeSet<_> = conditions.map(|&(_, likeness)| likeness).collect();
-    let declared = used.iter().filter_map(|likeness| likeness.declared());
-    parts.push(
-        declared.map(|declared| format!("# {}\n{}\n", declared.meaning, declared.statement())).collect(),
-    );
+    let mut parts = vec![PREFACE.to_owned(), listed("entity ", &entities, ";\n")];
+    parts.extend((0..tables.len()).map(|t| table(t, tables, matchings)));
+    let cases = matchings.iter().flat_map(score::items).flat_map(|(_, weights)| weights.cases);
+    let named =
+        cases.filter_map(|(test, _)| if let Test::Like(likeness) = test { Some(likeness) } else { None });
+    parts.push(BTreeSet::from_iter(named).into_iter().map(|likeness| likeness.statement() + "\n").collect());
     let mut names = Taken::default();
-    parts.extend(matchings.iter().flat_map(|matching| rules(matching, tables, &mut names)));
+    let statements = |(index, matching)| score::statements(matching, tables, outcomes.get(index), &mut names);
+    parts.extend(matchings.iter().enumerate().map(statements));
     parts.retain(|part| !part.is_empty());
     parts.join("\n")
 }

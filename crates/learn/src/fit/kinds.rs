@@ -1,0 +1,107 @@
+//! Says which kinds of near pair are duplicates.
+//!
+//! Those are the kinds that agree in nearly everything, and those that look like their accidents. An accident, such as
+//! moving house, is the exception. So when many pairs differ in the same columns, as the members of households do, those
+//! columns tell things apart.
+
+use super::mixture::{Kind, Mixture};
+use crate::evidence::Field;
+
+/// A kind that fails to agree on no more than this share of its information is the core of the duplicates.
+const CORE: f64 = 0.25;
+/// Up to this share, a kind may be an accident of duplicates. People who moved lose about a third.
+const ACCIDENT: f64 = 0.42;
+/// From this share, it is not. Between the two, belief falls evenly.
+const STRANGERS: f64 = 0.5;
+/// Under this agreement, a kind differs in a column.
+const DIFFERS: f64 = 0.35;
+/// Columns can tell things apart if they hold this share of the information.
+const TELLING: f64 = 0.12;
+/// They do if more than this share of the would-be duplicates differ in them.
+const MOST_ACCIDENTS: f64 = 0.27;
+
+/// What a kind of pair fails to agree on.
+struct Loss {
+    pairs: f64,
+    agreement: Vec<f64>,
+    /// For each field, its share of the information that the kind's pairs have.
+    held: Vec<f64>,
+}
+
+impl Loss {
+    fn new(kind: &Kind, fields: &[&Field]) -> Loss {
+        let habits = || kind.habits.iter().zip(fields);
+        let bits = || habits().map(|(habit, field)| habit.filled * field.information());
+        let all = bits().sum::<f64>().max(f64::MIN_POSITIVE);
+        let agreement = habits().map(|(habit, field)| habit.agreement(field)).collect();
+        Loss { pairs: kind.pairs, agreement, held: bits().map(|bits| bits / all).collect() }
+    }
+
+    /// The share of the information that these fields hold, and the share that they hold and agree on.
+    fn within(&self, fields: impl Iterator<Item = usize>) -> (f64, f64) {
+        fields.fold((0.0, 0.0), |(held, agreed), f| {
+            (held + self.held[f], agreed + self.held[f] * self.agreement[f])
+        })
+    }
+
+    fn total(&self) -> f64 {
+        1.0 - self.within(0..self.held.len()).1
+    }
+
+    fn differs_in(&self, fields: &[usize]) -> bool {
+        let (held, agreed) = self.within(fields.iter().copied());
+        held >= TELLING && agreed < DIFFERS * held
+    }
+}
+
+/// Whether a field could tell things apart: most rows have it, and it is more than a category.
+fn is_telling(field: &Field) -> bool {
+    const MOST_ROWS: f64 = 0.4;
+    /// As much as a given name tells, which is enough in a table of any size.
+    const ENOUGH_BITS: f64 = 8.0;
+    field.cells.fill() >= MOST_ROWS
+        && field.cells.entropy() >= ENOUGH_BITS.min(field.cells.greatest_entropy() / 2.0)
+}
+
+/// The belief in each kind, from 0 to 1.
+pub struct Verdict {
+    pub beliefs: Vec<f64>,
+    /// The same, with 0 outside the core.
+    pub core: Vec<f64>,
+    /// The fields that alone kept the most pairs apart.
+    pub apart: Vec<usize>,
+}
+
+pub fn judge(mixture: &Mixture, fields: &[&Field]) -> Verdict {
+    let losses: Vec<Loss> = mixture.kinds.iter().map(|kind| Loss::new(kind, fields)).collect();
+    let telling: Vec<usize> = (0..fields.len()).filter(|&f| is_telling(fields[f])).collect();
+    let belief = |loss: &Loss| ((STRANGERS - loss.total()) / (STRANGERS - ACCIDENT)).clamp(0.0, 1.0);
+    let (mut beliefs, mut apart): (Vec<f64>, _) = (losses.iter().map(belief).collect(), None);
+    loop {
+        let pairs = |k: usize| beliefs[k] * losses[k].pairs;
+        let all: f64 = (0..losses.len()).map(pairs).sum();
+        // A kind's family is all the kinds that differ where it does.
+        let family = |k: usize| {
+            let differing: Vec<usize> = telling
+                .iter()
+                .copied()
+                .filter(|&f| losses[k].agreement[f] < DIFFERS && losses[k].held[f] > TELLING / 3.0)
+                .collect();
+            let family: Vec<usize> =
+                (0..losses.len()).filter(|&other| losses[other].differs_in(&differing)).collect();
+            let is_common = family.iter().map(|&other| pairs(other)).sum::<f64>() > MOST_ACCIDENTS * all;
+            // Records that differ only in a date of entry or a balance are the same, however many they are.
+            let is_incidental = losses[k].total() <= CORE && differing.iter().all(|&f| fields[f].incidental);
+            (is_common && !is_incidental && family.contains(&k)).then_some((k, differing, family))
+        };
+        let common = (0..losses.len()).filter(|&k| pairs(k) > 0.0).filter_map(family);
+        let Some((_, differing, family)) = common.max_by(|a, b| pairs(a.0).total_cmp(&pairs(b.0))) else {
+            break;
+        };
+        family.into_iter().for_each(|k| beliefs[k] = 0.0);
+        apart.get_or_insert(differing);
+    }
+    let core =
+        losses.iter().zip(&beliefs).map(|(loss, &belief)| if loss.total() <= CORE { belief } else { 0.0 });
+    Verdict { core: core.collect(), beliefs, apart: apart.unwrap_or_default() }
+}

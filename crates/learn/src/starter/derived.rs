@@ -1,0 +1,84 @@
+//! Columns that are made from a table's own, each with its formula and the cells that this gives.
+
+use laceplus_data::canonical;
+use laceplus_model::ValueType;
+use laceplus_similarity::ascii_digit;
+use laceplus_syntax::quote_name;
+
+use super::column::{Coded, Column, Kind, share};
+use super::naming::{identifier, words};
+use super::table::Table;
+
+/// A header in a formula, where `row` and `file` are words of the language.
+pub fn header(column: &Column) -> String {
+    let name = quote_name(&column.header);
+    if ["row", "file"].contains(&name.as_str()) { format!("`{name}`") } else { name }
+}
+
+fn derived(name: String, formula: String, parts: &[&Column], kind: Kind, cells: Coded) -> Column {
+    Column {
+        header: name,
+        kind,
+        value_type: ValueType::Text,
+        plain: cells.clone(),
+        typed: cells,
+        formula: Some(formula),
+        sources: parts.iter().flat_map(|part| part.sources.clone()).collect(),
+    }
+}
+
+/// The filled cells of some of the table's own columns, joined by spaces.
+pub fn concat(table: &Table, name: &str, parts: &[&Column]) -> Column {
+    let joined = |row| Vec::from_iter(parts.iter().filter_map(|part| part.plain.get(row))).join(" ");
+    let cells = Coded::from_texts((0..table.rows).map(|row| canonical(&joined(row), ValueType::Folded)));
+    let formula = format!("concat({})", Vec::from_iter(parts.iter().map(|part| header(part))).join(", "));
+    let kind = super::column::kind_of("", &cells);
+    Column { value_type: ValueType::Folded, ..derived(table.free_name(name), formula, parts, kind, cells) }
+}
+
+/// The digits of a text. Two flats of one building differ in nothing else.
+pub fn digits(table: &Table, text: &Column) -> Column {
+    let of_cell = |cell: Option<&str>| cell.unwrap_or_default().chars().filter_map(ascii_digit).collect();
+    let name = table.free_name(&format!("{}_digits", identifier(&text.header, "column")));
+    let formula = format!("digits({})", text.formula.clone().unwrap_or_else(|| header(text)));
+    derived(name, formula, &[text], Kind::Category, Coded::from_texts(text.plain.rows().map(of_cell)))
+}
+
+/// The first word of a name, and the last. The members of a household differ in one of them and in little else.
+pub fn end_words(table: &Table, name: &Column) -> [Column; 2] {
+    let text = name.formula.clone().unwrap_or_else(|| header(name));
+    [("first", r"^\S+"), ("last", r"\S+$")].map(|(end, pattern)| {
+        let of_cell = |cell: Option<&str>| {
+            let mut words = cell.unwrap_or_default().split_whitespace();
+            canonical(
+                if end == "first" { words.next() } else { words.last() }.unwrap_or_default(),
+                ValueType::Folded,
+            )
+        };
+        let header = table.free_name(&format!("{}_{end}", identifier(&name.header, "column")));
+        let (formula, cells) =
+            (format!("extract({text}, r\"{pattern}\")"), Coded::from_texts(name.plain.rows().map(of_cell)));
+        Column { value_type: ValueType::Folded, ..derived(header, formula, &[name], Kind::Words, cells) }
+    })
+}
+
+/// The place that a table's latitude and longitude give, if it has both.
+pub fn point(table: &Table) -> Option<Column> {
+    let find = |starts: &[&str], most: f64| {
+        let is_named = |word: &String| starts.iter().any(|start| word.starts_with(start));
+        let in_range = |text: &str| text.parse::<f64>().is_ok_and(|degrees| degrees.abs() <= most);
+        table.described().map(|(_, column)| column).find(|column| {
+            words(&column.header).iter().any(is_named)
+                && share(&column.plain.sample(), in_range) >= 0.9
+                && column.plain.values.iter().any(|text| text.contains('.'))
+        })
+    };
+    let parts = [find(&["lat"], 90.0)?, find(&["lon", "lng"], 180.0)?];
+    let degrees = |part: usize, row| {
+        parts[part].plain.get(row)?.parse().ok().filter(|d: &f64| d.abs() <= [90.0, 180.0][part])
+    };
+    let place = |row| Some(format!("{}, {}", degrees(0, row)?, degrees(1, row)?));
+    let cells = Coded::from_texts((0..table.rows).map(|row| place(row).unwrap_or_default()));
+    let formula = format!("point({}, {})", header(parts[0]), header(parts[1]));
+    Some(derived(table.free_name("place"), formula, &parts, Kind::Point, cells))
+}

@@ -1,0 +1,288 @@
+//! Makes the fields of a score from the columns that it compares.
+
+use std::collections::BTreeSet;
+
+use laceplus_model::ValueType;
+use laceplus_syntax::quote_name;
+use regex::Regex;
+
+use super::column::{Column, Kind, share};
+use super::naming::{identifier, words};
+use super::related::Clusters;
+use super::table::Table;
+use super::{derived, ladder, write};
+use crate::evidence::{Cells, Field, Operand, Role, Shape, Sides, Test};
+
+/// A score compares so many columns at most, which keeps it readable.
+const MOST_ATTRIBUTES: usize = 16;
+/// Whether columns repeat each other is judged from so many rows.
+const SAMPLE: usize = 300;
+/// Columns that repeat each other count this many times as much as one would, as each has slips of its own.
+const ECHO: f64 = 1.5;
+/// A name is taken apart only if this much of it is in no other column.
+const MOSTLY_NEW: f64 = 0.75;
+/// What may part the items of a list. A comma is not among them, as it is also part of names and addresses.
+const SEPARATORS: [&str; 3] = [";", "|", "**"];
+/// A column holds lists when this share of its cells have a separator.
+const MANY_LISTS: f64 = 0.3;
+/// Once these are taken out, a code in a text is a long word with a digit.
+const CODE_MARKS: &str = "[-/.]";
+const CODE: &str = r"\w{4,}\d\w*|\w*\d\w{4,}|\w{2,}\d\w{2,}";
+
+/// A table's columns that may be compared, with a latitude and a longitude as one.
+pub fn attributes(table: &Table) -> Vec<Column> {
+    let point = derived::point(table);
+    let in_point = |place: &usize| point.as_ref().is_some_and(|point| point.sources.contains(place));
+    let own = table
+        .described()
+        .filter(|(place, c)| !in_point(place) && !matches!(c.kind, Kind::Empty | Kind::RepeatedId));
+    own.map(|(_, column)| column.clone()).chain(point.clone()).collect()
+}
+
+/// Whether a column is of codes or times that all differ, beside another that names the rows. It then says nothing about
+/// duplicates, and is most likely a second id or the time of entry.
+pub fn is_serial(column: &Column, table: &Table) -> bool {
+    let names = |other: &Column| other.is_text() && 2 * other.typed.values.len() >= table.rows;
+    matches!(column.kind, Kind::Code | Kind::Time)
+        && column.typed.values.len() == table.rows
+        && table.described().any(|(_, other)| names(other))
+}
+
+fn operand(column: &Column) -> Operand {
+    let declaration =
+        column.formula.as_ref().map(|formula| format!("{} = {formula}", write::typed_name(column)));
+    Operand { name: quote_name(&column.header), declaration, sources: column.sources.clone() }
+}
+
+/// Builds the fields of one score.
+pub struct Maker<'a> {
+    pub tables: [&'a Table; 2],
+    pub sides: Sides,
+    pub clusters: &'a Clusters,
+}
+
+impl Maker<'_> {
+    /// The items that stand for a side each, of which one table has one.
+    fn each_side<'s, T>(&self, both: &'s [T; 2]) -> &'s [T] {
+        &both[..if matches!(self.sides, Sides::One(_)) { 1 } else { 2 }]
+    }
+
+    /// No index finds the pairs for an item that weighs a cosine itself.
+    fn may_grade(&self) -> bool {
+        !self.sides.is_large()
+    }
+
+    fn field(&self, columns: [&Column; 2], role: Role) -> Field {
+        if let Some(list) = self.list(columns).filter(|_| role == Role::Attribute) {
+            return list;
+        }
+        let cells = self.each_side(&columns).iter().map(|column| {
+            column.typed.rows().map(|cell| cell.map(|text| self.clusters.stand_in(column.kind, text)))
+        });
+        let (tests, shape) = ladder::tests(columns, self.sides);
+        let graded = self.may_grade() && tests.iter().any(|test| matches!(test, Test::Cosine(_)));
+        let mut field = Field::new(columns.map(operand), role, Cells::new(cells), shape, tests);
+        if columns.iter().any(|column| column.has_mixed_forms()) {
+            field.novelty = 0.0;
+        }
+        field.follows_merges = self.clusters.may_merge(columns[0].kind);
+        field.incidental = matches!(columns[0].kind, Kind::Date | Kind::Time | Kind::Number | Kind::Code);
+        (field.graded, field.counted) = (graded, !matches!(columns[0].kind, Kind::Reference(_)));
+        field
+    }
+
+    /// The items of cells that are lists.
+    fn list(&self, columns: [&Column; 2]) -> Option<Field> {
+        let separator = |column: &Column| {
+            let is_used =
+                |mark: &&str| share(&column.plain.sample(), |text| text.contains(mark)) >= MANY_LISTS;
+            SEPARATORS
+                .into_iter()
+                .find(is_used)
+                .filter(|_| column.formula.is_none() && column.value_type == ValueType::Folded)
+        };
+        let both = [(columns[0], separator(columns[0])?), (columns[1], separator(columns[1])?)];
+        let cells = self.each_side(&both).iter().map(|&(column, mark)| {
+            column.typed.rows().map(move |cell| cell.unwrap_or_default().split(mark).map(str::trim))
+        });
+        let operands = [0, 1].map(|side| {
+            let (column, mark) = both[side];
+            let name =
+                self.tables[side].free_name(&format!("{}_items", identifier(&column.header, "column")));
+            let declaration = format!("{name}: folded = split({}, \"{mark}\")", derived::header(column));
+            Operand { name, declaration: Some(declaration), sources: column.sources.clone() }
+        });
+        let mut field =
+            Field::new(operands, Role::Attribute, Cells::new(cells), Shape::Nothing, vec![Test::Equal]);
+        // Each record of a thing may list other items, so that having none in common is no reason to part them.
+        (field.counted, field.novelty) = (true, 0.0);
+        Some(field)
+    }
+
+    /// A field for each pair of columns, and one for the digits of texts that often have some.
+    pub fn attributes(&self, pairs: &[[&Column; 2]]) -> Vec<Field> {
+        let mut made: Vec<_> = pairs.iter().map(|&pair| (pair, self.field(pair, Role::Attribute))).collect();
+        // One value in all rows says nothing, unless there are just two.
+        made.retain(|(_, field)| field.cells.values.len() > 1 || self.sides.pairs() == 1.0);
+        let worth = |field: &Field| field.cells.entropy() * field.cells.fill();
+        while made.len() > MOST_ATTRIBUTES {
+            let least = (0..made.len()).min_by(|&a, &b| worth(&made[a].1).total_cmp(&worth(&made[b].1)));
+            made.remove(least.unwrap_or_default());
+        }
+        let kept: Vec<&Column> = made.iter().map(|(pair, _)| pair[0]).collect();
+        let mut fields = Vec::new();
+        for (index, (pair, mut field)) in made.into_iter().enumerate() {
+            if field.novelty == 0.0 {
+                fields.push(field);
+                continue;
+            }
+            field.novelty = novelty(&kept, index);
+            field.voice = (ECHO * field.novelty).min(1.0);
+            let has_digits = |column: &&Column| {
+                column.is_text()
+                    && share(&column.plain.sample(), |text| text.contains(char::is_numeric)) >= 0.5
+            };
+            let is_name = pair.iter().all(|column| column.kind == Kind::PersonName)
+                && field.cells.fill() >= 0.5
+                && field.novelty > MOSTLY_NEW;
+            let parts = [0, 1].map(|side| match (self.tables[side], pair[side]) {
+                (table, text) if pair.iter().all(has_digits) => vec![derived::digits(table, text)],
+                (table, name) if is_name => derived::end_words(table, name).to_vec(),
+                _ => Vec::new(),
+            });
+            let novelty = field.novelty / (1 + parts[0].len()) as f64;
+            let parts = parts[0].iter().zip(&parts[1]).map(|(a, b)| self.field([a, b], Role::Attribute));
+            for mut field in [field].into_iter().chain(parts) {
+                field.novelty = novelty;
+                fields.push(field);
+            }
+        }
+        if fields.iter().all(|field| field.novelty == 0.0) {
+            fields.iter_mut().for_each(|field| field.novelty = 1.0);
+        }
+        fields
+    }
+
+    /// Second looks, which find what stands in the wrong column, or in the middle of a text.
+    pub fn extras(&self, pairs: &[[&Column; 2]]) -> Vec<Field> {
+        let mut fields = Vec::new();
+        let parts = self.tables.map(|table| {
+            let own = table.described().map(|(_, column)| column);
+            Vec::from_iter(own.filter(|c| c.is_text() || c.kind == Kind::Code).take(MOST_ATTRIBUTES))
+        });
+        if self.may_grade()
+            && parts.iter().all(|parts| !parts.is_empty())
+            && parts.iter().any(|parts| parts.len() > 1)
+        {
+            let texts = [0, 1].map(|side| derived::concat(self.tables[side], "all_text", &parts[side]));
+            let mut whole = self.field([&texts[0], &texts[1]], Role::Extra);
+            (whole.tests, whole.graded, whole.counted) = (Vec::new(), true, false);
+            fields.push(whole);
+            fields.extend(self.codes(&texts, &parts));
+        }
+        match self.sides {
+            Sides::One(_) => fields.extend(self.swaps(pairs)),
+            Sides::Two(..) => {
+                let is_dated =
+                    |pair: &&[&Column; 2]| matches!(ladder::common_kind(**pair), Kind::Date | Kind::Time);
+                let is_typed =
+                    |pair: &&[&Column; 2]| pair.iter().all(|column| column.value_type != Default::default());
+                for (&pair, order) in pairs
+                    .iter()
+                    .filter(is_dated)
+                    .filter(is_typed)
+                    .flat_map(|pair| [(pair, Test::Before), (pair, Test::After)])
+                {
+                    let mut field = self.field(pair, Role::Extra);
+                    if field.shape == Shape::Order {
+                        (field.tests, field.counted) = (vec![order], false);
+                        fields.push(field);
+                    }
+                }
+            }
+        }
+        fields
+    }
+
+    /// Codes such as model numbers, wherever in the row they stand, if long texts often have them.
+    fn codes(&self, texts: &[Column; 2], parts: &[Vec<&Column>; 2]) -> Option<Field> {
+        let (marks, code) = (Regex::new(CODE_MARKS).ok()?, Regex::new(CODE).ok()?);
+        let codes = |text: &str| {
+            Vec::from_iter(code.find_iter(&marks.replace_all(text, "")).map(|m| m.as_str().to_owned()))
+        };
+        let is_coded = |column: &&Column| {
+            column.kind == Kind::Title
+                && share(&column.plain.sample(), |text| !codes(text).is_empty()) >= 0.25
+        };
+        if !parts.iter().flatten().any(is_coded) {
+            return None;
+        }
+        let cells = self
+            .each_side(texts)
+            .iter()
+            .map(|text| text.typed.rows().map(|cell| codes(cell.unwrap_or_default())));
+        let operands = [0, 1].map(|side| {
+            let (name, text) =
+                (self.tables[side].free_name("codes"), texts[side].formula.as_deref().unwrap_or_default());
+            let declaration =
+                format!("{name}: folded = extract(replace({text}, \"{CODE_MARKS}\", \"\"), r\"{CODE}\")");
+            Operand { name, declaration: Some(declaration), sources: texts[side].sources.clone() }
+        });
+        let mut field =
+            Field::new(operands, Role::Extra, Cells::new(cells), Shape::Nothing, vec![Test::Equal]);
+        field.counted = true;
+        Some(field)
+    }
+
+    /// A crossed field for each two columns of words that some rows have the other way round.
+    fn swaps(&self, pairs: &[[&Column; 2]]) -> Vec<Field> {
+        /// The share of the rows whose two cells another row must have, swapped.
+        const LEAST: f64 = 0.004;
+        let columns: Vec<&Column> = pairs
+            .iter()
+            .map(|pair| pair[0])
+            .filter(|column| column.is_text())
+            .take(MOST_ATTRIBUTES)
+            .collect();
+        let mut fields = Vec::new();
+        for (&a, &b) in
+            columns.iter().enumerate().flat_map(|(i, a)| columns[i + 1..].iter().map(move |b| (a, b)))
+        {
+            let both =
+                || a.typed.rows().zip(b.typed.rows()).filter_map(|(x, y)| x.zip(y)).filter(|(x, y)| x != y);
+            let seen: hashbrown::HashSet<(&str, &str)> = both().collect();
+            if both().filter(|&(x, y)| seen.contains(&(y, x))).count() as f64
+                > LEAST * self.tables[0].rows as f64
+            {
+                let cells = Cells::new([a, b].map(|column| column.typed.rows()));
+                fields.push(Field::new(
+                    [a, b].map(operand),
+                    Role::Crossed,
+                    cells,
+                    Shape::Nothing,
+                    vec![Test::Equal],
+                ));
+            }
+        }
+        fields
+    }
+}
+
+/// The part of a column's words that it shares with no other, with each shared word split among the columns that have
+/// it. A surname beside a full name tells half of what it would alone.
+fn novelty(columns: &[&Column], index: usize) -> f64 {
+    if !columns[index].is_text() {
+        return 1.0;
+    }
+    let tokens = |column: &Column, row| BTreeSet::from_iter(words(column.plain.get(row).unwrap_or_default()));
+    let (mut own, mut all) = (0.0, 0.0);
+    for row in 0..columns[index].plain.codes.len().min(SAMPLE) {
+        let cells: Vec<_> =
+            columns.iter().filter(|column| column.is_text()).map(|column| tokens(column, row)).collect();
+        for word in tokens(columns[index], row) {
+            own += 1.0 / cells.iter().filter(|cell| cell.contains(&word)).count() as f64;
+            all += 1.0;
+        }
+    }
+    if all > 0.0 { own / all } else { 1.0 }
+}
