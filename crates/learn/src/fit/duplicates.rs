@@ -98,7 +98,9 @@ fn labels(
     inner.truncate(sides.rows(0).min(ANCHORS));
     inner.retain(|&partners| partners >= 0.5);
     inner.sort_by(f64::total_cmp);
-    let usual = inner.get(inner.len() / 2).copied().unwrap_or_default();
+    // Across two tables, a row meets half of its group, and is not met in turn.
+    let scale = if matches!(sides, Sides::Two(..)) { 4.0 } else { 1.0 };
+    let usual = scale * inner.get(inner.len() / 2).copied().unwrap_or_default();
     let most = MOST_SPREAD * usual.max(2.0).powi(2);
     let label = |(pair, &pattern): (&Pair, &usize)| {
         let [a, b] = rows(pair).map(|row| outer[row]);

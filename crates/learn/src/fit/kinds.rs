@@ -56,7 +56,7 @@ impl Loss {
 
 /// Whether a field could tell things apart: most rows have it, and it is more than a category.
 fn is_telling(field: &Field) -> bool {
-    const MOST_ROWS: f64 = 0.4;
+    const MOST_ROWS: f64 = 0.6;
     /// As much as a given name tells, which is enough in a table of any size.
     const ENOUGH_BITS: f64 = 8.0;
     field.cells.fill() >= MOST_ROWS
