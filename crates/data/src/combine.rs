@@ -1,5 +1,7 @@
 //! Makes one table of the sheets of several files.
 
+use std::collections::BTreeMap;
+
 use rayon::prelude::*;
 
 use crate::builder::{MAX_COLUMNS, MAX_ROWS, too_wide};
@@ -60,6 +62,7 @@ pub(crate) fn combine(mut sheets: Vec<Sheet>, request: &Request<'_>) -> Result<S
     table.headers = sheets[0].headers.clone();
     (table.columns, table.kinds) = joined.par_iter().map(|column| concatenated(column, &sheets)).unzip();
     table.partial = (0..joined.len()).filter(|&column| lacking(&joined[column]).is_some()).collect();
+    table.notices.extend(table.wanted.iter().filter_map(|&column| two_readings(&joined[column], &sheets)));
     // With no names to go by, the caller takes columns by their places, and would not notice.
     if request.wanted.is_empty() {
         table.notices.extend(joined.iter().find_map(|column| {
@@ -146,6 +149,35 @@ fn concatenated(joined: &Joined, sheets: &[Sheet]) -> (Column, Vec<Kind>) {
         }
     }
     (Column { header: joined.header.clone(), spellings: spellings.into_texts(), codes }, kinds)
+}
+
+/// A spelling has one reading in a column. So `1.234` is a fraction everywhere once some file stores it as a number,
+/// though a file that has it as text may mean thousands.
+fn two_readings(joined: &Joined, sheets: &[Sheet]) -> Option<Notice> {
+    let is_open = |text: &str| {
+        text.split_once('.').is_some_and(|(whole, fraction)| whole.len() <= 4 && fraction.len() == 3)
+    };
+    let spelt = |kind: Kind| {
+        let placed = sheets.iter().zip(&joined.places).filter_map(|(sheet, place)| Some((sheet, (*place)?)));
+        placed.flat_map(move |(sheet, place)| {
+            let spellings = sheet.columns[place].spellings.iter().zip(0..);
+            spellings
+                .filter(move |&(text, code)| sheet.kind(place, code) == kind && is_open(text))
+                .map(move |(text, _)| (text, sheet))
+        })
+    };
+    let numbers: BTreeMap<&str, &Sheet> = spelt(Kind::Number).collect();
+    numbers.first_key_value()?;
+    let (text, written, stored) =
+        spelt(Kind::Text).find_map(|(text, sheet)| Some((text, sheet, numbers.get(text)?)))?;
+    let message = format!(
+        "{}: {} in the column {} counts as a number with a decimal point, as {} stores that number",
+        written.origin,
+        excerpt(text),
+        excerpt(&joined.header),
+        stored.origin
+    );
+    Some(Notice::new(message, "if it means thousands there, read the two files as two tables"))
 }
 
 fn notices(sheets: &[Sheet], origin: &str) -> Vec<Notice> {

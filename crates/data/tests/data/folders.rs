@@ -95,3 +95,12 @@ fn folders_that_would_be_misread_are_not() {
     assert_refused(load(&files, "failed", &[]), "holds no data files");
     assert_refused(load(&files, "mixed", &[]), "no column is in all of the files");
 }
+
+#[test]
+fn a_text_that_another_file_stores_as_a_number_is_warned_of() {
+    let read = |text: &[u8]| {
+        load(&folder(&[("a.csv", text), ("b.jsonl", b"{\"id\":3,\"v\":1.234}\n")]), "*", &["v"]).unwrap()
+    };
+    assert_warned(&read(b"id;v\n1;1.234\n2;2,5\n"), "`1.234` in the column `v` counts as a number");
+    assert!(read(b"id;v\n1;1.235\n2;2,5\n").notices.is_empty());
+}
