@@ -1,9 +1,10 @@
 //! Internal to `laceplus`, with no stable API: parses and checks specifications.
 //!
 //! `read` turns text into the syntax tree of `tree`, `check` turns that into a [`Spec`], and [`print()`]
-//! turns a [`Spec`] back into text.
+//! turns a [`Spec`] back into text. `edit` changes parts of a text, and keeps the rest as it is written.
 
 mod check;
+mod edit;
 mod findings;
 mod limits;
 mod names;
@@ -13,6 +14,7 @@ mod tree;
 mod vocabulary;
 use laceplus_model::{Diagnostic, Spec};
 
+pub use edit::{Reweighed, relocate, reweigh};
 pub use limits::*;
 pub use names::quote_name;
 pub use print::{print, print_body, print_literal};
@@ -31,7 +33,7 @@ pub fn parse(name: &str, text: &str) -> Result<(Spec, Vec<Diagnostic>), Vec<Diag
     }
     let mut findings = findings::Findings::default();
     let file = read::file(text, &mut findings);
-    let spec = check::file(&file, &mut findings);
+    let (spec, _) = check::file(&file, &mut findings);
     let warnings = findings.finish()?;
     Ok((Spec { name: name.to_owned(), text: text.to_owned(), ..spec }, warnings))
 }

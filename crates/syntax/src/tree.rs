@@ -130,7 +130,8 @@ pub(crate) struct Case {
 
 /// A number, a measure, or their product.
 pub(crate) struct Addend {
-    pub subtracted: bool,
+    /// The `+` or `-` before it. The first of a weight has none.
+    pub operator: Option<Token>,
     pub number: Option<Token>,
     pub graded: Option<Expression>,
     pub span: Span,
@@ -215,6 +216,12 @@ pub(crate) struct Literal {
 pub(crate) struct Average {
     pub floor: Option<Token>,
     pub span: Span,
+}
+
+impl Addend {
+    pub fn is_subtracted(&self) -> bool {
+        self.operator.as_ref().is_some_and(|operator| operator.text == "-")
+    }
 }
 
 impl Expression {

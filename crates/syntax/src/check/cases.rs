@@ -62,7 +62,7 @@ impl<'a> Checker<'a> {
     fn addend(&mut self, addend: &'a Addend, case: &mut Case) -> Option<()> {
         let number = addend.number.as_ref().map_or(Some(1.0), |it| self.findings.take(weight_number(it)))?;
         // Adding zero turns -0 into 0.
-        let number = if addend.subtracted { -number } else { number } + 0.0;
+        let number = if addend.is_subtracted() { -number } else { number } + 0.0;
         let Some(graded) = &addend.graded else {
             case.constant += number;
             return Some(());

@@ -84,7 +84,9 @@ impl<'a> Checker<'a> {
             }
             ("substitute", _, [Expression::Text(path)]) => {
                 self.path(path);
-                Some(Cleaner::Substitute(WordList { name: path.text.clone(), pairs: [].into() }))
+                let list = WordList { name: path.text.clone(), pairs: [].into() };
+                self.paths.extend(list.path().map(|_| path.clone()));
+                Some(Cleaner::Substitute(list))
             }
             ("phone", _, [Expression::Text(region)]) => {
                 let code = region.text.to_ascii_uppercase();

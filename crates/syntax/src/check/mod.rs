@@ -29,7 +29,8 @@ use crate::MAX_EXPANDED_BYTES;
 use crate::findings::{Findings, error};
 use crate::tree::{File, Token};
 
-pub(crate) fn file(file: &File, findings: &mut Findings) -> Spec {
+/// The specification, and each string in it that is a path.
+pub(crate) fn file(file: &File, findings: &mut Findings) -> (Spec, Vec<Token>) {
     let mut checker = Checker {
         file,
         findings,
@@ -39,6 +40,7 @@ pub(crate) fn file(file: &File, findings: &mut Findings) -> Spec {
         untyped: HashSet::new(),
         definitions: similarities::Definitions::default(),
         expanded: 0,
+        paths: Vec::new(),
     };
     checker.declare_callables();
     checker.tables();
@@ -50,7 +52,7 @@ pub(crate) fn file(file: &File, findings: &mut Findings) -> Spec {
     if checker.findings.errors() == 0 {
         reach::warn_of_idle_statements(&checker.spec, checker.findings);
     }
-    checker.spec
+    (checker.spec, checker.paths)
 }
 
 struct Checker<'a> {
@@ -66,6 +68,8 @@ struct Checker<'a> {
     definitions: similarities::Definitions<'a>,
     /// How much of [`MAX_EXPANDED_BYTES`] is used.
     expanded: usize,
+    /// The paths met so far, some of them more than once.
+    paths: Vec<Token>,
 }
 
 /// What a declared name before a bracket stands for.

@@ -34,6 +34,7 @@ impl<'a> Checker<'a> {
 
     pub(super) fn source(&mut self, source: &'a tree::Source) -> Source {
         source.paths.iter().for_each(|path| self.path(path));
+        self.paths.extend(source.paths.iter().cloned());
         let spans = source.paths.iter().map(|path| path.span.clone());
         let span = spans.reduce(|first, last| first.start..last.end).unwrap_or_default();
         self.distinct("option", source.options.iter().map(|(name, _)| name));

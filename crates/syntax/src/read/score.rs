@@ -4,7 +4,7 @@ use laceplus_model::Span;
 
 use super::Rule;
 use super::build::{Builder, Children, Pair};
-use crate::tree::{Addend, Average, Case, Compared, Score, ScoreItem};
+use crate::tree::{Addend, Average, Case, Compared, Score, ScoreItem, Token};
 
 impl Builder<'_> {
     pub(super) fn score(&mut self, mut children: Children, span: Span) -> Option<Score> {
@@ -39,11 +39,11 @@ impl Builder<'_> {
     fn case(&mut self, pair: Pair) -> Option<Case> {
         let span = self.span(&pair);
         let mut children = Children::of(pair);
-        let (mut addends, mut minus) = (Vec::new(), None);
+        let (mut addends, mut operator) = (Vec::new(), None);
         for part in children.take(Rule::weight)?.into_inner() {
             match part.as_rule() {
-                Rule::minus => minus = Some(self.span(&part)),
-                Rule::addend => addends.push(self.addend(part, minus.take())?),
+                Rule::plus | Rule::minus => operator = Some(self.token(&part)),
+                Rule::addend => addends.push(self.addend(part, operator.take())?),
                 _ => {}
             }
         }
@@ -54,18 +54,19 @@ impl Builder<'_> {
         Some(Case { addends, condition, span })
     }
 
-    fn addend(&mut self, pair: Pair, minus: Option<Span>) -> Option<Addend> {
+    fn addend(&mut self, pair: Pair, operator: Option<Token>) -> Option<Addend> {
         let written = self.span(&pair);
         let mut children = Children::of(pair);
         let graded = match children.take(Rule::apply) {
             Some(graded) => Some(self.expression(graded)?),
             None => None,
         };
+        let minus = operator.as_ref().filter(|operator| operator.text == "-");
         Some(Addend {
-            subtracted: minus.is_some(),
             number: children.take(Rule::number).map(|number| self.token(&number)),
             graded,
-            span: minus.map_or(written.start, |minus| minus.start)..written.end,
+            span: minus.map_or(written.start, |minus| minus.span.start)..written.end,
+            operator,
         })
     }
 

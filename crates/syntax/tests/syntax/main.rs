@@ -1,6 +1,7 @@
 //! The language, through the crate's public functions.
 
 mod accepted;
+mod editing;
 mod fuzz;
 mod limits;
 mod printing;
