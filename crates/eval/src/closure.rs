@@ -13,6 +13,9 @@ use crate::partition::Partition;
 use crate::relation::{Changed, Refinement};
 use crate::shape::Purpose;
 
+/// With a table of more rows than so many tasks take, only one clause for each thread is held at a time.
+const LARGE_TABLE: usize = 8;
+
 /// One rule application.
 #[derive(Clone, Debug)]
 pub struct Derivation {
@@ -142,12 +145,20 @@ impl<'a> Closure<'a> {
         }
         once.retain(|_| self.beyond.is_none());
         // Clauses that no merge can change go first, once, and free their indexes as they end.
-        let fire = |mut running: Running<'a>| self.fire(&mut running, &[]);
-        let firings: Result<Vec<_>, Halt> = match self.log {
-            Some(_) => once.into_iter().map(fire).collect(),
-            None => once.into_par_iter().with_max_len(1).map(fire).collect(),
-        };
-        let mut changed = self.commit(firings?);
+        let is_large =
+            db.tables.iter().any(|table| table.rows as usize > LARGE_TABLE * db.thresholds.task_rows);
+        let at_once = if is_large { rayon::current_num_threads() } else { usize::MAX };
+        let mut firings = Vec::new();
+        while !once.is_empty() {
+            let mut batch: Vec<_> = once.drain(..at_once.min(once.len())).collect();
+            self.plan(&mut batch, &[], self.log.is_none())?;
+            let fire = |mut running: Running<'a>| self.fire(&mut running);
+            firings.extend(match self.log {
+                Some(_) => batch.into_iter().map(fire).collect::<Result<Vec<_>, Halt>>()?,
+                None => batch.into_par_iter().with_max_len(1).map(fire).collect::<Result<_, _>>()?,
+            });
+        }
+        let mut changed = self.commit(firings);
         let mut running = std::mem::take(&mut self.running);
         running.extend(recursive);
         let mut rows: Vec<Changed> =
@@ -166,24 +177,40 @@ impl<'a> Closure<'a> {
                 let places = changed.iter().flat_map(|&node| db.positions(node));
                 places.for_each(|Position { table, column, row }| rows[table][column].push(row));
             }
-            let fire = |running: &mut Running<'a>| self.fire(running, &rows);
-            let firings: Result<Vec<_>, Halt> =
-                match self.log.is_some() || (!fresh && changed.len() < db.thresholds.small_round) {
-                    true => running.iter_mut().map(fire).collect(),
-                    false => running.par_iter_mut().with_max_len(1).map(fire).collect(),
-                };
+            let in_turn = self.log.is_some() || (!fresh && changed.len() < db.thresholds.small_round);
+            self.plan(&mut running, &rows, !in_turn)?;
+            let fire = |running: &mut Running<'a>| self.fire(running);
+            let firings: Result<Vec<_>, Halt> = match in_turn {
+                true => running.iter_mut().map(fire).collect(),
+                false => running.par_iter_mut().with_max_len(1).map(fire).collect(),
+            };
             changed = self.commit(firings?);
         }
     }
 
-    fn fire(&self, running: &mut Running<'a>, changed: &[Changed]) -> Result<Vec<Merges>, Halt> {
-        let Running { rule, clause, matcher, started } = running;
+    /// Reads and plans a round of some clauses. Similar values that several of them need are listed once.
+    fn plan(&self, clauses: &mut [Running<'a>], changed: &[Changed], side_by_side: bool) -> Result<(), Halt> {
+        let read = |running: &mut Running<'a>| self.budget.check().map(|()| self.read(running, changed));
+        match side_by_side {
+            true => clauses.par_iter_mut().with_max_len(1).try_for_each(read)?,
+            false => clauses.iter_mut().try_for_each(read)?,
+        }
+        clauses.iter().try_for_each(|running| running.matcher.list_values(self.budget))
+    }
+
+    fn beyond_for(&self, running: &Running) -> Option<Beyond<'a>> {
+        let written = &self.db.spec.rules[running.rule];
+        let merges_objects =
+            matches!(written.clauses[running.clause].head, laceplus_model::Head::Objects(..));
+        self.beyond.filter(|_| merges_objects && !written.hard)
+    }
+
+    fn read(&self, running: &mut Running<'a>, changed: &[Changed]) {
+        let beyond = self.beyond_for(running);
+        let Running { rule, matcher, started, .. } = running;
         let within = self.within[usize::from(self.db.spec.rules[*rule].hard)];
         let keep =
             |node| self.keep.is_none_or(|keep| keep(node)) && within.is_none_or(|to| to.size(node) > 1);
-        let written = &self.db.spec.rules[*rule];
-        let merges_objects = matches!(written.clauses[*clause].head, laceplus_model::Head::Objects(..));
-        let beyond = self.beyond.filter(|_| merges_objects && !written.hard);
         let class = |node| beyond.map_or(node, |beyond| beyond.state.root(node));
         let refinement = Refinement {
             keep_heads: (self.keep.is_some() || within.is_some()).then_some(&keep),
@@ -191,6 +218,12 @@ impl<'a> Closure<'a> {
             ..Refinement::default()
         };
         matcher.read(&self.state, refinement, std::mem::replace(started, true).then_some(changed));
+        matcher.plan_round(&self.state);
+    }
+
+    fn fire(&self, running: &mut Running<'a>) -> Result<Vec<Merges>, Halt> {
+        let beyond = self.beyond_for(running);
+        let Running { rule, clause, matcher, .. } = running;
         let Some(heads) = matcher.heads() else { return Ok(Vec::new()) };
         let firing = || Firing {
             closure: self,

@@ -1,5 +1,7 @@
 //! Finds which of many short lists of keys are equal, on all threads.
 
+use std::collections::BTreeMap;
+
 use hashbrown::HashTable;
 use laceplus_model::{Id, Lists};
 use rayon::prelude::*;
@@ -26,11 +28,19 @@ pub fn firsts<K: Id>(signatures: &[K], count: usize, most: usize) -> Vec<u32> {
         let spread = |hash: u32| mix(0, hash).rotate_left(32);
         let mut seen: HashTable<(u32, u32)> = HashTable::with_capacity(entries.len().min(2 * most));
         let earlier = |&(hash, at): &(u32, u32)| {
-            let same = |other: &(u32, u32)| other.0 == hash && signature(other.1).iter().eq(signature(at));
+            let same = |other: &(u32, u32)| other.0 == hash;
             let first = seen.entry(spread(hash), same, |other| spread(other.0)).or_insert((hash, at)).get().1;
             (first != at).then_some((at, first))
         };
-        entries.iter().filter_map(earlier).collect::<Vec<_>>()
+        let mut repeats: Vec<(u32, u32)> = entries.iter().filter_map(earlier).collect();
+        // The signatures are compared in a loop of their own, whose cache misses overlap.
+        let mut collided = BTreeMap::new();
+        for (at, first) in &mut repeats {
+            if !signature(*at).iter().zip(signature(*first)).fold(true, |same, (a, b)| same & (a == b)) {
+                *first = *collided.entry(signature(*at)).or_insert(*at);
+            }
+        }
+        repeats
     };
     let mut firsts: Vec<u32> = (0..count as u32).collect();
     for (at, first) in
@@ -53,6 +63,14 @@ mod tests {
         let expected: Vec<u32> =
             signatures.chunks(2).zip(0..).map(|(keys, at)| *seen.entry(keys).or_insert(at)).collect();
         assert_eq!(super::firsts(&signatures, 100_000, 1 << 14), expected);
+        // So many signatures have some hashes in common.
+        let mut random = 1u32;
+        let mut draw = || {
+            random = (random ^ random >> 15).wrapping_mul(0x2c1b_3c6d).wrapping_add(1);
+            random
+        };
+        let twice = Vec::from_iter((0..200_000).flat_map(|at| [at, draw()])).repeat(2);
+        assert!(super::firsts(&twice, 400_000, 1 << 14).into_iter().eq((0..200_000).chain(0..200_000)));
         assert_eq!(super::firsts::<u32>(&[], 3, 8), [0, 0, 0]);
         assert_eq!(super::firsts::<u32>(&[], 0, 8), [0; 0]);
     }

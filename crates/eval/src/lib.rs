@@ -2,7 +2,8 @@
 //!
 //! Each atom's rows are grouped by what the body can tell apart (`relation`), so rows that share a
 //! value cost one group, not their pairs. A `plan` orders the atoms, an `index` finds each next
-//! group, and the `matcher` walks the plan. [`Match`] is the definition itself, for one tuple of rows,
+//! group, and the `matcher` walks the plan. Where one key leaves too many, `pairs` joins the first two atoms on two.
+//! [`Match`] is the definition itself, for one tuple of rows,
 //! and [`Predicate`] says what a literal means to both.
 
 mod check;
@@ -11,6 +12,7 @@ mod grouping;
 pub mod incremental;
 mod index;
 mod matcher;
+mod pairs;
 mod partition;
 mod plan;
 mod predicate;

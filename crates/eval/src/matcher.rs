@@ -8,8 +8,9 @@ use laceplus_store::{Database, State};
 use rayon::prelude::*;
 use smallvec::SmallVec;
 
-use crate::index::Index;
-use crate::plan::{Estimate, Plan, Planner};
+use crate::index::{Index, Link};
+use crate::pairs::Pairs;
+use crate::plan::{Estimate, JoinKey, Plan, Planner};
 use crate::relation::{Changed, Refinement, Relation, States};
 use crate::shape::{Purpose, Shape};
 use crate::walk::Walk;
@@ -94,6 +95,17 @@ pub struct Matcher<'a> {
     pub(crate) indexes: Vec<Index>,
     /// The plan that starts from each atom, with the index of each later step.
     plans: Vec<Option<(Plan, Vec<usize>)>>,
+    /// The passes of this round, once they are planned.
+    round: Option<Vec<Pass>>,
+    /// Rough nanoseconds that later rounds have spent in joins on two keys, once the first round has made one.
+    paired: Option<f64>,
+}
+
+/// The matches that start from the new groups of one atom.
+struct Pass {
+    driver: usize,
+    /// The keys on which its first two atoms are joined together, if they are.
+    keys: Option<[JoinKey; 2]>,
 }
 
 impl<'a> Matcher<'a> {
@@ -119,6 +131,8 @@ impl<'a> Matcher<'a> {
             relations,
             indexes: Vec::new(),
             plans: body.atoms.iter().map(|_| None).collect(),
+            round: None,
+            paired: None,
         }
     }
 
@@ -131,6 +145,7 @@ impl<'a> Matcher<'a> {
     /// Starts a round: reads the rows that `changed` lists for each table and column, or all.
     pub(crate) fn read(&mut self, state: &State, refinement: Refinement, changed: Option<&[Changed]>) {
         let within = if let Purpose::MergeWithin(_, within) = self.shape.purpose { within } else { state };
+        self.round = None;
         let (db, state) = (self.db, States { now: state, within });
         match changed {
             None => {
@@ -192,11 +207,14 @@ impl<'a> Matcher<'a> {
         visitor: impl Fn() -> V + Sync,
     ) -> Result<Vec<V>, Halt> {
         let mut visitors = Vec::new();
-        for (driver, groups) in self.passes(state, budget)? {
-            let groups = self.visiting_order(driver, groups);
+        for pass in self.take_round(state, budget)? {
+            let (driver, pairs) = (pass.driver, self.ready(&pass, state, budget)?);
+            let groups = self.new_groups(driver);
+            let groups = if pairs.is_some() { groups.collect() } else { self.visiting_order(driver, groups) };
             let walk = |groups: &[u32]| {
                 let mut visitor = visitor();
-                self.walk(driver, state, budget, &mut visitor, groups.iter().copied()).map(|_| visitor)
+                self.walk((driver, pairs.as_ref()), state, budget, &mut visitor, groups.iter().copied())
+                    .map(|_| visitor)
             };
             let stretch = (groups.len() / 64).clamp(self.db.thresholds.task_groups, 4096);
             if groups.len() <= stretch {
@@ -226,8 +244,12 @@ impl<'a> Matcher<'a> {
 
     /// Visits each new match on this thread, until the visitor ends the search.
     pub fn visit(&mut self, state: &State, budget: &Budget, visitor: &mut impl Visitor) -> Result<(), Halt> {
-        for (driver, groups) in self.passes(state, budget)? {
-            if self.walk(driver, state, budget, visitor, groups)?.is_break() {
+        for pass in self.take_round(state, budget)? {
+            let (driver, pairs) = (pass.driver, self.ready(&pass, state, budget)?);
+            if self
+                .walk((driver, pairs.as_ref()), state, budget, visitor, self.new_groups(driver))?
+                .is_break()
+            {
                 break;
             }
         }
@@ -236,34 +258,49 @@ impl<'a> Matcher<'a> {
 
     fn walk(
         &self,
-        driver: usize,
+        (driver, pairs): (usize, Option<&Pairs>),
         state: &State,
         budget: &Budget,
         visitor: &mut impl Visitor,
         groups: impl Iterator<Item = u32>,
     ) -> Result<ControlFlow<()>, Halt> {
         match &self.plans[driver] {
-            Some((plan, indexes)) => Walk::new(self, plan, indexes, state, budget, visitor).over(groups),
+            Some((plan, indexes)) => {
+                Walk::new(self, plan, (indexes, pairs), state, budget, visitor).over(groups)
+            }
             None => Ok(ControlFlow::Continue(())),
         }
     }
 
-    /// The atoms to start from and their new groups, with plans and indexes made ready. A new match
-    /// is found from the first of its atoms that has a new group.
-    fn passes(&mut self, state: &State, budget: &Budget) -> Result<Vec<(usize, Range<u32>)>, Halt> {
+    fn new_groups(&self, atom: usize) -> Range<u32> {
+        self.relation(atom).old..self.relation(atom).len()
+    }
+
+    /// Whether any group was matched in an earlier round.
+    pub(crate) fn is_later_round(&self) -> bool {
+        self.relations.iter().any(|relation| relation.old > 0)
+    }
+
+    fn take_round(&mut self, state: &State, budget: &Budget) -> Result<Vec<Pass>, Halt> {
         budget.check()?;
+        self.plan_round(state);
+        Ok(self.round.take().unwrap_or_default())
+    }
+
+    /// Chooses the atoms to start from, and their plans. A new match is found from the first of its atoms that has a
+    /// new group.
+    pub(crate) fn plan_round(&mut self, state: &State) {
         let atoms = 0..self.plans.len();
-        if self.relations.iter().any(|relation| relation.len() == 0) {
-            return Ok(Vec::new());
+        if self.round.is_some() || self.relations.iter().any(|relation| relation.len() == 0) {
+            return;
         }
-        let drivers: Vec<usize> = if self.relations.iter().all(|relation| relation.old == 0) {
+        let drivers: Vec<usize> = if !self.is_later_round() {
             let plan = self.cheapest(state);
             vec![self.adopt(plan)]
         } else {
             let fresh = atoms.filter(|&atom| self.relation(atom).old < self.relation(atom).len());
             fresh.filter(|&atom| atom == 0 || !self.shape.symmetric).collect()
         };
-        let mut needed = Vec::new();
         for &driver in &drivers {
             // A round that changes a good part of the groups may change which plan is best.
             let (old, all) = (self.relation(driver).old, self.relation(driver).len());
@@ -273,15 +310,63 @@ impl<'a> Matcher<'a> {
                 let plan = Planner::new(self.db, state, &self.shape, &self.relations).plan(driver);
                 self.adopt(plan);
             }
-            needed.extend(self.plans[driver].iter().flat_map(|(_, indexes)| indexes.iter().copied()));
         }
-        for index in needed {
+        self.round =
+            Some(drivers.into_iter().map(|driver| Pass { driver, keys: self.two_keys(driver) }).collect());
+    }
+
+    /// A join on two keys starts anew in each round, and an index serves them all. So later rounds make such joins
+    /// only until they have cost as much as the index would.
+    fn two_keys(&mut self, driver: usize) -> Option<[JoinKey; 2]> {
+        let (plan, indexes) = self.plans[driver].as_ref()?;
+        let (pairing, index) = (plan.pairing?, &self.indexes[indexes[0]]);
+        let (new, all) = (self.new_groups(driver).len() as f64, self.relation(plan.steps[1].atom).len());
+        let is_halved = self.shape.symmetric && !self.is_later_round();
+        let (drivers, filed) = if is_halved { (new / 2.0, new) } else { (new, new + f64::from(all)) };
+        let cost = filed * pairing.per_group + drivers * pairing.per_driver;
+        let unindexed = all - index.segments.last().map_or(0, |last| last.groups.end);
+        let by_step = f64::from(unindexed) * pairing.step_per_group + drivers * pairing.step_per_driver;
+        if cost + self.paired.unwrap_or(pairing.listing) > by_step * self.db.thresholds.two_keys {
+            return None;
+        }
+        self.paired = Some(self.paired.map_or(0.0, |spent| spent + cost));
+        Some(pairing.keys)
+    }
+
+    /// Lists the similar values that the planned round will ask for. Matchers that run side by side would each list
+    /// them otherwise.
+    pub(crate) fn list_values(&self, budget: &Budget) -> Result<(), Halt> {
+        for pass in self.round.iter().flatten() {
+            for &key in pass.keys.iter().flatten() {
+                if let JoinKey::Similar { similarity, domains, .. } = key {
+                    self.db.similar_key(similarity, domains, budget)?;
+                }
+            }
+            let steps = self.plans[pass.driver].iter().flat_map(|(plan, _)| &plan.steps[1..]);
+            for access in steps.skip(pass.keys.iter().len()).map(|step| &step.access) {
+                let groups = &self.relations[access.relation];
+                if let Some((_, Link::Similar(similarity, domains))) = access.link
+                    && access.key.is_empty()
+                    && (groups.len() - groups.old) as usize > self.db.thresholds.heavy_key
+                {
+                    self.db.neighbours(similarity, domains, budget)?;
+                }
+            }
+        }
+        Ok(())
+    }
+
+    /// Joins a pass's first two atoms if it has two keys, and brings the indexes of its other steps up to date.
+    fn ready(&mut self, pass: &Pass, state: &State, budget: &Budget) -> Result<Option<Pairs>, Halt> {
+        let Some((plan, indexes)) = &self.plans[pass.driver] else { return Ok(None) };
+        let pairs = pass.keys.map_or(Ok(None), |keys| Pairs::new(self, plan, keys, state, budget))?;
+        for &index in &indexes[pairs.iter().len()..] {
             self.indexes[index].catch_up(self.db, state, (&self.shape, &self.relations), budget)?;
         }
-        Ok(drivers
-            .into_iter()
-            .map(|atom| (atom, self.relation(atom).old..self.relation(atom).len()))
-            .collect())
+        if pass.keys.is_some() && pairs.is_none() {
+            self.paired = Some(f64::INFINITY);
+        }
+        Ok(pairs)
     }
 
     fn adopt(&mut self, plan: Plan) -> usize {

@@ -79,29 +79,69 @@ impl Projection {
         self.changing(db).filter_map(move |column| db.tables[self.table].columns[column].node(row).some())
     }
 
-    /// Writes a row's key for each slot. Returns whether the row can match.
+    /// Whether a row passes the tests that need no slot.
     #[inline]
-    pub(crate) fn load(&self, db: &Database, states: States, row: Row, keys: &mut [Key]) -> bool {
-        let (columns, state) = (&db.tables[self.table].columns, states.now);
-        self.present.iter().all(|&c| columns[c].key(row, state).is_some())
-            && self.own.iter().all(|&(c, filled)| columns[c].data[row].is_some() == filled)
+    fn admits(&self, db: &Database, state: &State, row: Row) -> bool {
+        let columns = &db.tables[self.table].columns;
+        self.own.iter().all(|&(c, filled)| columns[c].data[row].is_some() == filled)
             && self.constants.iter().all(|&Constant { column: c, key }| match columns[c].holds_objects() {
                 true => key.is_some() && columns[c].key(row, state) == state.root(key.node()).into(),
                 false => columns[c].values(row, state).binary_search(&key.value()).is_ok(),
             })
+    }
+
+    #[inline(always)]
+    fn key(&self, db: &Database, states: States, slot: Slot, row: Row) -> Key {
+        let columns = &db.tables[self.table].columns;
+        match slot {
+            Slot::Column(c) | Slot::Scored(c) => columns[c].key(row, states.now),
+            Slot::Record { score, side } => Key::new(db.scores[score].record(side, row)),
+            Slot::Group { average, side } => db.group(average, side, row).map_or(Key::NONE, Key::new),
+            Slot::Within(c) => {
+                columns[c].node(row).some().map_or(Key::NONE, |node| states.within.root(node).into())
+            }
+            Slot::Row => row.into(),
+        }
+    }
+
+    /// Writes a row's key for each slot. Returns whether the row can match.
+    #[inline]
+    pub(crate) fn load(&self, db: &Database, states: States, row: Row, keys: &mut [Key]) -> bool {
+        self.present.iter().all(|&c| self.key(db, states, Slot::Column(c), row).is_some())
+            && self.admits(db, states.now, row)
             && self.slots.iter().zip(keys).all(|(&slot, key)| {
-                *key = match slot {
-                    Slot::Column(c) | Slot::Scored(c) => columns[c].key(row, state),
-                    Slot::Record { score, side } => Key::new(db.scores[score].record(side, row)),
-                    Slot::Group { average, side } => db.group(average, side, row).map_or(Key::NONE, Key::new),
-                    Slot::Within(c) => {
-                        columns[c].node(row).some().map_or(Key::NONE, |node| states.within.root(node).into())
-                    }
-                    Slot::Row => row.into(),
-                };
+                *key = self.key(db, states, slot, row);
                 key.is_some() || matches!(slot, Slot::Scored(_))
             })
     }
+
+    /// Keeps the rows that can match. It takes a column at a time, as missing cells defeat the branch predictor.
+    fn sift(&self, db: &Database, states: States, rows: &mut Vec<Row>) {
+        let columns = &db.tables[self.table].columns;
+        for slot in self.present.iter().map(|&c| Slot::Column(c)).chain(self.slots.iter().copied()) {
+            match slot {
+                Slot::Column(c) | Slot::Within(c) if !matches!(columns[c].content, Content::Cells(_)) => {
+                    retain(rows, |row| columns[c].data[row].is_some())
+                }
+                Slot::Scored(_) | Slot::Record { .. } | Slot::Row => {}
+                _ => retain(rows, |row| self.key(db, states, slot, row).is_some()),
+            }
+        }
+        if !self.own.is_empty() || !self.constants.is_empty() {
+            retain(rows, |row| self.admits(db, states.now, row));
+        }
+    }
+}
+
+/// As [`Vec::retain`], without a branch.
+#[inline]
+pub(crate) fn retain<T: Copy>(items: &mut Vec<T>, mut keep: impl FnMut(T) -> bool) {
+    let mut kept = 0;
+    for at in 0..items.len() {
+        items[kept] = items[at];
+        kept += usize::from(keep(items[at]));
+    }
+    items.truncate(kept);
 }
 
 /// Says whether an atom reads a row of its table.
@@ -207,46 +247,67 @@ impl Relation {
         let splits: Vec<_> = heads.chain(body).collect();
         let (slots, width) = (projection.slots.len(), projection.slots.len() + splits.len());
 
-        let is_kept = |&&row: &&Row| {
-            let mut heads = projection.heads.iter().map(|&c| columns[c].node(row));
-            refinement.keep_rows.is_none_or(|keep| keep(projection, row))
-                && refinement.keep_heads.is_none_or(|keep| heads.all(|node| node.is_some() && keep(node)))
-        };
-        let read = |rows: &[Row]| {
-            let (mut signatures, mut kept) = (Vec::new(), Vec::new());
-            for &row in rows.iter().filter(is_kept) {
-                let start = signatures.len();
-                signatures.resize(start + slots, Key::NONE);
-                if !projection.load(db, states, row, &mut signatures[start..]) {
-                    signatures.truncate(start);
-                    continue;
-                }
-                // A score accepts a missing object.
-                let splits = splits.iter().map(|&(c, split)| columns[c].node(row).some().map(split));
-                signatures.extend(splits.map(|node| node.map_or(Key::NONE, Key::from)));
-                kept.push(row);
+        let sift = |rows: &[Row]| {
+            let mut rows = rows.to_vec();
+            projection.sift(db, states, &mut rows);
+            for (keep, &c) in
+                refinement.keep_heads.iter().flat_map(|keep| projection.heads.iter().map(move |c| (keep, c)))
+            {
+                retain(&mut rows, |row| columns[c].node(row).some().is_some_and(keep));
             }
-            (signatures, kept)
+            if let Some(keep) = refinement.keep_rows {
+                retain(&mut rows, |row| keep(projection, row));
+            }
+            rows
         };
-        let (signatures, rows) = if rows.len() <= db.thresholds.task_rows {
-            read(rows)
+        let read = |(signatures, rows): (&mut [Key], &[Row])| {
+            for (at, &slot) in projection.slots.iter().enumerate() {
+                let keys = signatures.chunks_exact_mut(width).map(|keys| &mut keys[at]).zip(rows);
+                match slot {
+                    Slot::Column(c) if columns[c].content == Content::Fixed => {
+                        keys.for_each(|(key, &row)| *key = columns[c].data[row])
+                    }
+                    _ => keys.for_each(|(key, &row)| *key = projection.key(db, states, slot, row)),
+                }
+            }
+            for (&(c, split), at) in splits.iter().zip(slots..) {
+                for (keys, &row) in signatures.chunks_exact_mut(width).zip(rows) {
+                    // A score accepts a missing object.
+                    keys[at] = columns[c].node(row).some().map_or(Key::NONE, |node| split(node).into());
+                }
+            }
+        };
+        let task = db.thresholds.task_rows;
+        let rows = if rows.len() <= task {
+            sift(rows)
         } else {
-            let (signatures, kept): (Vec<_>, Vec<_>) =
-                rows.par_chunks(db.thresholds.task_rows).map(read).unzip();
-            (signatures.concat(), kept.concat())
+            rows.par_chunks(task).map(sift).collect::<Vec<_>>().concat()
         };
+        let mut signatures = vec![Key::NONE; rows.len() * width];
+        match rows.len() <= task || width == 0 {
+            true => read((&mut signatures, &rows)),
+            false => signatures.par_chunks_mut(task * width).zip(rows.par_chunks(task)).for_each(read),
+        }
 
         // Groups are numbered in the order of their first rows.
         let (mut numbers, mut groups) = (firsts(&signatures, rows.len(), db.thresholds.task_rows), 0);
-        self.keys.reserve(rows.len() * slots);
         for at in 0..numbers.len() {
             if numbers[at] as usize == at {
                 numbers[at] = groups;
+                (0..slots).for_each(|slot| {
+                    signatures[groups as usize * slots + slot] = signatures[at * width + slot]
+                });
                 groups += 1;
-                self.keys.extend_from_slice(&signatures[at * width..][..slots]);
             } else {
                 numbers[at] = numbers[numbers[at] as usize];
             }
+        }
+        signatures.truncate(groups as usize * slots);
+        if self.keys.is_empty() {
+            signatures.shrink_to_fit();
+            self.keys = signatures;
+        } else {
+            self.keys.extend(signatures);
         }
         self.rows.append(Lists::new(groups as usize, numbers.iter().copied().zip(rows.iter().copied())));
     }

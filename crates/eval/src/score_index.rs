@@ -2,7 +2,7 @@
 
 use std::sync::Arc;
 
-use laceplus_model::{Budget, Halt, Key, Lists};
+use laceplus_model::{Budget, Halt, Key, Lists, sets};
 use laceplus_score::{Found, Reaching, Record};
 use laceplus_store::{Database, State};
 
@@ -25,6 +25,8 @@ pub struct ScoreIndex {
 enum Method {
     /// No merge changes the score, so the records' pairs hold in every state.
     Kept { reaching: Arc<Reaching>, groups: Lists<Record, u32> },
+    /// The same for the groups of one key, which are few. Each follows its record, in order.
+    KeptFew { reaching: Arc<Reaching>, groups: Vec<(Record, u32)> },
     /// Its entries are the groups, last first, as a probe can leave out the first entries.
     Probed(laceplus_score::Index),
 }
@@ -48,16 +50,19 @@ impl ScoreIndex {
             if access.key.is_empty() { relations[other.relation].len() as usize } else { groups.len() };
 
         let all_pairs = scorer.records(0) as f64 * scorer.records(1) as f64;
-        let reaching = match access.key.is_empty() && check.changing().next().is_none() {
-            true if groups.len() as f64 * probes as f64 * WHOLE_JOIN_SHARE >= all_pairs => {
-                scorer.reaching(check.least, &stop).map_err(|_| halted(budget))?
-            }
-            true => scorer.kept(check.least),
-            false => None,
+        let is_most =
+            access.key.is_empty() && groups.len() as f64 * probes as f64 * WHOLE_JOIN_SHARE >= all_pairs;
+        let reaching = match check.changing().next() {
+            None if is_most => scorer.reaching(check.least, &stop).map_err(|_| halted(budget))?,
+            None => scorer.kept(check.least),
+            Some(_) => None,
         };
         let method = if let Some(reaching) = reaching {
             let records = groups.iter().map(|&group| (row.record(keys(group), own.first), group));
-            Method::Kept { reaching, groups: Lists::new(scorer.records(side), records) }
+            match access.key.is_empty() {
+                true => Method::Kept { reaching, groups: Lists::new(scorer.records(side), records) },
+                false => Method::KeptFew { reaching, groups: sets::sorted(records) },
+            }
         } else {
             let mut entries = scorer.entries(side);
             for keys in groups.iter().rev().map(|&group| keys(group)) {
@@ -89,6 +94,13 @@ impl ScoreIndex {
                 }
                 out.sort_unstable();
             }
+            Method::KeptFew { reaching, groups } => {
+                for &partner in reaching.of(1 - self.side, record) {
+                    let from = &groups[groups.partition_point(|&(record, _)| record < partner)..];
+                    out.extend(from.iter().take_while(|&&it| it < (partner, end)).map(|it| it.1));
+                }
+                out.sort_unstable();
+            }
             Method::Probed(index) => {
                 let first = groups.len() - groups.partition_point(|&group| group < end);
                 let (held, stop) = (|item| row.held(item, state, keys, 0), || budget.check().is_err());
@@ -105,6 +117,6 @@ impl ScoreIndex {
 }
 
 /// Why a join was stopped.
-fn halted(budget: &Budget) -> Halt {
+pub fn halted(budget: &Budget) -> Halt {
     budget.check().err().unwrap_or(Halt::Cancelled)
 }

@@ -1,6 +1,6 @@
 //! Follows a plan depth first.
 
-use std::ops::ControlFlow;
+use std::ops::{ControlFlow, Range};
 
 use hashbrown::HashMap;
 use laceplus_model::{Budget, Halt, Key};
@@ -9,7 +9,11 @@ use laceplus_store::State;
 use crate::grouping::mix;
 use crate::index::{HeavyKey, Linked, tag};
 use crate::matcher::{Hit, Matcher, Visitor};
+use crate::pairs::Pairs;
 use crate::plan::{Plan, Step};
+
+/// The partners of so many groups are read ahead at a time.
+const FETCHED_GROUPS: u32 = 256;
 
 /// Why a walk leaves a loop early.
 enum Exit {
@@ -20,10 +24,21 @@ enum Exit {
     Halt(Box<Halt>),
 }
 
+/// The checks of a step that a group is known to pass.
+#[derive(Clone, Copy, PartialEq, Eq)]
+enum Passed {
+    None,
+    One(usize),
+    /// All but those on large sets.
+    Small,
+}
+
 pub struct Walk<'a, V> {
     matcher: &'a Matcher<'a>,
     plan: &'a Plan,
     indexes: &'a [usize],
+    /// The second step, if it has been taken already.
+    pairs: Option<&'a Pairs>,
     state: &'a State,
     budget: &'a Budget,
     visitor: &'a mut V,
@@ -44,7 +59,7 @@ impl<'a, V: Visitor> Walk<'a, V> {
     pub fn new(
         matcher: &'a Matcher<'a>,
         plan: &'a Plan,
-        indexes: &'a [usize],
+        (indexes, pairs): (&'a [usize], Option<&'a Pairs>),
         state: &'a State,
         budget: &'a Budget,
         visitor: &'a mut V,
@@ -53,7 +68,7 @@ impl<'a, V: Visitor> Walk<'a, V> {
         let mut keys = vec![Key::NONE; shape.registers.len()];
         shape.load_constants(state, &mut keys);
         let (groups, found) = (vec![0; shape.atoms.len()], vec![Linked::default(); shape.atoms.len()]);
-        let later_round = matcher.relations.iter().any(|relation| relation.old > 0);
+        let later_round = matcher.is_later_round();
         let first = shape.atoms[plan.steps[0].atom].first;
         let keyed_alike = plan
             .steps
@@ -64,6 +79,7 @@ impl<'a, V: Visitor> Walk<'a, V> {
             matcher,
             plan,
             indexes,
+            pairs,
             state,
             budget,
             visitor,
@@ -79,11 +95,33 @@ impl<'a, V: Visitor> Walk<'a, V> {
     /// Finds the matches that start from some groups of the first atom.
     pub fn over(mut self, mut groups: impl Iterator<Item = u32>) -> Result<ControlFlow<()>, Halt> {
         self.budget.check()?;
-        match groups.try_for_each(|group| self.bind(0, group, None)) {
+        let mut fetched = 0;
+        let mut start = |group: u32| {
+            if let Some(pairs) = self.pairs.filter(|_| group >= fetched) {
+                fetched = group.saturating_add(FETCHED_GROUPS);
+                self.fetch(pairs, group..fetched);
+            }
+            self.bind(0, group, Passed::None)
+        };
+        match groups.try_for_each(&mut start) {
             Err(Exit::Halt(halt)) => Err(*halt),
             Err(_) => Ok(ControlFlow::Break(())),
             Ok(()) => Ok(ControlFlow::Continue(())),
         }
+    }
+
+    /// Reads ahead what the partners of some groups will need, so that those cache misses overlap.
+    fn fetch(&self, pairs: &Pairs, groups: Range<u32>) {
+        let Matcher { db, shape, .. } = self.matcher;
+        let atom = self.plan.steps[1].atom;
+        let relation = self.matcher.relation(atom);
+        let head =
+            shape.heads.iter().flatten().find(|head| head.atom == atom).map(|&it| db.column(shape.body, it));
+        let read = |&group: &u32| {
+            let node = head.map_or(0, |column| column.node(relation.rows.get(group)[0]).get());
+            node ^ relation.keys(group).first().map_or(0, |key| key.get())
+        };
+        std::hint::black_box(pairs.of_all(groups).flatten().map(read).fold(0, |all, one| all ^ one));
     }
 
     #[inline]
@@ -94,9 +132,9 @@ impl<'a, V: Visitor> Walk<'a, V> {
         self.groups[step.atom] = group;
     }
 
-    /// Tries one group at a step, without the check numbered `implied`.
+    /// Tries one group at a step, without the checks that it has passed.
     #[inline]
-    fn bind(&mut self, depth: usize, group: u32, implied: Option<usize>) -> Result<(), Exit> {
+    fn bind(&mut self, depth: usize, group: u32, passed: Passed) -> Result<(), Exit> {
         self.looks += 1;
         if self.looks == 1 << 12 {
             self.looks = 0;
@@ -107,9 +145,9 @@ impl<'a, V: Visitor> Walk<'a, V> {
             return Ok(());
         }
         self.load(step, group);
-        for (at, check) in step.checks.iter().enumerate().filter(|(at, _)| Some(*at) != implied) {
+        for (at, check) in step.checks.iter().enumerate().filter(|(at, _)| Passed::One(*at) != passed) {
             let passes = match check.large_sets(self.matcher.db, self.state, &self.keys) {
-                None => check.passes(self.matcher.db, self.state, &self.keys),
+                None => passed == Passed::Small || check.passes(self.matcher.db, self.state, &self.keys),
                 Some(sets) => self.compare_large(depth, at, sets),
             };
             if !passes {
@@ -157,11 +195,22 @@ impl<'a, V: Visitor> Walk<'a, V> {
             () if self.later_round && step.atom < driver => self.matcher.relation(step.atom).old,
             () => u32::MAX,
         };
+        if let (1, Some(pairs)) = (depth, self.pairs) {
+            let own = self.groups[driver];
+            self.scan(depth, pairs.of(own), end, Passed::Small)?;
+            return self.scan(
+                depth,
+                self.matcher.shape.symmetric.then_some(own).as_slice(),
+                end,
+                Passed::None,
+            );
+        }
+        let implied = step.implied.map_or(Passed::None, Passed::One);
         let hash = step.key.iter().fold(0, |hash, &register| mix(hash, self.keys[register]));
         for segment in index.segments.iter().take_while(|segment| segment.groups.start < end) {
             // Most groups share their key with no other, and this knows it without a cache miss.
             if self.matcher.shape.symmetric && self.keyed_alike && segment.is_first(self.groups[driver]) {
-                self.scan(depth, &[self.groups[driver]], end, None)?;
+                self.scan(depth, &[self.groups[driver]], end, Passed::None)?;
                 continue;
             }
             match segment.find(hash) {
@@ -172,7 +221,7 @@ impl<'a, V: Visitor> Walk<'a, V> {
                         ((self.matcher.db, self.state), (&mut linked.reaching, &mut linked.sets));
                     let found = scored.find(setting, (groups, end), &self.keys, self.budget, out);
                     found.map_err(|halt| Exit::Halt(halt.into()))?;
-                    let result = self.scan(depth, &linked.sets, end, step.implied);
+                    let result = self.scan(depth, &linked.sets, end, implied);
                     self.found[depth] = linked;
                     result?;
                 }
@@ -187,18 +236,18 @@ impl<'a, V: Visitor> Walk<'a, V> {
                     let result = linked
                         .sets
                         .iter()
-                        .try_for_each(|&set| self.scan(depth, heavy_key.holding(set), end, step.implied));
+                        .try_for_each(|&set| self.scan(depth, heavy_key.holding(set), end, implied));
                     self.found[depth] = linked;
                     result?;
                 }
-                (_, Some(heavy_key)) => self.scan(depth, &heavy_key.groups, end, None)?,
+                (_, Some(heavy_key)) => self.scan(depth, &heavy_key.groups, end, Passed::None)?,
                 (bucket, None) => {
                     for entry in bucket
                         .iter()
                         .take_while(|entry| entry.group < end)
                         .filter(|entry| entry.tag == tag(hash))
                     {
-                        self.bind(depth, entry.group, None)?;
+                        self.bind(depth, entry.group, Passed::None)?;
                     }
                 }
             }
@@ -217,11 +266,8 @@ impl<'a, V: Visitor> Walk<'a, V> {
     }
 
     #[inline]
-    fn scan(&mut self, depth: usize, groups: &[u32], end: u32, implied: Option<usize>) -> Result<(), Exit> {
-        groups
-            .iter()
-            .take_while(|&&group| group < end)
-            .try_for_each(|&group| self.bind(depth, group, implied))
+    fn scan(&mut self, depth: usize, groups: &[u32], end: u32, passed: Passed) -> Result<(), Exit> {
+        groups.iter().take_while(|&&group| group < end).try_for_each(|&group| self.bind(depth, group, passed))
     }
 
     /// A link costs a look-up for each bound value, which a set with more values than the key has groups does not repay.

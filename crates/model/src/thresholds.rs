@@ -12,6 +12,8 @@ pub struct Thresholds {
     pub remembered_pairs: usize,
     /// Past this many pairs, a similarity's join is not kept, and values are looked up one by one instead.
     pub kept_pairs: usize,
+    /// A join on two keys together is taken if it should cost at most this many times the other way.
+    pub two_keys: f64,
     /// How many rows one task groups, so that its hash table fits the cache.
     pub task_rows: usize,
     /// The fewest groups that one task starts its matches from.
@@ -55,6 +57,7 @@ impl Default for Thresholds {
             indexed_pairs: 1 << 14,
             remembered_pairs: 16,
             kept_pairs: 16_000_000,
+            two_keys: 1.0,
             task_rows: 1 << 14,
             task_groups: 128,
             small_round: 256,

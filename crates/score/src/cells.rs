@@ -1,4 +1,5 @@
-//! What rows hold in an item's column. An item numbers its values from 0, as *slots*; an object's slot is its node.
+//! What rows hold in an item's column. An item numbers its values from 0, the most common first, as *slots*.
+//! An object's slot is its node.
 
 use laceplus_model::{Lists, Node, Value};
 use smallvec::SmallVec;
@@ -97,6 +98,11 @@ impl Cells {
                 Cell { slots: self.lists.get(code - LISTED), filled: self.filled[(code - LISTED) as usize] }
             }
         }
+    }
+
+    /// Whether some cell has more than a slot of its own.
+    pub fn has_lists(&self) -> bool {
+        !self.filled.is_empty()
     }
 
     /// Each cell with its position.

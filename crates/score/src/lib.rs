@@ -5,12 +5,14 @@
 //!
 //! The join rests on one fact: if the items' *caps* add up to less than the threshold, a pair that reaches it passes
 //! some cap. So a probe chooses a cap for each item, and reads only the lists of the entries that pass one.
+//! Where those lists are long, all the records are joined on two items at a time instead.
 
 mod cells;
 mod cosines;
 mod cover;
 mod index;
 mod item;
+mod keyed;
 mod ladder;
 mod linkage;
 mod neighbours;

@@ -3,7 +3,7 @@
 use std::cmp::Reverse;
 use std::sync::Arc;
 
-use laceplus_model::{Definition, Lists, Weight};
+use laceplus_model::{Lists, Weight};
 use laceplus_similarity::{JoinError, Prepared, Stop};
 use rayon::prelude::*;
 
@@ -28,21 +28,10 @@ impl Neighbours {
 
     /// Lists the pairs with a rest above `depth`. That fails if they cannot be found among `most` pairs.
     pub fn new(item: &Item, depth: Weight, most: usize, stop: Stop) -> Result<Neighbours, JoinError> {
-        let symmetric = item.is_symmetric();
-        let mut pairs = candidates(item, &cover(item, depth).ok_or(JoinError::TooManyPairs)?, most, stop)?;
-        pairs.par_sort_unstable();
-        pairs.dedup();
-        let weigh = |pairs: &[(u32, u32)]| {
-            let weighed = pairs.iter().filter(|(a, b)| a != b).map(|&(a, b)| (a, b, item.rest(a, b)));
-            if stop() { Err(JoinError::Stopped) } else { Ok(weighed.filter(|pair| pair.2 > depth).collect()) }
-        };
-        let parts: Vec<Vec<_>> = pairs.par_chunks(PAIRS_PER_TASK).map(weigh).collect::<Result<_, _>>()?;
-        drop(pairs);
-        let mut pairs = parts.concat();
-        drop(parts);
+        let (symmetric, mut pairs) = (item.is_symmetric(), weighed_pairs(item, depth, most, stop)?);
         pairs.par_sort_unstable_by_key(|pair| Reverse(pair.2));
         let (slots, forth, back) =
-            (item.slots.len(), |&(a, b, rest): &_| (a, (b, rest)), |&(a, b, rest): &_| (b, (a, rest)));
+            (item.values.len(), |&(a, b, rest): &_| (a, (b, rest)), |&(a, b, rest): &_| (b, (a, rest)));
         let lists = if symmetric {
             let both = Arc::new(Lists::new(slots, pairs.iter().flat_map(|pair| [forth(pair), back(pair)])));
             [Arc::clone(&both), both]
@@ -66,19 +55,39 @@ impl Item {
     }
 }
 
-/// The listed pairs and those that meet the definition: of a symmetric item with the lesser slot first, and
-/// otherwise with that of side 0.
-fn candidates(
+/// The pairs of different slots with a rest above `depth`, in order, each with that rest. They stand as in
+/// [`candidates`].
+pub(crate) fn weighed_pairs(
     item: &Item,
-    definition: &Definition,
+    depth: Weight,
+    most: usize,
+    stop: Stop,
+) -> Result<Vec<(u32, u32, Weight)>, JoinError> {
+    let pairs = candidates(item, depth, most, stop)?;
+    let weigh = |pairs: &[(u32, u32)]| {
+        item.fetch(pairs.iter().map(|&(a, b)| [a, b]));
+        let weighed = pairs.iter().map(|&(a, b)| (a, b, item.rest(a, b)));
+        if stop() { Err(JoinError::Stopped) } else { Ok(weighed.filter(|pair| pair.2 > depth).collect()) }
+    };
+    let parts: Vec<Vec<_>> = pairs.par_chunks(PAIRS_PER_TASK).map(weigh).collect::<Result<_, _>>()?;
+    drop(pairs);
+    Ok(parts.concat())
+}
+
+/// Pairs of different slots that include all with a rest above `depth`, in order: of a symmetric item with the lesser
+/// slot first, and otherwise with that of side 0.
+pub(crate) fn candidates(
+    item: &Item,
+    depth: Weight,
     most: usize,
     stop: Stop,
 ) -> Result<Vec<(u32, u32)>, JoinError> {
+    let definition = &cover(item, depth).ok_or(JoinError::TooManyPairs)?;
     let symmetric = item.is_symmetric();
     let mut pairs = Vec::new();
     if !definition.tests().is_empty() {
         // The item has used these cleaners, so they do not fail. If they did, the pairs would go unlisted.
-        let prepared = Prepared::new(definition, item.slots.len(), &item.texts());
+        let prepared = Prepared::new(definition, item.values.len(), &item.texts());
         let right = (!symmetric).then_some(item.domains[1].as_slice());
         pairs = prepared.map_err(|_| JoinError::TooManyPairs)?.join(&item.domains[0], right, most, stop)?;
     }
@@ -88,5 +97,10 @@ fn candidates(
             pairs.extend(listed.iter().filter(|_| !symmetric).map(|&(a, b)| (b, a)));
         }
     }
+    pairs.retain(|(a, b)| a != b);
+    if !pairs.is_sorted() {
+        pairs.par_sort_unstable();
+    }
+    pairs.dedup();
     Ok(pairs)
 }

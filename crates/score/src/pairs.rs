@@ -6,9 +6,12 @@ use laceplus_model::{Lists, Weight};
 use laceplus_similarity::{JoinError, Stop};
 use rayon::prelude::*;
 
-use crate::{Held, Index, Record, Scorer};
+use crate::{Held, Index, Record, Scorer, keyed};
 
 const PROBES_PER_TASK: usize = 64;
+
+/// A record of each side, after their score.
+pub(crate) type Scored = (Weight, [Record; 2]);
 
 /// For each record, those of the other side with which it reaches a threshold before any merge.
 pub struct Reaching {
@@ -68,7 +71,10 @@ pub(crate) fn reaching_pairs(
     threshold: Weight,
     max_pairs: usize,
     stop: Stop,
-) -> Result<Vec<(Weight, [Record; 2])>, JoinError> {
+) -> Result<Vec<Scored>, JoinError> {
+    if let Some(pairs) = keyed::reaching_pairs(scorer, threshold, max_pairs, stop)? {
+        return Ok(pairs);
+    }
     let side = probing_side(scorer);
     let probes = scorer.records(side);
     let index = record_index(scorer, threshold, probes, stop)?;

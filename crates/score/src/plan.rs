@@ -39,7 +39,7 @@ pub(crate) struct Depth {
     /// The neighbours of a value.
     neighbours: f64,
     /// Rough nanoseconds to list them all.
-    cost: f64,
+    pub cost: f64,
 }
 
 /// The depth of each item for a threshold.
@@ -58,7 +58,7 @@ pub(crate) fn survey(items: &[Item], kept_pairs: usize, stop: Stop) -> Result<Ve
 }
 
 /// Pairs of numbers below two bounds, spread evenly and without a pattern.
-fn spread(count: usize, [left, right]: [usize; 2]) -> impl Iterator<Item = (usize, usize)> {
+pub(crate) fn spread(count: usize, [left, right]: [usize; 2]) -> impl Iterator<Item = (usize, usize)> {
     let pick = |step: u64, stride: u64, bound: usize| {
         (((step.wrapping_mul(stride) >> 32) * bound as u64) >> 32) as usize
     };
@@ -107,7 +107,7 @@ fn depths(item: &Item, kept_pairs: usize, stop: Stop) -> Result<Vec<Depth>, Join
         let (tests, length) = (definition.tests(), item.mean_length());
         let filters: f64 =
             tests.iter().map(|test| filter_cost(test.measure, test.threshold, length, item.cost)).sum();
-        let cost = tests.len() as f64 * item.slots.len() as f64 * (length + 4.0) * BYTE_COST
+        let cost = tests.len() as f64 * item.values.len() as f64 * (length + 4.0) * BYTE_COST
             + pairs * (filters + compared * item.cost + listed * (item.cost + PAIR_COST));
         (2.0 * pairs * listed <= kept_pairs as f64).then(|| Depth {
             cap,
@@ -124,7 +124,7 @@ fn filter_cost(measure: Measure, threshold: f64, length: f64, comparison: f64) -
     match measure {
         Measure::Equal | Measure::SameName => 0.0,
         _ if Quantity::of(measure).is_some() => 0.0,
-        Measure::EditDistance | Measure::DamerauDistance if threshold <= 1.0 => 0.002,
+        Measure::EditDistance | Measure::DamerauDistance if threshold <= 1.0 => 0.0,
         // Partial sums leave more candidates as the threshold falls.
         Measure::TfIdf | Measure::TrigramTfIdf => comparison * 0.1 * (1.05 - threshold).powi(3),
         _ => 0.002 * length.min(128.0),

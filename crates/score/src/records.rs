@@ -8,6 +8,8 @@ use rayon::prelude::*;
 use rustc_hash::FxHashMap;
 use xxhash_rust::xxh3::xxh3_64_with_seed;
 
+const ROWS_PER_TASK: usize = 1024;
+
 /// The rows of one table whose own cells are equal in all the columns of a score's items. Records are numbered from
 /// 0, and on one table both sides number them alike.
 pub type Record = u32;
@@ -26,8 +28,8 @@ pub trait Source: Sync {
     /// The values that merges can bring to the cells of a value column, with their own, in order.
     fn reachable(&self, table: usize, column: usize) -> Vec<Value>;
 
-    /// Whether a column's order is that of numbers, and not of dates and times.
-    fn holds_numbers(&self, table: usize, column: usize) -> bool;
+    /// For each of these values, its rank in the exact order of a typed column, if it has one. Equal ones share it.
+    fn ranks(&self, table: usize, column: usize, values: &[Value]) -> Vec<Option<u32>>;
 
     /// The text of a value, which is never empty, and is that of no other.
     fn text(&self, value: Value) -> &str;
@@ -55,24 +57,33 @@ impl Records {
         let table = score.tables[side];
         let sides = if score.is_symmetric() { 0..2 } else { side..side + 1 };
         let columns = sets::sorted(score.items.iter().flat_map(|item| &item.columns[sides.clone()]).copied());
-        let hash = |row: Row| {
-            columns.iter().fold(side as u64, |seed, &column| {
+        // A column at a time, and its texts before their hashes, so that the cache misses overlap.
+        let hash = |(task, hashes): (usize, &mut [u64])| {
+            for &column in &columns {
                 let objects = source.holds_objects(table, column);
                 let text = |&value: &Value| {
                     if objects { Cow::Owned(source.name(value)) } else { source.text(value).into() }
                 };
-                // A sum ignores the numbers of the values, which depend on the order of the rows.
-                let own = source.own(table, column, row).iter();
-                let hashes = own.map(|value| xxh3_64_with_seed(text(value).as_bytes(), seed));
-                hashes.reduce(u64::wrapping_add).unwrap_or_else(|| xxh3_64_with_seed(&[], seed))
-            })
+                let own = |at: usize| source.own(table, column, Row::at(task * ROWS_PER_TASK + at));
+                let firsts: Vec<Cow<str>> =
+                    (0..hashes.len()).map(|at| own(at).first().map_or("".into(), text)).collect();
+                std::hint::black_box(firsts.iter().filter_map(|text| text.bytes().next()).max());
+                for (at, (seed, first)) in hashes.iter_mut().zip(firsts).enumerate() {
+                    // A sum ignores the numbers of the values, which depend on the order of the rows.
+                    let texts = own(at).iter().skip(1).map(text).chain([first]);
+                    *seed = texts
+                        .map(|text| xxh3_64_with_seed(text.as_bytes(), *seed))
+                        .fold(0, u64::wrapping_add);
+                }
+            }
         };
         let same = |a, b| columns.iter().all(|&it| source.own(table, it, a) == source.own(table, it, b));
-        let rows = (0..source.rows(table)).into_par_iter().with_min_len(1024);
-        let row_hashes: Vec<u64> = rows.map(|row| hash(Row::at(row))).collect();
+        let mut row_hashes = vec![side as u64; source.rows(table)];
+        row_hashes.par_chunks_mut(ROWS_PER_TASK).enumerate().for_each(hash);
 
         let (mut first_rows, mut sizes, mut hashes) = (Vec::new(), Vec::new(), Vec::new());
-        let mut known = FxHashMap::<u64, Record>::default();
+        let mut known =
+            FxHashMap::<u64, Record>::with_capacity_and_hasher(row_hashes.len(), Default::default());
         let record = |(row, hash): (Row, u64)| {
             // Different records with one hash take the next free keys.
             let mut key = hash;

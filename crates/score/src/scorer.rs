@@ -26,7 +26,7 @@ pub struct Scorer {
     pub(crate) records: [Arc<Records>; 2],
     /// The items, first those that can take the most from a score for their cost.
     decisive_first: Vec<usize>,
-    thresholds: Thresholds,
+    pub(crate) thresholds: Thresholds,
     known: Mutex<Known>,
 }
 
@@ -52,7 +52,8 @@ impl Scorer {
         let first = Arc::new(Records::new(score, 0, source));
         let second =
             if score.is_symmetric() { Arc::clone(&first) } else { Arc::new(Records::new(score, 1, source)) };
-        let items = score.items.par_iter().map(|item| Item::new(score, item, [&first, &second], source));
+        let items =
+            score.items.par_iter().map(|item| Item::new(score, item, [&first, &second], source, &thresholds));
         let items: Vec<Item> = items.collect::<Result<_, _>>()?;
         let promise = |item: usize| f64::from(items[item].greatest - items[item].least) / items[item].cost;
         let mut decisive_first: Vec<usize> = (0..items.len()).collect();
@@ -97,12 +98,7 @@ impl Scorer {
     /// cannot hold, and on objects.
     pub fn value_weight(&self, item: usize, a: Value, b: Value) -> Option<Weight> {
         let item = &self.items[item];
-        Some(item.weight(*item.slots.get(&a)?, *item.slots.get(&b)?))
-    }
-
-    /// The weight of an item on objects once they are merged.
-    pub fn merged_weight(&self, item: usize) -> Option<Weight> {
-        self.items[item].objects.then(|| self.items[item].same(0))
+        Some(item.weight(item.slot(a)?, item.slot(b)?))
     }
 
     /// An item's weight for a record of each side, before any merge.
@@ -266,7 +262,7 @@ impl Scorer {
         self.known.lock().unwrap_or_else(PoisonError::into_inner)
     }
 
-    fn surveys(&self, stop: Stop) -> Result<Arc<Vec<Survey>>, JoinError> {
+    pub(crate) fn surveys(&self, stop: Stop) -> Result<Arc<Vec<Survey>>, JoinError> {
         if let Some(surveys) = &self.known().surveys {
             return Ok(Arc::clone(surveys));
         }
@@ -274,7 +270,7 @@ impl Scorer {
         Ok(Arc::clone(self.known().surveys.insert(surveys)))
     }
 
-    fn plan(&self, threshold: Weight, stop: Stop) -> Result<Plan, JoinError> {
+    pub(crate) fn plan(&self, threshold: Weight, stop: Stop) -> Result<Plan, JoinError> {
         Ok(plan::plan(&self.items, &self.surveys(stop)?, threshold, self.is_symmetric()))
     }
 

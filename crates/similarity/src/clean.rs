@@ -34,7 +34,7 @@ fn step(cleaner: &Cleaner) -> Result<Step, String> {
         Cleaner::Lower => Box::new(str::to_lowercase),
         Cleaner::Unaccent => Box::new(|text| unaccent(text).into_owned()),
         Cleaner::Unpunct => Box::new(unpunct),
-        Cleaner::Fold => Box::new(|text| unpunct(&unaccent(&plain_forms(text).to_lowercase()))),
+        Cleaner::Fold => Box::new(fold),
         Cleaner::SortTokens => Box::new(sort_tokens),
         Cleaner::Digits => Box::new(|text| text.chars().filter_map(ascii_digit).collect()),
         Cleaner::Unhtml => Box::new(|text| html_escape::decode_html_entities(text).into_owned()),
@@ -128,6 +128,15 @@ pub(crate) fn is_separator(c: char) -> bool {
                 | Category::FinalPunctuation
                 | Category::OtherPunctuation
         )
+}
+
+fn fold(text: &str) -> String {
+    if !text.is_ascii() {
+        return unpunct(&unaccent(&plain_forms(text).to_lowercase()));
+    }
+    let mut folded = unpunct(text);
+    folded.make_ascii_lowercase();
+    folded
 }
 
 fn unpunct(text: &str) -> String {

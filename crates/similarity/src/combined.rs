@@ -49,6 +49,10 @@ impl Comparison for All {
         self.cheapest_first.iter().all(|&part| self.parts[part].holds_until(a, b, stop))
     }
 
+    fn fetch(&self, slots: &[u32]) {
+        self.cheapest_first.iter().take(1).for_each(|&part| self.parts[part].fetch(slots));
+    }
+
     fn strength(&self, a: u32, b: u32) -> f64 {
         self.parts.iter().map(|part| part.strength(a, b)).sum::<f64>() / self.parts.len().max(1) as f64
     }
@@ -99,6 +103,14 @@ impl Comparison for Any {
 
     fn finder(&self, slots: &[u32]) -> Box<dyn Finder> {
         Box::new(Union(self.0.iter().map(|part| part.finder(slots)).collect()))
+    }
+
+    fn fetch(&self, slots: &[u32]) {
+        self.0.iter().for_each(|part| part.fetch(slots));
+    }
+
+    fn alternatives(&self) -> Option<&[Box<dyn Comparison>]> {
+        Some(&self.0)
     }
 
     fn access(&self) -> Access {

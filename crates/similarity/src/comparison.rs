@@ -4,6 +4,8 @@ use std::sync::Arc;
 
 use laceplus_model::{Measure, Test};
 
+use crate::keys::Spans;
+
 /// Says whether to give up. Long work asks it regularly, from any thread.
 pub type Stop<'a> = &'a (dyn Fn() -> bool + Sync);
 
@@ -57,10 +59,20 @@ pub(crate) trait Comparison: Send + Sync {
     fn holds_until(&self, a: u32, b: u32, _stop: Stop) -> bool {
         self.holds(a, b)
     }
+    /// As [`Scorer::fetch`].
+    fn fetch(&self, _slots: &[u32]) {}
     fn strength(&self, a: u32, b: u32) -> f64;
     fn read(&self, a: u32, b: u32, out: &mut Vec<Reading>);
     /// `slots` is strictly increasing.
     fn finder(&self, slots: &[u32]) -> Box<dyn Finder>;
+    /// As [`Scorer::all_candidates`].
+    fn all_candidates(&self, _slots: &[u32], _most: usize, _stop: Stop) -> Option<Vec<(u32, u32)>> {
+        None
+    }
+    /// The parts of an `or`, which are joined one by one.
+    fn alternatives(&self) -> Option<&[Box<dyn Comparison>]> {
+        None
+    }
     fn access(&self) -> Access;
     fn cost(&self) -> Cost;
 }
@@ -123,14 +135,25 @@ pub(crate) trait Scorer: Send + Sync + 'static {
     fn best(&self, _a: u32, _b: u32) -> Option<f64> {
         None
     }
+    /// Reads what a comparison first needs of these texts, in a loop whose cache misses overlap.
+    fn fetch(&self, _slots: &[u32]) {}
     /// For a cosine, the members of a text, rarest first, and their weights in its unit vector.
     fn vector(&self, _slot: u32) -> Option<(&[u32], &[f64])> {
+        None
+    }
+    /// For a distance on a line, the texts within `greatest` of each, if they lie side by side.
+    fn spans(&self, _greatest: f64) -> Option<Spans> {
         None
     }
     /// Whether `value` is within the test's [`bound`], often without computing it.
     fn passes(&self, a: u32, b: u32, stop: Stop) -> bool;
     /// Not called when a score of zero passes.
     fn finder(self: Arc<Self>, slots: &[u32]) -> Box<dyn Finder>;
+    /// At most `most` pairs that include each two different slots that pass, once and with the lesser first, if
+    /// that is quicker than asking a finder for each slot.
+    fn all_candidates(&self, _slots: &[u32], _most: usize, _stop: Stop) -> Option<Vec<(u32, u32)>> {
+        None
+    }
     fn access(&self) -> Access {
         Access::Indexed
     }
@@ -181,6 +204,10 @@ impl<S: Scorer> Comparison for Leaf<S> {
         self.scorer.passes(a, b, stop)
     }
 
+    fn fetch(&self, slots: &[u32]) {
+        self.scorer.fetch(slots);
+    }
+
     fn strength(&self, a: u32, b: u32) -> f64 {
         match self.scorer.value(a, b) {
             None => 0.0,
@@ -209,6 +236,10 @@ impl<S: Scorer> Comparison for Leaf<S> {
         } else {
             Arc::clone(&self.scorer).finder(slots)
         }
+    }
+
+    fn all_candidates(&self, slots: &[u32], most: usize, stop: Stop) -> Option<Vec<(u32, u32)>> {
+        if self.zero_passes { None } else { self.scorer.all_candidates(slots, most, stop) }
     }
 
     fn access(&self) -> Access {

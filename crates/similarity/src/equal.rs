@@ -34,6 +34,10 @@ impl Scorer for Equal {
         (a != NO_KEY && b != NO_KEY).then_some(f64::from(a == b))
     }
 
+    fn fetch(&self, slots: &[u32]) {
+        std::hint::black_box(slots.iter().fold(0, |all, &slot| all ^ self.keys[slot as usize]));
+    }
+
     fn passes(&self, a: u32, b: u32, _stop: Stop) -> bool {
         self.value(a, b).is_some_and(|score| score >= self.least)
     }

@@ -3,6 +3,7 @@
 use laceplus_model::{Cleaner, Measure};
 
 use crate::comparison::{Scorer, Wrapper};
+use crate::keys::Spans;
 use crate::prepared::scorer;
 use crate::texts::Texts;
 
@@ -38,6 +39,16 @@ impl Gauge {
     #[inline]
     pub fn best(&self, a: u32, b: u32) -> Option<f64> {
         self.0.best(a, b)
+    }
+
+    /// For a distance on a line, the texts within `greatest` of each, if they lie side by side.
+    pub fn spans(&self, greatest: f64) -> Option<Spans> {
+        self.0.spans(greatest)
+    }
+
+    /// Brings these texts into the cache, which is quicker for many at once.
+    pub fn fetch(&self, texts: &[u32]) {
+        self.0.fetch(texts);
     }
 
     /// For a cosine, a text's members as rising numbers, which put rare ones first, and their weights in its unit

@@ -4,6 +4,7 @@ use std::fmt;
 use std::sync::atomic::Ordering::Relaxed;
 use std::sync::atomic::{AtomicBool, AtomicUsize};
 
+use laceplus_model::sets;
 use rayon::prelude::*;
 
 use crate::comparison::{Comparison, Stop};
@@ -11,6 +12,10 @@ use crate::comparison::{Comparison, Stop};
 /// About this many bytes of text are compared between two looks at the stop signal.
 const BYTES_PER_POLL: usize = 1 << 18;
 const PROBES_PER_TASK: usize = 32;
+/// Both sides are joined as one list only if neither is this many times longer than the other.
+const LOPSIDED: usize = 8;
+/// A pair is proposed up to about this many times.
+const REPEATS: usize = 3;
 
 /// Why a join has no answer.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
@@ -54,12 +59,31 @@ impl<'a> Join<'a> {
     /// Each unordered pair once.
     pub fn within(&self, slots: &[u32]) -> Pairs {
         self.check()?;
+        if let Some(parts) = self.comparison.alternatives() {
+            let ordered =
+                |pairs: Vec<(u32, u32)>| pairs.into_iter().map(|(a, b)| (a.min(b), a.max(b))).collect();
+            return self.union(parts, |join| join.within(slots).map(ordered));
+        }
+        if let Some(pairs) = self.all_candidates(slots) {
+            return self.verify(&pairs);
+        }
         let finder = self.comparison.finder(slots);
         self.run(&finder.arrange(slots), |slot, out| finder.later_candidates(slot, out))
     }
 
     pub fn between(&self, left: &[u32], right: &[u32]) -> Pairs {
         self.check()?;
+        if let Some(parts) = self.comparison.alternatives() {
+            return self.union(parts, |join| join.between(left, right));
+        }
+        if left.len().max(right.len()) <= LOPSIDED * left.len().min(right.len())
+            && let Some(pairs) = self.all_candidates(&sets::union(left, right))
+        {
+            let turned = pairs.iter().filter(|(a, b)| a != b).map(|&(a, b)| (b, a));
+            let across =
+                |(a, b): &(u32, u32)| left.binary_search(a).is_ok() && right.binary_search(b).is_ok();
+            return self.verify(&Vec::from_iter(pairs.iter().copied().chain(turned).filter(across)));
+        }
         // A probe costs more than an index entry, so the larger side is indexed.
         let swapped = left.len() > right.len();
         let (probes, indexed) = if swapped { (right, left) } else { (left, right) };
@@ -69,6 +93,44 @@ impl<'a> Join<'a> {
             pairs.iter_mut().for_each(|pair| *pair = (pair.1, pair.0));
         }
         Ok(pairs)
+    }
+
+    fn union(&self, parts: &[Box<dyn Comparison>], join: impl Fn(&Join) -> Pairs) -> Pairs {
+        let mut pairs = Vec::new();
+        for part in parts {
+            pairs.extend(join(&Join {
+                comparison: part.as_ref(),
+                found: 0.into(),
+                stopped: false.into(),
+                ..*self
+            })?);
+            pairs.par_sort_unstable();
+            pairs.dedup();
+            if pairs.len() > self.max_pairs {
+                return Err(JoinError::TooManyPairs);
+            }
+        }
+        Ok(pairs)
+    }
+
+    /// With each slot and itself.
+    fn all_candidates(&self, slots: &[u32]) -> Option<Vec<(u32, u32)>> {
+        let mut pairs =
+            self.comparison.all_candidates(slots, self.max_pairs.saturating_mul(REPEATS), &|| self.poll())?;
+        pairs.extend(slots.iter().map(|&slot| (slot, slot)));
+        Some(pairs)
+    }
+
+    fn verify(&self, candidates: &[(u32, u32)]) -> Pairs {
+        let task = |candidates: &[(u32, u32)]| {
+            self.comparison.fetch(&Vec::from_iter(candidates.iter().map(|pair| pair.0)));
+            let holds = |&(a, b): &(u32, u32)| self.comparison.holds_until(a, b, &|| self.poll());
+            let pairs: Vec<_> = candidates.iter().copied().filter(holds).collect();
+            self.found.fetch_add(pairs.len(), Relaxed);
+            self.check().map(|()| pairs)
+        };
+        let parts: Vec<_> = candidates.par_chunks(self.pairs_per_poll).map(task).collect::<Result<_, _>>()?;
+        self.check().map(|()| parts.concat())
     }
 
     fn poll(&self) -> bool {

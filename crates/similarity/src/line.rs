@@ -6,6 +6,7 @@ use std::sync::Arc;
 use rayon::slice::ParallelSliceMut;
 
 use crate::comparison::{Cost, Finder, Scorer, Stop};
+use crate::keys::{NO_NODE, Spans};
 use crate::texts::Texts;
 
 /// A distance on a line.
@@ -19,6 +20,9 @@ pub(crate) trait Scale: 'static {
     fn turns(point: Self::Point) -> [Self::Point; 2] {
         [point; 2]
     }
+
+    /// Below this distance, the points around any point are one stretch.
+    const UNBROKEN: f64 = f64::INFINITY;
 }
 
 /// The absolute difference.
@@ -47,6 +51,8 @@ impl Scale for Relative {
     fn turns(point: f64) -> [f64; 2] {
         [-point.abs(), point.abs()]
     }
+
+    const UNBROKEN: f64 = 1.0;
 }
 
 /// Seconds, between counts of nanoseconds.
@@ -69,6 +75,12 @@ impl<S: Scale> Line<S> {
     pub fn new(texts: &Texts, read: fn(&str) -> Option<S::Point>, greatest: f64) -> Line<S> {
         Line { points: texts.map(read), greatest }
     }
+
+    fn sorted(&self, slots: impl Iterator<Item = u32>) -> Vec<(S::Point, u32)> {
+        let mut sorted: Vec<_> = slots.filter_map(|slot| Some((self.points[slot as usize]?, slot))).collect();
+        sorted.par_sort_unstable_by(|a, b| a.0.partial_cmp(&b.0).unwrap_or(Ordering::Equal));
+        sorted
+    }
 }
 
 impl<S: Scale> Scorer for Line<S> {
@@ -76,14 +88,27 @@ impl<S: Scale> Scorer for Line<S> {
         Some(S::distance(self.points[a as usize]?, self.points[b as usize]?))
     }
 
+    fn spans(&self, greatest: f64) -> Option<Spans> {
+        if !(0.0..S::UNBROKEN).contains(&greatest) {
+            return None;
+        }
+        let sorted = self.sorted(0..self.points.len() as u32);
+        let mut nodes = vec![NO_NODE; self.points.len()];
+        let span = |(at, &(point, slot)): (usize, &(S::Point, u32))| {
+            nodes[slot as usize] = at as u32;
+            let is_near = |other: &(S::Point, u32)| S::distance(point, other.0) <= greatest;
+            let start = sorted[..at].partition_point(|other| !is_near(other));
+            start as u32..(at + sorted[at..].partition_point(is_near)) as u32
+        };
+        Some(Spans { near: sorted.iter().enumerate().map(span).collect(), nodes })
+    }
+
     fn passes(&self, a: u32, b: u32, _stop: Stop) -> bool {
         self.value(a, b).is_some_and(|distance| distance <= self.greatest)
     }
 
     fn finder(self: Arc<Self>, slots: &[u32]) -> Box<dyn Finder> {
-        let mut sorted: Vec<_> =
-            slots.iter().filter_map(|&slot| Some((self.points[slot as usize]?, slot))).collect();
-        sorted.par_sort_unstable_by(|a, b| a.0.partial_cmp(&b.0).unwrap_or(Ordering::Equal));
+        let sorted = self.sorted(slots.iter().copied());
         Box::new(Window { line: self, sorted })
     }
 

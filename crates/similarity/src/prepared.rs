@@ -95,6 +95,15 @@ impl<I: Id> Prepared<I> {
         self.slot(a).zip(self.slot(b)).is_some_and(|(a, b)| self.comparison.holds(a, b))
     }
 
+    /// Brings these values into the cache, which is quicker for many at once.
+    pub fn fetch(&self, values: impl Iterator<Item = I>) {
+        let mut slots = SLOTS.take();
+        slots.extend(values.filter_map(|value| self.slot(value)));
+        self.comparison.fetch(&slots);
+        slots.clear();
+        SLOTS.set(slots);
+    }
+
     /// Evidence in `0..=1` for ranking, whether or not the similarity holds. It is the score, or for a distance
     /// a falling function that is 1 at zero and one half at the threshold. `and` takes the mean, `or` the best.
     pub fn strength(&self, a: I, b: I) -> f64 {

@@ -1,6 +1,6 @@
 //! The forms in which distances read numbers, dates, times and points.
 
-use laceplus_model::{Measure, sets};
+use laceplus_model::Measure;
 
 const NANOSECONDS: i128 = 1_000_000_000;
 const SECONDS_A_DAY: i128 = 86_400;
@@ -28,21 +28,6 @@ impl Quantity {
             Measure::GeoDistance => Some(Quantity::Point),
             _ => None,
         }
-    }
-
-    /// For each text that is a number, a date or a time, as this asks, a rank in their order. Equal ones share it.
-    pub fn ranks(self, texts: &[&str]) -> Vec<Option<u32>> {
-        let key = |text: &str| match self {
-            // Floating-point numbers of one sign are ordered as their bits are.
-            Quantity::Number => {
-                read_number(text).map(|it| i128::from(it.abs().to_bits()) * it.signum() as i128)
-            }
-            Quantity::Date | Quantity::Time => read_instant(text),
-            Quantity::Point => None,
-        };
-        let keys: Vec<Option<i128>> = texts.iter().map(|text| key(text)).collect();
-        let sorted = sets::sorted(keys.iter().flatten().copied());
-        keys.iter().map(|key| Some(sorted.binary_search(key.as_ref()?).ok()? as u32)).collect()
     }
 
     /// Whether a text is one.

@@ -12,7 +12,7 @@ use laceplus_similarity::Prepared;
 use crate::frequency::Frequencies;
 use crate::lists::Made;
 use crate::ranks::Ranks;
-use crate::{Decision, Dictionary, Domain, Item, Position, State, TableColumn, similar};
+use crate::{Decision, Dictionary, Domain, Item, Position, State, TableColumn, links, similar};
 
 /// A checked specification with its data.
 pub struct Database {
@@ -45,6 +45,7 @@ pub struct Database {
     /// The columns in which a repeated id stands on several records.
     pub(crate) repeating: Vec<TableColumn>,
     pub(crate) neighbours: similar::Cache,
+    pub(crate) links: links::Cache,
     pub(crate) ranks: Ranks,
     pub(crate) frequencies: Frequencies,
     /// One for each of the specification's averages.

@@ -165,6 +165,7 @@ fn intern(spec: Spec, typed: Vec<TypedTable>, thresholds: Thresholds) -> Databas
         object_columns,
         repeating: Vec::new(),
         neighbours: similar::Cache::default(),
+        links: crate::links::Cache::default(),
         ranks: ranks::Ranks::default(),
         frequencies: Frequencies::default(),
         groups: Vec::new(),

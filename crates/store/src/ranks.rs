@@ -57,13 +57,21 @@ fn rank(db: &Database, scale: Scale, domains: &[Domain]) -> IdVec<Value, Option<
     if domains.is_empty() {
         return IdVec::default();
     }
-    let order = |a: &Value, b: &Value| order_on(scale, db.values.get(*a), db.values.get(*b));
-    let values = db.domain_values(domains).into_par_iter();
-    let mut values: Vec<Value> = values.filter(|&value| is_on(scale, db.values.get(value))).collect();
-    values.par_sort_unstable_by(order);
-    let mut ranks = IdVec::filled(None, db.values.len());
-    for (equal, rank) in values.chunk_by(|a, b| order(a, b).is_eq()).zip(1..) {
-        equal.iter().for_each(|&value| ranks[value] = Some(rank));
+    let (values, mut ranks) = (db.domain_values(domains), IdVec::filled(None, db.values.len()));
+    values.iter().zip(of(db, scale, &values)).for_each(|(&value, rank)| ranks[value] = rank);
+    ranks
+}
+
+/// The rank of each of these values among them, if it is on the scale.
+pub(crate) fn of(db: &Database, scale: Scale, values: &[Value]) -> Vec<Option<u32>> {
+    let text = |at: usize| db.values.get(values[at]);
+    let order = |a: &usize, b: &usize| order_on(scale, text(*a), text(*b));
+    let mut places: Vec<usize> =
+        (0..values.len()).into_par_iter().filter(|&at| is_on(scale, text(at))).collect();
+    places.par_sort_unstable_by(order);
+    let mut ranks = vec![None; values.len()];
+    for (equal, rank) in places.chunk_by(|a, b| order(a, b).is_eq()).zip(1..) {
+        equal.iter().for_each(|&at| ranks[at] = Some(rank));
     }
     ranks
 }

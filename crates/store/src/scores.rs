@@ -3,13 +3,14 @@
 use std::sync::Arc;
 
 use laceplus_model::{
-    Agreement, Average, Budget, Comparison, Diagnostic, Key, Row, Score, Span, Value, ValueType, written,
+    Agreement, Average, Budget, Comparison, Diagnostic, Key, Row, Scale, Score, Span, Value, ValueType,
+    written,
 };
 use laceplus_score::{Groups, Held, Scorer, Source};
 use laceplus_similarity::JoinError;
 use rayon::prelude::*;
 
-use crate::{Column, Content, Database, Domain, State};
+use crate::{Column, Content, Database, Domain, State, ranks};
 
 impl Database {
     /// The column that one side of a score's item reads.
@@ -85,11 +86,12 @@ impl Source for Cells<'_> {
     }
 
     fn reachable(&self, table: usize, column: usize) -> Vec<Value> {
-        self.0.domain_values(&[Domain::Family(self.0.tables[table].columns[column].family)])
+        self.0.domain_values(&[self.0.tables[table].columns[column].domain()])
     }
 
-    fn holds_numbers(&self, table: usize, column: usize) -> bool {
-        matches!(self.0.tables[table].columns[column].kind, ValueType::Number { .. })
+    fn ranks(&self, table: usize, column: usize, values: &[Value]) -> Vec<Option<u32>> {
+        let numbers = matches!(self.0.tables[table].columns[column].kind, ValueType::Number { .. });
+        ranks::of(self.0, if numbers { Scale::Number } else { Scale::Time }, values)
     }
 
     fn text(&self, value: Value) -> &str {
@@ -119,8 +121,8 @@ pub(crate) fn prepare(db: &Database, diagnostics: &mut Vec<Diagnostic>) -> Vec<S
 pub(crate) fn conditions(db: &Database) -> impl Iterator<Item = (&Agreement, [Domain; 2], &Span)> {
     db.spec.scores.iter().flat_map(move |score| {
         score.items.iter().flat_map(move |item| {
-            let family = |side: usize| db.tables[score.tables[side]].columns[item.columns[side]].family;
-            let domains = [0, 1].map(|side| Domain::Family(family(side)));
+            let domains =
+                [0, 1].map(|side| db.tables[score.tables[side]].columns[item.columns[side]].domain());
             item.cases.iter().filter_map(move |case| Some((case.agreement.as_ref()?, domains, &item.span)))
         })
     })

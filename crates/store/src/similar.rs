@@ -32,7 +32,7 @@ pub(crate) struct Cache(Mutex<BTreeMap<(usize, Domain, Domain), Neighbours>>);
 impl Database {
     /// The domain of a place.
     pub fn domain(&self, body: &Body, place: Place) -> Domain {
-        Domain::Family(self.column(body, place).family)
+        self.column(body, place).domain()
     }
 
     /// The two domains that a similarity literal compares. h(z) lies within the set at z's first place.
@@ -51,9 +51,9 @@ impl Database {
         })
     }
 
-    fn family(&self, domain: Domain) -> impl Iterator<Item = &Column> {
+    pub(crate) fn family(&self, domain: Domain) -> impl Iterator<Item = &Column> {
         let columns = self.tables.iter().flat_map(|table| &table.columns);
-        columns.filter(move |column| Domain::Family(column.family) == domain)
+        columns.filter(move |column| column.domain() == domain)
     }
 
     /// The distinct values of some domains, in order.

@@ -8,10 +8,12 @@ use laceplus_store::{Database, State};
 const TABLES: &str = r#"entity person, firm;
 table P(id: person, name, nick, street, born: date, firm: firm = key(firm)) from "p";
 table Q(id: person, name, seen: time) from "q";
+table Low(serial: number) from "low";
+table High(serial: number) from "high";
 similarity nickname from "n";
 hard spellings: P(id: x) as s, P(id: x) as t => s.name = t.nick;"#;
 
-const FILES: [(&str, &str); 3] = [
+const FILES: [(&str, &str); 5] = [
     (
         "P",
         "id,name,nick,street,born,firm
@@ -21,6 +23,8 @@ const FILES: [(&str, &str); 3] = [
 4,,Rob,9 High St,1 Mar 1990,acme",
     ),
     ("Q", "id,name,seen\n5,Ann,1990-03-01 12:00\n6,Eve,1990-02-28 23:00"),
+    ("Low", "serial\n9007199254740992\n9007199254740993"),
+    ("High", "serial\n9007199254740993\n10000000000000000"),
     ("nickname", "a,b\nRobert,Bob"),
 ];
 
@@ -80,4 +84,14 @@ fn two_tables_are_ordered_grouped_and_warned_of() {
     let groups = db.scores[0].groups(2000, None, 100, &|| false).unwrap();
     let group = |side, row| groups.of(side, db.scores[0].record(side, Row::new(row)));
     assert_eq!([group(0, 0), group(1, 0), group(0, 1), group(1, 1)], [Some(0), Some(0), None, None]);
+}
+
+#[test]
+fn numbers_that_round_alike_keep_their_order() {
+    let (db, _) = database("score later(Low, High): serial: 1 if a < b else -1, serial: 2 if a >= b;");
+    let state = State::new(&db);
+    assert_eq!(
+        [[0, 0], [1, 0], [1, 1]].map(|rows| weights(&db, &state, rows)),
+        [[1000, 0], [-1000, 2000], [1000, 0]]
+    );
 }

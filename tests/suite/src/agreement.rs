@@ -30,6 +30,7 @@ pub fn routes() -> Vec<Route> {
         heavy_key: 1,
         indexed_pairs: 2,
         remembered_pairs: 2,
+        two_keys: f64::INFINITY,
         task_rows: 5,
         task_groups: 2,
         small_round: 0,

@@ -2,7 +2,7 @@
 
 use laceplus_data::Inputs;
 use laceplus_eval::{Closure, Match, violations};
-use laceplus_model::{Body, Budget, Head, Row, sets};
+use laceplus_model::{Body, Budget, Head, Row, Thresholds, sets};
 use laceplus_store::{Database, State};
 
 const RULES: &[&str] = &[
@@ -25,18 +25,30 @@ const DENIALS: &str = "
     deny d1: T(id: x, a: m), T(id: x, a: n), not levenshtein(m, n) >= 0.5;
     deny d2: T(id: x, kind: k, fixed: f), T(id: y, kind: k, fixed: g), f != g, x != y;";
 
-fn database(seed: u64) -> Database {
+/// Each has two keys or more: equalities, similarities, and once cells are merged, shared values.
+const TWO_KEY_RULES: &[&str] = &[
+    "T(id: x, a: m, b: p), T(id: y, a: n, b: q), edit_distance(m, n) <= 1, edit_distance(p, q) <= 2 => x = y",
+    "T(id: x, a: m, b: p), T(id: y, a: n, b: q), jaro(m, q) >= 0.9, jaro(p, n) >= 0.9 => x = y",
+    "T(id: x, kind: k, a: m), T(id: y, kind: k, b: n), damerau_distance(m, n) <= 0 => x = y",
+    "T(id: x, a: m, b: p), T(id: y, a: m, b: q), levenshtein(p, q) >= 0.4 => x = y",
+    "T(id: x, next: z, a: m), T(id: z, next: y, a: n), levenshtein(m, n) >= 0.55 => x = y",
+    "T(id: z, a: m) as s, T(id: z, a: n) as t, levenshtein(m, n) >= 0.3 => s.a = t.a",
+    "T(a: m, b: p) as s, T(a: n, b: q) as t, edit_distance(m, n) <= 1, edit_distance(p, q) <= 2 => s.a = t.a",
+    "T(kind: k, a: m) as s, T(kind: k, a: m) as t => s.b = t.b",
+];
+
+fn database(seed: u64, written: &[&str], size: usize, longest: usize) -> Database {
     let mut random = fastrand::Rng::with_seed(seed);
-    let rules = (0..4).map(|number| format!("hard r{number}: {};", RULES[random.usize(..RULES.len())]));
+    let rules = (0..4).map(|number| format!("hard r{number}: {};", written[random.usize(..written.len())]));
     let text = format!(
         "entity e; table T(id: e, next: e, kind, a, b, fixed) from \"t\"; {} {DENIALS}",
         rules.collect::<String>()
     );
     let word = |random: &mut fastrand::Rng| {
-        (0..[0, 5, 6, 7, 7, 7, 7, 7][random.usize(..8)]).map(|_| random.char('a'..='c')).collect()
+        ([longest, 2, 1, 0, 0, 0, 0, 0][random.usize(..8)]..longest).map(|_| random.char('a'..='c')).collect()
     };
     let row = |id: usize| {
-        let (next, kind) = (random.usize(..400), random.usize(..2));
+        let (next, kind) = (random.usize(..2 * size), random.usize(..2));
         let fixed = if kind == 0 { 0 } else { random.usize(..60) / 59 };
         vec![
             id.to_string(),
@@ -48,7 +60,7 @@ fn database(seed: u64) -> Database {
         ]
     };
     let (header, rows) =
-        (["id", "next", "kind", "a", "b", "fixed"].map(String::from), (0..200).map(row).collect::<Vec<_>>());
+        (["id", "next", "kind", "a", "b", "fixed"].map(String::from), (0..size).map(row).collect::<Vec<_>>());
     let inputs = Inputs { memory: [("T", (&header[..], &rows[..]))].into(), ..Inputs::default() };
     crate::loading::database(&text, &inputs, &Budget::default())
 }
@@ -84,9 +96,23 @@ fn naive_closure(db: &Database) -> State {
 
 #[test]
 fn closures_and_violations_equal_those_of_all_pairs_of_rows() {
+    assert_all_found((0..24).map(|seed| database(seed, RULES, 200, 7)));
+}
+
+#[test]
+fn joins_on_two_keys_lose_no_match() {
+    assert_all_found((0..20).map(|seed| {
+        let mut db = database(seed, TWO_KEY_RULES, 100, 5);
+        // With few pairs kept, some joins are given up.
+        let kept_pairs = if seed % 4 == 0 { 300 } else { db.thresholds.kept_pairs };
+        db.thresholds = Thresholds { two_keys: f64::INFINITY, indexed_pairs: 2, kept_pairs, ..db.thresholds };
+        db
+    }));
+}
+
+fn assert_all_found(databases: impl Iterator<Item = Database>) {
     let (budget, mut merges) = (Budget::default(), 0);
-    for seed in 0..24 {
-        let db = database(seed);
+    for db in databases {
         let mut closure = Closure::new(&db, State::new(&db), &budget);
         closure.apply(|rule, _| rule < 2).unwrap();
         closure.apply(|rule, _| rule >= 2).unwrap();
@@ -103,8 +129,8 @@ fn closures_and_violations_equal_those_of_all_pairs_of_rows() {
                 .map(|violation| violation.rows.clone());
             let all =
                 matches(&db, &found, &denial.bodies[0]).filter(|rows| rows[0] <= rows[1]).map(Vec::from);
-            assert_eq!(sets::sorted(listed), sets::sorted(all), "{} in {}", denial.name, db.spec.text);
+            assert_eq!(Vec::from_iter(listed), sets::sorted(all), "{} in {}", denial.name, db.spec.text);
         }
     }
-    assert!(merges > 1000);
+    assert!(merges > 1000, "only {merges} merges");
 }

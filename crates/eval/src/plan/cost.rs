@@ -74,7 +74,9 @@ impl<'a> Planner<'a> {
                 return len;
             }
             let hash = |keys: &&[Key]| slots.iter().fold(0, |hash, &slot| mix(hash, keys[slot]));
-            let mut hashes: Vec<u64> = self.sample(relation, 512, 0).iter().map(hash).collect();
+            // A sample meets a number of pairs that is its size squared.
+            let most = (4.0 * len.sqrt()).max(512.0) as u64;
+            let mut hashes: Vec<u64> = self.sample(relation, most, 0).iter().map(hash).collect();
             hashes.sort_unstable();
             let pairs = |n: usize| (n * (n - 1)) as f64;
             let collisions: f64 = hashes.chunk_by(|a, b| a == b).map(|run| pairs(run.len())).sum();

@@ -1,6 +1,7 @@
 //! Orders a body's atoms by the cost that samples of the data predict.
 
 mod cost;
+mod pairing;
 
 use std::cell::RefCell;
 
@@ -8,6 +9,7 @@ use hashbrown::HashMap;
 use laceplus_model::Place;
 use laceplus_store::{Database, State};
 
+pub use self::pairing::{JoinKey, Pairing};
 use crate::check::{Check, Registers};
 use crate::index::{Access, Link};
 use crate::relation::Relation;
@@ -36,6 +38,8 @@ pub struct Plan {
     /// The step that binds the last head node.
     pub heads_bound: usize,
     pub estimate: Estimate,
+    /// Another way to take the second step.
+    pub pairing: Option<Pairing>,
 }
 
 /// What matching a body once should cost.
@@ -78,6 +82,8 @@ pub struct Planner<'a> {
 /// A step with what it costs, and how many matches it leaves, for each match before it.
 struct Extension {
     step: Step,
+    /// The literal behind each of its checks.
+    literals: Vec<Option<usize>>,
     deferred: Vec<Check>,
     each: Estimate,
     survivors: f64,
@@ -110,11 +116,19 @@ impl<'a> Planner<'a> {
     /// The plan that starts from `driver` and always takes the cheapest next atom.
     pub fn plan(&self, driver: usize) -> Plan {
         let mut bound = vec![false; self.shape.atoms.len()];
-        let mut plan =
-            Plan { steps: Vec::new(), deferred: Vec::new(), heads_bound: 0, estimate: Estimate::default() };
+        let mut plan = Plan {
+            steps: Vec::new(),
+            deferred: Vec::new(),
+            heads_bound: 0,
+            estimate: Estimate::default(),
+            pairing: None,
+        };
         let mut matches = 1.0;
         let mut next = Some(self.extension(&bound, driver));
-        while let Some(Extension { step, deferred, each, survivors }) = next {
+        while let Some(Extension { step, literals, deferred, each, survivors }) = next {
+            if plan.steps.len() == 1 {
+                plan.pairing = self.pairing(&step, &literals, each);
+            }
             bound[step.atom] = true;
             if self.shape.heads.iter().flatten().any(|head| head.atom == step.atom) {
                 plan.heads_bound = plan.steps.len();
@@ -273,6 +287,7 @@ impl<'a> Planner<'a> {
             checks.iter().position(|check| literal.is_some() && check.1 == literal && same(&check.0))
         });
         let link = way.map(|(_, Way { new, link, .. })| (new - first, link));
+        let literals = checks.iter().map(|check| check.1).collect();
         let step = Step {
             atom,
             access: Access { relation, key: slots, link },
@@ -281,7 +296,7 @@ impl<'a> Planner<'a> {
             checks: checks.into_iter().map(|check| check.0).collect(),
             implied,
         };
-        Extension { step, deferred, each, survivors }
+        Extension { step, literals, deferred, each, survivors }
     }
 
     /// The registers that give a side's h, once enough of them are known. A single value at any place

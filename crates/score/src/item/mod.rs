@@ -3,6 +3,7 @@
 mod prepare;
 
 use std::sync::atomic::{AtomicI32, Ordering::Relaxed};
+use std::sync::{Arc, OnceLock};
 
 use laceplus_model::{FilterSign, Value, Weight, sets, thousandths};
 use rustc_hash::FxHashMap;
@@ -16,9 +17,11 @@ const UNKNOWN: Weight = Weight::MIN;
 
 pub(crate) struct Item {
     pub objects: bool,
-    pub slots: FxHashMap<Value, u32>,
+    /// The value of each slot, and once it is asked for, the slot of each value.
+    pub values: Vec<Value>,
+    slots: OnceLock<FxHashMap<Value, u32>>,
     /// The own cells of each side's records.
-    pub own: [Cells; 2],
+    pub own: [Arc<Cells>; 2],
     pub cases: Vec<Case>,
     pub readers: Vec<Reader>,
     pub rarities: Vec<Rarity>,
@@ -26,10 +29,15 @@ pub(crate) struct Item {
     ranks: Vec<Option<u32>>,
     /// For each slot, its weight with itself. For objects, the one such weight.
     same: Vec<Weight>,
-    /// The weights of all pairs, if the slots are few.
+    /// The weights of all pairs of the first `tabled` slots.
     table: Vec<AtomicI32>,
+    tabled: u32,
+    /// The share of the pairs of filled cells that the table serves.
+    pub tabled_share: f64,
     /// No two different slots weigh more.
     pub different: Weight,
+    /// No slot weighs less with itself.
+    pub least_same: Weight,
     /// No two cells weigh less, or more.
     pub least: Weight,
     pub greatest: Weight,
@@ -44,6 +52,8 @@ pub(crate) struct Item {
 
 pub(crate) struct Case {
     pub constant: f64,
+    /// It gives no less.
+    pub least: Weight,
     pub terms: Vec<(f64, Term)>,
     pub order: Option<FilterSign>,
     pub check: Option<Check>,
@@ -94,12 +104,13 @@ impl Item {
         if self.objects {
             return self.different;
         }
-        let Some(known) = self.table.get(a as usize * self.same.len() + b as usize) else {
-            return self.compute(a, b);
-        };
+        if a.max(b) >= self.tabled {
+            return self.compute(a, b, Weight::MAX);
+        }
+        let known = &self.table[(a * self.tabled + b) as usize];
         match known.load(Relaxed) {
             UNKNOWN => {
-                let weight = self.compute(a, b);
+                let weight = self.compute(a, b, Weight::MAX);
                 known.store(weight, Relaxed);
                 weight
             }
@@ -112,12 +123,36 @@ impl Item {
         self.same[if self.objects { 0 } else { slot as usize }]
     }
 
-    /// Whether a weight costs no more than a look-up.
-    pub fn is_quick(&self) -> bool {
-        self.objects || !self.table.is_empty() || self.readers.is_empty()
+    /// Brings what the weights of these pairs of codes will read into the cache.
+    pub fn fetch(&self, pairs: impl ExactSizeIterator<Item = [u32; 2]>) {
+        let (mut slots, mut kept) = (vec![[0; 2]; pairs.len()], 0);
+        for [a, b] in pairs {
+            slots[kept] = [a, b];
+            kept += usize::from((a != b) & (self.tabled..LISTED).contains(&a.max(b)));
+        }
+        self.readers.iter().for_each(|reader| reader.gauge.fetch(slots[..kept].as_flattened()));
     }
 
-    fn compute(&self, a: u32, b: u32) -> Weight {
+    pub fn slot(&self, value: Value) -> Option<u32> {
+        self.slots.get_or_init(|| self.values.iter().copied().zip(0..).collect()).get(&value).copied()
+    }
+
+    /// Whether a weight costs no more than a look-up.
+    pub fn is_quick(&self) -> bool {
+        self.objects || self.values.len() <= self.tabled as usize || self.readers.is_empty()
+    }
+
+    /// The weight if that is at most `cap`, and otherwise any. It spares the conditions of the cases above the cap.
+    #[inline]
+    pub fn weight_under(&self, a: u32, b: u32, cap: Weight) -> Weight {
+        if a == b || a.max(b) < self.tabled || self.is_quick() {
+            self.weight(a, b)
+        } else {
+            self.compute(a, b, cap)
+        }
+    }
+
+    fn compute(&self, a: u32, b: u32, cap: Weight) -> Weight {
         // A condition and a term mostly read the same measure.
         let last = std::cell::Cell::new((usize::MAX, None));
         let read = |reader: usize| {
@@ -132,7 +167,11 @@ impl Item {
             (last.get().0 == limit.reader || hopeful())
                 && read(limit.reader).is_some_and(|it| limit.admits(it))
         };
-        let Some(case) = self.cases.iter().find(|case| self.holds(case, a, b, &mut within)) else { return 0 };
+        let Some(case) =
+            self.cases.iter().find(|case| case.least <= cap && self.holds(case, a, b, &mut within))
+        else {
+            return 0;
+        };
         case.weight(|term| match term {
             Term::Measure(reader) => read(reader).unwrap_or(0.0),
             Term::Rarity(rarity) => self.rarities[rarity].value(a, b),
@@ -268,7 +307,7 @@ impl Item {
             Held::Own => {}
             Held::Class(root) => cell.slots.iter_mut().for_each(|slot| *slot = root.get()),
             Held::Values(values) => {
-                cell.slots.extend(values.iter().filter_map(|value| self.slots.get(value).copied()));
+                cell.slots.extend(values.iter().filter_map(|&value| self.slot(value)));
                 cell.slots.sort_unstable();
                 cell.slots.dedup();
             }
@@ -284,6 +323,6 @@ impl Item {
 
     /// The mean bytes of a value.
     pub fn mean_length(&self) -> f64 {
-        self.texts.0.len() as f64 / self.slots.len().max(1) as f64
+        self.texts.0.len() as f64 / self.values.len().max(1) as f64
     }
 }

@@ -1,14 +1,14 @@
 //! Makes an item ready for the values that its columns can hold.
 
 use std::sync::atomic::AtomicI32;
+use std::sync::{Arc, OnceLock};
 
 use laceplus_model::{
-    self as model, Agreement, Cleaner, Definition, Grade, Measure, Score, ScoreItem, Value, Weight, sets,
-    thousandths,
+    self as model, Agreement, Cleaner, Definition, Grade, Measure, Score, ScoreItem, Thresholds, Value,
+    Weight, sets, thousandths,
 };
-use laceplus_similarity::{Gauge, Quantity};
+use laceplus_similarity::{Gauge, Quantity, by_frequency};
 use rayon::prelude::*;
-use rustc_hash::FxHashMap;
 
 use super::{Case, Item, Split, Term, UNKNOWN};
 use crate::Source;
@@ -16,8 +16,11 @@ use crate::cells::{Cell, Cells};
 use crate::readers::{Check, Limit, Rarity, Reader};
 use crate::records::Records;
 
-/// Up to this many slots, the weights of all pairs are remembered. They take a megabyte.
-const TABLE_SLOTS: usize = 512;
+/// The weights of all pairs of the most common slots are remembered: of so many, which take a megabyte, and for large
+/// tables up to so many.
+const TABLED: [usize; 2] = [512, 1536];
+/// A table that serves less than this share of the pairs is not kept.
+const TABLED_SHARE: f64 = 0.1;
 
 impl Item {
     pub fn new(
@@ -25,30 +28,50 @@ impl Item {
         written: &ScoreItem,
         records: [&Records; 2],
         source: &impl Source,
+        thresholds: &Thresholds,
     ) -> Result<Item, String> {
         let places = [0, 1].map(|side| (score.tables[side], written.columns[side]));
         let objects = source.holds_objects(places[0].0, places[0].1);
         let reachable =
             places.map(|(table, column)| if objects { Vec::new() } else { source.reachable(table, column) });
-        let values = sets::union(&reachable[0], &reachable[1]);
-        let slots: FxHashMap<Value, u32> = values.iter().copied().zip(0..).collect();
-        let slot = |value: &Value| if objects { Some(value.get()) } else { slots.get(value).copied() };
-        let own = [0, 1].map(|side| {
-            let (mut cells, mut held) = (Cells::default(), Vec::new());
-            for &row in &records[side].first_rows {
-                held.clear();
-                held.extend(source.own(places[side].0, places[side].1, row).iter().filter_map(slot));
-                cells.push(Cell { slots: &held, filled: !held.is_empty() });
-            }
-            cells
-        });
-        let texts: Vec<(u32, &str)> = (0..).zip(values.iter().map(|&value| source.text(value))).collect();
+        let held = |side: usize| {
+            let (table, column) = places[side];
+            records[side].first_rows.iter().map(move |&row| source.own(table, column, row))
+        };
         let sides = if places[0] == places[1] { 0..1 } else { 0..2 };
-        let counted: Vec<_> = sides.map(|side| (&own[side], records[side].sizes.as_slice())).collect();
+        let values = sets::union(&reachable[0], &reachable[1]);
+        // For each value, first how many records hold it, and then its slot plus 1.
+        let mut numbers = vec![0u32; values.last().map_or(0, |last| last.index() + 1)];
+        for value in sides.clone().filter(|_| !objects).flat_map(held).flatten() {
+            numbers[value.index()] += 1;
+        }
+        let counts: Vec<u32> = values.iter().map(|value| numbers[value.index()]).collect();
+        let order = by_frequency(&counts);
+        let values: Vec<Value> = order.iter().map(|&at| values[at as usize]).collect();
+        values.iter().zip(1..).for_each(|(value, number)| numbers[value.index()] = number);
+        let slot = |value: &Value| match objects {
+            true => Some(value.get()),
+            false => numbers.get(value.index())?.checked_sub(1),
+        };
+        let cells = |side: usize| {
+            let (mut cells, mut slots) = (Cells::default(), Vec::new());
+            for values in held(side) {
+                slots.clear();
+                slots.extend(values.iter().filter_map(slot));
+                slots.sort_unstable();
+                cells.push(Cell { slots: &slots, filled: !slots.is_empty() });
+            }
+            Arc::new(cells)
+        };
+        let first = cells(0);
+        let own = [Arc::clone(&first), if places[0] == places[1] { first } else { cells(1) }];
+        let texts: Vec<(u32, &str)> = (0..).zip(values.iter().map(|&value| source.text(value))).collect();
+        let counted: Vec<_> = sides.map(|side| (&*own[side], records[side].sizes.as_slice())).collect();
         let mut parts = Parts { texts: &texts, counted, readers: Vec::new(), rarities: Vec::new() };
         let listed = |similarity| {
             let pairs = source.listed(similarity, &values).into_iter();
-            sets::sorted(pairs.filter_map(|(a, b)| Some((slot(&a.min(b))?, slot(&a.max(b))?))))
+            let pairs = pairs.filter_map(|(a, b)| slot(&a).zip(slot(&b)));
+            sets::sorted(pairs.map(|(a, b)| (a.min(b), a.max(b))))
         };
         let cases =
             written.cases.iter().map(|case| parts.case(case, listed)).collect::<Result<Vec<_>, _>>()?;
@@ -56,30 +79,37 @@ impl Item {
         let Parts { readers, rarities, .. } = parts;
 
         let ranks = match cases.iter().any(|case| case.order.is_some()) {
-            true => {
-                let numbers = source.holds_numbers(places[0].0, places[0].1);
-                let texts: Vec<&str> = texts.iter().map(|&(_, text)| text).collect();
-                (if numbers { Quantity::Number } else { Quantity::Time }).ranks(&texts)
-            }
+            true => source.ranks(places[0].0, places[0].1, &values),
             false => Vec::new(),
         };
-        let pairs = if values.len() <= TABLE_SLOTS { values.len().pow(2) } else { 0 };
+        let tabled = values
+            .len()
+            .min((2 * filled.isqrt()).clamp(TABLED[0], TABLED[1]))
+            .min(thresholds.kept_pairs.isqrt());
+        let cells_of = |slots: &[u32]| slots.iter().map(|&at| f64::from(counts[at as usize])).sum::<f64>();
+        let share = (cells_of(&order[..tabled]) / cells_of(&order).max(1.0)).powi(2);
+        let is_kept = tabled == values.len() || share >= TABLED_SHARE && !readers.is_empty();
+        let (tabled, tabled_share) = if is_kept { (tabled, share) } else { (0, 0.0) };
         let ends = texts.iter().scan(0, |end, (_, text)| {
             *end += text.len();
             Some(*end)
         });
         let mut item = Item {
             objects,
-            domains: reachable.map(|values| values.iter().filter_map(slot).collect()),
-            slots,
+            domains: reachable.map(|values| sets::sorted(values.iter().filter_map(slot))),
+            values,
+            slots: OnceLock::new(),
             own,
             cases,
             readers,
             rarities,
             ranks,
             same: Vec::new(),
-            table: (0..pairs).map(|_| AtomicI32::new(UNKNOWN)).collect(),
+            table: (0..tabled * tabled).map(|_| AtomicI32::new(UNKNOWN)).collect(),
+            tabled: tabled as u32,
+            tabled_share,
             different: 0,
+            least_same: 0,
             least: 0,
             greatest: 0,
             split: None,
@@ -87,7 +117,7 @@ impl Item {
             texts: (texts.iter().map(|&(_, text)| text).collect(), [0].into_iter().chain(ends).collect()),
         };
         // Where values repeat, a list of each one's neighbours serves many rows.
-        if 2 * values.len() > filled {
+        if 2 * item.values.len() > filled {
             item.split = item.heaviest_cosine();
         }
         item.find_bounds();
@@ -105,17 +135,18 @@ impl Item {
         let (reader, factor) =
             factors.filter(|&(_, factor)| factor > 0.0).max_by(|a, b| a.1.total_cmp(&b.1))?;
         let sloped = self.cases.iter().filter(|case| factor_in(case, reader) > 0.0);
-        let base = sloped.map(|case| thousandths(case.constant)).min()?;
+        let base = sloped.map(|case| case.least).min()?;
         Some(Split { reader, factor: 1000.0 * factor, base, flat: self.flat() })
     }
 
     fn find_bounds(&mut self) {
         let slots =
-            (0..if self.objects { 1 } else { self.slots.len() as u32 }).into_par_iter().with_min_len(512);
-        self.same = slots.map(|slot| self.compute(slot, slot)).collect();
+            (0..if self.objects { 1 } else { self.values.len() as u32 }).into_par_iter().with_min_len(512);
+        self.same = slots.map(|slot| self.compute(slot, slot, Weight::MAX)).collect();
+        self.least_same = self.same.iter().copied().min().unwrap_or(0);
         let different = self.cases.iter().filter_map(|case| self.case_most(case, true));
         self.different = different.chain(self.flat()).max().unwrap_or(0);
-        self.least = self.cases.iter().map(|case| thousandths(case.constant)).fold(0, Weight::min);
+        self.least = self.cases.iter().map(|case| case.least).fold(0, Weight::min);
         self.greatest = self.same.iter().copied().fold(self.different.max(0), Weight::max);
         let length = self.mean_length();
         let reading = |reader: &Reader| match reader.measure {
@@ -156,7 +187,13 @@ impl Parts<'_> {
             Some(Agreement::Listed(similarity)) => Some(Check::Listed(listed(*similarity))),
             None => None,
         };
-        Ok(Case { constant: case.constant, terms, order: case.order, check })
+        Ok(Case {
+            constant: case.constant,
+            least: thousandths(case.constant),
+            terms,
+            order: case.order,
+            check,
+        })
     }
 
     fn check(&mut self, definition: &Definition) -> Result<Check, String> {

@@ -43,8 +43,9 @@ impl Source for Data {
         )
     }
 
-    fn holds_numbers(&self, _table: usize, column: usize) -> bool {
-        column == NUMBERS
+    fn ranks(&self, _table: usize, _column: usize, values: &[Value]) -> Vec<Option<u32>> {
+        let rank = |&value: &Value| Some((2.0 * self.text(value).parse::<f64>().ok()? + 100.0) as u32);
+        values.iter().map(rank).collect()
     }
 
     fn text(&self, value: Value) -> &str {
@@ -207,11 +208,43 @@ pub fn score(rng: &mut Rng) -> Score {
     score_of(tables, (0..count).map(item).collect())
 }
 
+/// Several items, most of them with falling steps, as `init` writes them.
+pub fn stepped_score(rng: &mut Rng) -> Score {
+    let (tables, count) = ([0, rng.usize(..2)], rng.usize(2..7));
+    let item = |_| {
+        let columns = pick(rng, &[[0, 0], [1, 1], [0, 1], [TEXTS; 2], [NUMBERS; 2], [OBJECTS; 2]]);
+        if columns[0] == OBJECTS || rng.u8(..4) == 0 {
+            return (columns, cases(rng, columns[0], tables[1] == 1));
+        }
+        let (measure, step) = match columns[0] {
+            NUMBERS => pick(rng, &[(Measure::NumberDistance, 1.0), (Measure::RelativeDistance, 0.4)]),
+            _ => (Measure::DamerauDistance, 1.0),
+        };
+        let within = |steps: u8| {
+            Definition::Test(Test { measure, cleaners: Vec::new(), threshold: step * f64::from(steps) })
+        };
+        let mut weight = f64::from(rng.u8(2..6));
+        let mut cases = vec![flat(weight, Some(equality()))];
+        cases[0].terms.extend(rng.bool().then(|| GradedTerm {
+            factor: 0.3,
+            grade: Grade::Rarity,
+            cleaners: Vec::new(),
+        }));
+        for condition in (1..rng.u8(1..5)).map(|steps| Some(within(steps))).chain([None]) {
+            weight -= f64::from(rng.u8(..5)) / 2.0;
+            cases.push(flat(if condition.is_some() { weight } else { weight.min(0.0) }, condition));
+        }
+        (columns, cases)
+    };
+    score_of(tables, (0..count).map(item).collect())
+}
+
 /// Mostly with lists for any number of entries, and with the neighbours of each item to some depth.
 pub fn scorer(rng: &mut Rng, score: &Score, data: &Data) -> Scorer {
     let low = Thresholds {
         indexed_pairs: 0,
         heavy_key: 0,
+        two_keys: pick(rng, &[0.0, f64::INFINITY]),
         kept_pairs: pick(rng, &[40, 1 << 20, 1 << 20]),
         ..Thresholds::default()
     };

@@ -3,6 +3,7 @@
 mod examples;
 mod generate;
 mod joins;
+mod keyed;
 mod linkage;
 mod pairs;
 mod plain;

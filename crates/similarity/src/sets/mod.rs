@@ -2,6 +2,7 @@
 
 mod cosines;
 mod search;
+mod shared;
 
 use std::hash::Hash;
 use std::ops::Range;
@@ -13,6 +14,8 @@ use rustc_hash::FxHashMap;
 
 use self::cosines::Cosines;
 use self::search::Search;
+use self::shared::{PADDING, SMALL, Shared};
+use crate::bits::kernel::Path;
 use crate::comparison::{Cost, Finder, Scorer, Stop};
 use crate::texts::Texts;
 
@@ -25,6 +28,7 @@ pub(crate) struct Sets {
     /// For TF-IDF, each member's weight in its unit vector.
     weights: Vec<f64>,
     heads: Vec<Head>,
+    path: Path,
 }
 
 #[derive(Clone, Copy)]
@@ -119,9 +123,10 @@ impl Sets {
             heads.push(Head { start, size: kept - start, bits });
         }
         members.truncate(kept);
+        members.extend([0; PADDING]);
         members.shrink_to_fit();
         weights.shrink_to_fit();
-        Sets { measure, least, members, weights, heads }
+        Sets { measure, least, members, weights, heads, path: Path::best() }
     }
 
     fn all(&self, slot: u32) -> &[u32] {
@@ -177,8 +182,16 @@ impl Scorer for Sets {
             return Some(cosine.min(1.0));
         }
         let mut shared = 0;
-        self.for_shared(a, b, |_, _| shared += 1);
+        if a.size.max(b.size) <= SMALL && !matches!(self.path, Path::Portable) {
+            shared = self.path.run(Shared(&self.members[a.range()], &self.members[b.start..], b.size));
+        } else {
+            self.for_shared(a, b, |_, _| shared += 1);
+        }
         Some(self.share(shared, a, b))
+    }
+
+    fn fetch(&self, slots: &[u32]) {
+        std::hint::black_box(slots.iter().fold(0, |all, &slot| all ^ self.heads[slot as usize].size));
     }
 
     fn best(&self, a: u32, b: u32) -> Option<f64> {

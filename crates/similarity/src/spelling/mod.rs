@@ -10,6 +10,7 @@ mod edits;
 mod jaro;
 mod partitions;
 mod search;
+mod single;
 mod symbols;
 #[cfg(test)]
 mod tests;
@@ -29,6 +30,8 @@ use crate::texts::Texts;
 
 /// Up to this many texts, filtering each is quicker than setting up a scan.
 const FEW: usize = 24;
+/// From this many texts on, those that are one edit apart are found without an index.
+const MANY: usize = 512;
 
 pub(crate) struct Spelling {
     symbols: Symbols,
@@ -150,6 +153,11 @@ impl Scorer for Spelling {
         self.compare(self.symbols.head(a), self.symbols.head(b), false, &|| false)
     }
 
+    fn fetch(&self, slots: &[u32]) {
+        let heads = slots.iter().map(|&slot| self.symbols.head(slot));
+        std::hint::black_box(heads.fold(0, |all, head| all ^ head.opening ^ u32::from(head.counts[0])));
+    }
+
     fn best(&self, a: u32, b: u32) -> Option<f64> {
         let (a, b) = (self.symbols.head(a), self.symbols.head(b));
         if a.len == 0 || b.len == 0 {
@@ -181,6 +189,14 @@ impl Scorer for Spelling {
             Box::new(Everything(slots.to_vec()))
         } else {
             Box::new(Search::new(self, slots))
+        }
+    }
+
+    fn all_candidates(&self, slots: &[u32], most: usize, stop: Stop) -> Option<Vec<(u32, u32)>> {
+        if slots.len() < MANY {
+            None
+        } else {
+            single::candidates(self, slots, (most, single::KEYS_PER_PASS), stop)
         }
     }
 

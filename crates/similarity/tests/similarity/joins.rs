@@ -172,6 +172,12 @@ fn many_codes_lose_no_pair() {
         .filter(|&(a, b)| prepared.holds(a, b))
         .collect();
     assert_eq!(join(&prepared, &all, None), expected);
+    let (left, right) = (&all[..500], &all[300..900]);
+    let across = left.iter().flat_map(|&a| right.iter().map(move |&b| (a, b)));
+    assert_eq!(
+        join(&prepared, left, Some(right)),
+        Vec::from_iter(across.filter(|&(a, b)| prepared.holds(a, b)))
+    );
 }
 
 #[test]
