@@ -18,7 +18,7 @@ from tempfile import TemporaryDirectory
 from contested.cases import CASES
 from harness.section import Section
 from harness.session import QUICK, ROOT, WORKLOADS, RunError, Session
-from parts import clingo, contested, scale, similarity, splink, workloads
+from parts import clingo, contested, dense, scale, similarity, splink, workloads
 
 # Each part, with the data sets that it reads.
 PARTS: dict[str, tuple[Callable[[Session], Section], list[str]]] = {
@@ -28,6 +28,7 @@ PARTS: dict[str, tuple[Callable[[Session], Section], list[str]]] = {
     "similarity": (similarity.run, ["people"]),
     "splink": (splink.run, ["people"]),
     "clingo": (clingo.run, ["imdb", "music"]),
+    "dense": (dense.run, []),
     "scale": (scale.run, []),
     "huge": (scale.huge, []),
     "contested": (contested.run, ["transactions", "abt-buy"]),
