@@ -28,7 +28,10 @@ impl Limits {
     pub fn start(&self, form: Unfinished) -> Run {
         *output::hold() = form;
         watchdog::start(self.time_limit, self.memory_limit);
-        let mut run = Run::new().on_stage(watchdog::stage).threads(self.threads.unwrap_or(0).into());
+        let mut run = Run::new()
+            .on_stage(watchdog::stage)
+            .on_progress(watchdog::progress)
+            .threads(self.threads.unwrap_or(0).into());
         run = self.time_limit.into_iter().fold(run, Run::time_limit);
         run = self.memory_limit.into_iter().fold(run, Run::memory_limit);
         self.ground_limit.into_iter().fold(run, |run, limit| run.ground_limit(limit as usize))

@@ -20,10 +20,16 @@ const PAUSES: (u64, u64) = (4, 40);
 const GROWTH: u64 = 8 << 20;
 
 static STAGE: Mutex<String> = Mutex::new(String::new());
+static SEARCH: Mutex<String> = Mutex::new(String::new());
 
 /// Names what the run is doing now.
 pub fn stage(name: &str) {
     name.clone_into(&mut STAGE.lock().unwrap_or_else(PoisonError::into_inner));
+}
+
+/// Says how far the present search has come.
+pub fn progress(words: &str) {
+    words.clone_into(&mut SEARCH.lock().unwrap_or_else(PoisonError::into_inner));
 }
 
 pub fn start(time: Option<Duration>, memory: Option<u64>) {
@@ -49,8 +55,10 @@ pub fn start(time: Option<Duration>, memory: Option<u64>) {
             stop(Limit::Memory, "memory");
         }
         if let Some(bar) = bar.filter(|bar| started.elapsed() > QUIET && !bar.is_finished()) {
-            let stage = STAGE.lock().unwrap_or_else(PoisonError::into_inner).clone();
-            bar.set_message(format!("{stage} ({} s)", started.elapsed().as_secs()));
+            let [stage, search] =
+                [&STAGE, &SEARCH].map(|words| words.lock().unwrap_or_else(PoisonError::into_inner).clone());
+            let colon = if search.is_empty() { "" } else { ": " };
+            bar.set_message(format!("{stage} ({} s){colon}{search}", started.elapsed().as_secs()));
             bar.tick();
         }
     };

@@ -61,12 +61,20 @@ pub enum Aim {
     /// One model.
     #[default]
     Any,
+    /// One model, for at most this many conflicts.
+    Within(u64),
     /// Up to this many models, each at most as costly as the bound.
     Many(usize, Option<i64>),
     /// Ever cheaper models, for at most this many conflicts.
     Improve(u64),
-    /// A cheapest model, by raising a lower bound.
+    /// A cheapest model, by raising a lower bound. At a limit it gives what it has, as [`Aim::Improve`] does.
     Prove,
+}
+
+impl Aim {
+    fn optimises(self) -> bool {
+        matches!(self, Aim::Improve(_) | Aim::Prove)
+    }
 }
 
 /// One search.
@@ -87,4 +95,6 @@ pub struct Outcome {
     pub models: Vec<Model>,
     /// Whether there is nothing more, or nothing cheaper, to find.
     pub exhausted: bool,
+    /// What every model is proved to cost at least, where an optimum was sought.
+    pub least: Option<i64>,
 }

@@ -43,6 +43,17 @@ impl Session {
         Ok(Session { control: Some(control), atoms: Vec::new() })
     }
 
+    /// Adds some facts, and grounds them with a part of the program that takes a number.
+    pub fn extend(&mut self, facts: &str, part: &str, number: u32) -> Result<(), Halted> {
+        let (control, name) = (self.control()?, format!("{part}{number}"));
+        control.add(&name, &[], facts)?;
+        control.ground(&[
+            Part::new(&name, Vec::new())?,
+            Part::new(part, vec![Symbol::create_number(number as i32)])?,
+        ])?;
+        Ok(())
+    }
+
     fn control(&mut self) -> Result<&mut Control, Halted> {
         self.control.as_mut().ok_or(Halted(Halt::Cancelled))
     }
@@ -119,11 +130,14 @@ impl Session {
         }
         // Most searches are over at once, and those are not worth the thread that makes one stoppable.
         let wanted = match search.aim {
-            Aim::Any => Some(1),
+            Aim::Any | Aim::Within(_) => Some(1),
             Aim::Many(count, _) => Some(count),
             Aim::Improve(_) | Aim::Prove => None,
         };
-        let quick = wanted.map(|_| self.solve(search.aim, Some(QUICK), &assumptions, budget)).transpose()?;
+        let quick = wanted
+            .filter(|_| !matches!(search.aim, Aim::Within(_)))
+            .map(|_| self.solve(search.aim, Some(QUICK), &assumptions, budget))
+            .transpose()?;
         let is_over = |outcome: &Outcome| outcome.exhausted || Some(outcome.models.len()) == wanted;
         let outcome = match (quick.filter(is_over), patience) {
             (Some(outcome), _) => Some(outcome),
@@ -148,7 +162,7 @@ impl Session {
         budget: &Budget,
     ) -> Result<Outcome, Halted> {
         self.configure(aim, conflicts)?;
-        let quick = conflicts.is_some();
+        let quick = conflicts.is_some() || matches!(aim, Aim::Within(_));
         let control = self.control.take().ok_or(Halted(Halt::Cancelled))?;
         let mode = if quick { SolveMode::YIELD } else { SolveMode::ASYNC | SolveMode::YIELD };
         let mut handle = control.solve(mode, assumptions)?;
@@ -156,7 +170,19 @@ impl Session {
         let outcome = self.collect(&mut handle, aim, quick, budget);
         let cancelled = handle.cancel();
         self.control = Some(handle.close()?);
-        cancelled.map_err(Halted::from).and(outcome)
+        let outcome = cancelled.map_err(Halted::from).and(outcome)?;
+        Ok(Outcome { least: if aim.optimises() { self.least_cost()? } else { None }, ..outcome })
+    }
+
+    /// The lower bound that the last search reached.
+    fn least_cost(&mut self) -> Result<Option<i64>, Halted> {
+        let statistics = self.control()?.statistics()?;
+        let bounds = statistics.map_at(statistics.map_at(statistics.root()?, "summary")?, "lower")?;
+        if statistics.array_size(bounds)? == 0 {
+            return Ok(None);
+        }
+        let least = statistics.value_get(statistics.array_at(bounds, 0)?)?;
+        Ok(least.is_finite().then_some(least as i64))
     }
 
     fn configure(&mut self, aim: Aim, conflicts: Option<u64>) -> Result<(), Halted> {
@@ -164,11 +190,12 @@ impl Session {
         let listing = |bound: Option<i64>| format!("enum,{}", bound.unwrap_or(1 << 60));
         let (models, mode, strategy, limit) = match aim {
             Aim::Any => (1, listing(None), "bb", None),
+            Aim::Within(conflicts) => (1, listing(None), "bb", Some(conflicts)),
             Aim::Many(count, bound) => (count, listing(bound), "bb", None),
             Aim::Improve(conflicts) => (0, "opt".to_owned(), "bb", Some(conflicts)),
             Aim::Prove => (0, "opt".to_owned(), "usc,oll,disjoint,stratify", None),
         };
-        let limit = limit.or(conflicts).map_or("umax".to_owned(), |conflicts| conflicts.to_string());
+        let limit = conflicts.or(limit).map_or("umax".to_owned(), |conflicts| conflicts.to_string());
         let configuration = self.control()?.configuration_mut()?;
         let root = configuration.root()?;
         let settings = [
@@ -191,25 +218,33 @@ impl Session {
         quick: bool,
         budget: &Budget,
     ) -> Result<Outcome, Halted> {
+        let stopped = |models, halt| match aim.optimises() {
+            true => Ok(Outcome { models, ..Outcome::default() }),
+            false => Err(Halted(halt)),
+        };
         let mut models = Vec::new();
         loop {
             while !quick && !handle.wait(POLL) {
-                budget.check().map_err(Halted)?;
+                if let Err(halt) = budget.check() {
+                    return stopped(models, halt);
+                }
             }
             let Some(model) = handle.model()? else { break };
-            if matches!(aim, Aim::Improve(_) | Aim::Prove) {
+            if aim.optimises() {
                 models.clear();
             }
             let truth = self.atoms.iter().map(|&atom| model.is_true(atom)).collect::<Result<_, _>>()?;
             models.push(Model { truth, cost: model.cost()?.first().copied() });
             // With nothing to minimise, every model is a cheapest one.
-            if matches!(aim, Aim::Improve(_) | Aim::Prove) && models[0].cost.is_none() {
-                return Ok(Outcome { models, exhausted: true });
+            if aim.optimises() && models[0].cost.is_none() {
+                return Ok(Outcome { models, exhausted: true, least: None });
             }
-            budget.check().map_err(Halted)?;
+            if let Err(halt) = budget.check() {
+                return stopped(models, halt);
+            }
             handle.resume()?;
         }
-        Ok(Outcome { models, exhausted: handle.get()?.contains(SolveResult::EXHAUSTED) })
+        Ok(Outcome { models, exhausted: handle.get()?.contains(SolveResult::EXHAUSTED), least: None })
     }
 }
 

@@ -4,7 +4,10 @@ use laceplus_model::{Budget, Halt, Id, Labels, connect};
 use laceplus_translate::Program;
 
 use crate::session::{Halted, Session};
-use crate::{Literal, Model, Outcome, Search, Term, worker};
+use crate::{Aim, Literal, Model, Outcome, Search, Term, worker};
+
+/// How many polls a search for an optimum gets, past a limit, to hand over its best model and its bound.
+const LAST_POLLS: u32 = 15;
 
 /// A ground program that merges ids: members, or on the whole Π_Sol nodes.
 /// After a call that the budget stopped, it cannot be used again.
@@ -34,7 +37,7 @@ impl<I: Id> Space<I> {
         budget.count("clingo grounds", "bytes", text.len());
         let mut space = Space { id, budget: budget.clone(), size, patience: None, pairs: Vec::new() };
         budget.stage("clingo grounds", || {
-            worker::call(budget, move |sessions| {
+            worker::call(budget, 0, move |sessions| {
                 Session::ground(&text).map(|session| _ = sessions.insert(id, session))
             })
         })?;
@@ -51,9 +54,17 @@ impl<I: Id> Space<I> {
         &mut self,
         work: impl FnOnce(&mut Session) -> Result<T, Halted> + Send + 'static,
     ) -> Result<T, Halt> {
+        self.call_patiently(0, work)
+    }
+
+    fn call_patiently<T: Send + 'static>(
+        &mut self,
+        polls: u32,
+        work: impl FnOnce(&mut Session) -> Result<T, Halted> + Send + 'static,
+    ) -> Result<T, Halt> {
         // A limit stays reached, so a session that it ended is never called again.
         let id = self.id;
-        worker::call(&self.budget, move |sessions| {
+        worker::call(&self.budget, polls, move |sessions| {
             work(sessions.get_mut(&id).ok_or(Halted(Halt::Cancelled))?)
         })
     }
@@ -61,6 +72,12 @@ impl<I: Id> Space<I> {
     /// The atoms of a predicate that some model may hold, with their arguments, in term order.
     pub fn atoms(&mut self, name: &'static str, arity: u32) -> Result<Vec<(Vec<Term>, Literal)>, Halt> {
         self.call(move |session| session.atoms(name, arity))
+    }
+
+    /// Adds some facts, and grounds them with a part of the program that takes a number.
+    pub fn extend(&mut self, facts: Program, part: &'static str, number: u32) -> Result<(), Halt> {
+        let (facts, budget) = (facts.into_text(), self.budget.clone());
+        budget.stage("clingo grounds", || self.call(move |session| session.extend(&facts, part, number)))
     }
 
     /// From now on, one literal of each clause must hold.
@@ -73,7 +90,8 @@ impl<I: Id> Space<I> {
         self.call(move |session| session.require_either(&some, &all))
     }
 
-    /// Makes searches try these literals first, each at a level above 0; higher goes before lower.
+    /// Makes searches try these literals first, each at a level; higher goes before lower. At level 0 a search
+    /// keeps its own order, and takes only the sign.
     pub fn favour(&mut self, literals: impl IntoIterator<Item = (Literal, i16)>) -> Result<(), Halt> {
         let literals: Vec<_> = literals.into_iter().collect();
         self.call(move |session| session.favour(&literals))
@@ -83,12 +101,12 @@ impl<I: Id> Space<I> {
     pub fn search(&mut self, search: Search) -> Result<Outcome, Halt> {
         let (budget, watched) = (self.budget.clone(), self.budget.clone());
         budget.count("clingo solves", "searches", 1);
-        let mut patience = self.patience;
+        let (mut patience, polls) = (self.patience, if search.aim.optimises() { LAST_POLLS } else { 0 });
         let work = move |session: &mut Session| {
             Ok((session.search(&search, patience.as_mut(), &watched)?, patience))
         };
         let outcome;
-        (outcome, self.patience) = budget.stage("clingo solves", || self.call(work))?;
+        (outcome, self.patience) = budget.stage("clingo solves", || self.call_patiently(polls, work))?;
         Ok(outcome)
     }
 
@@ -98,6 +116,16 @@ impl<I: Id> Space<I> {
             return Ok(None);
         }
         Ok(self.search(Search { all, some, ..Search::default() })?.models.pop())
+    }
+
+    /// A model with one of some literals. The outer `None` says that this many conflicts did not settle it.
+    pub fn find_within(&mut self, some: Vec<Literal>, conflicts: u64) -> Result<Option<Option<Model>>, Halt> {
+        if conflicts == 0 {
+            return Ok(None);
+        }
+        let mut outcome =
+            self.search(Search { aim: Aim::Within(conflicts), all: Vec::new(), some: Some(some) })?;
+        Ok(Some(outcome.models.pop()).filter(|model| model.is_some() || outcome.exhausted))
     }
 
     /// Grows a model until no other meets strictly more of the wishes.

@@ -40,9 +40,10 @@ pub fn send(job: Job) {
     _ = queue.send(job);
 }
 
-/// Runs a job and waits for it, unless the budget ends first.
+/// Runs a job and waits for it, unless the budget ends first. It then still waits for `polls` more polls.
 pub fn call<T: Send + 'static>(
     budget: &Budget,
+    mut polls: u32,
     work: impl FnOnce(&mut Sessions) -> Result<T, Halted> + Send + 'static,
 ) -> Result<T, Halt> {
     let ((reply, result), watched) = (channel(), budget.clone());
@@ -52,7 +53,11 @@ pub fn call<T: Send + 'static>(
     loop {
         match result.recv_timeout(POLL) {
             Ok(result) => return result,
-            Err(RecvTimeoutError::Timeout) => budget.check()?,
+            Err(RecvTimeoutError::Timeout) => {
+                if let Err(halt) = budget.check() {
+                    polls = polls.checked_sub(1).ok_or(halt)?;
+                }
+            }
             Err(RecvTimeoutError::Disconnected) => {
                 return Err(Halt::Solver("its thread is not running".into()));
             }

@@ -11,6 +11,7 @@ mod closure;
 mod grouping;
 pub mod incremental;
 mod index;
+mod lifts;
 mod matcher;
 mod pairs;
 mod partition;
@@ -25,6 +26,7 @@ mod violation;
 mod walk;
 
 pub use closure::{Closure, Derivation};
+pub use lifts::{Lifts, Step};
 pub use matcher::{Hit, Matcher, Visitor};
 pub use plan::{Estimate, Route};
 pub use predicate::{Form, Predicate, is_repairable};

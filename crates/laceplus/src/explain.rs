@@ -49,7 +49,7 @@ impl Solution<'_> {
 impl Problem {
     /// Why there is no solution. `None` if there is one.
     ///
-    /// Shrinking the conflict takes at most about two seconds. A limit that is reached by then is no
+    /// Shrinking the conflict takes at most about a second. A limit that is reached by then is no
     /// error: it leaves [`Conflict::minimal`] false.
     pub fn conflict(&self, run: &Run) -> Result<Option<Conflict>, Error> {
         run.attempt(|| Explainer(self.reasoner(run)).conflict())

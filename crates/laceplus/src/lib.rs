@@ -61,7 +61,7 @@ pub use laceplus_learn::scoring::{EntityScore, Mistakes, RuleScore, Score, Tally
 pub use output::{OutputFile, abandon_writes, visible};
 pub use problem::{Data, Problem};
 pub use run::{Run, Stage};
-pub use solution::{Count, Prefer, Solution, Solutions};
+pub use solution::{Count, Gap, Prefer, Solution, Solutions};
 pub use solution_file::{Fingerprint, SolutionFile};
 pub use specification::Specification;
 pub use starter::{Draft, Starter, starter};

@@ -86,6 +86,14 @@ impl Run {
         self
     }
 
+    /// Calls `listener`, from any thread, with a few words on how far a long search has come, and with none when
+    /// it ends. The words may change from release to release.
+    #[must_use]
+    pub fn on_progress(mut self, listener: impl Fn(&str) + Send + Sync + 'static) -> Run {
+        self.budget.listener = Some(Arc::new(listener));
+        self
+    }
+
     /// For this project's tests, and no part of the public API.
     #[cfg(feature = "thresholds")]
     #[doc(hidden)]

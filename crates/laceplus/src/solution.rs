@@ -123,6 +123,17 @@ impl Display for Count {
     }
 }
 
+/// How far from optimal a solution may be, in what its preference counts: merged pairs, merged active pairs, or
+/// unmerged ones.
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+#[non_exhaustive]
+pub struct Gap {
+    /// The number in the best solution found.
+    pub best: u64,
+    /// It is proved that no solution has more than this, or fewer where the preference asks for the fewest.
+    pub bound: u64,
+}
+
 /// The preferred solutions, each found only when it is asked for. It ends after an error.
 pub struct Solutions<'p> {
     problem: &'p Problem,
@@ -137,6 +148,12 @@ impl Solutions<'_> {
         let (halt, nodes) = self.inner.unproved()?;
         let names = nodes.into_iter().map(|node| self.problem.db.name(node));
         Some((Error::from_halt(halt.clone()), laceplus_model::sets::sorted(names)))
+    }
+
+    /// If a limit stopped the search for an optimum: the value of the first solution, and a bound on the optimum.
+    /// There is none if the limit left no room even to count that solution's active pairs.
+    pub fn gap(&self) -> Option<Gap> {
+        self.inner.gap().map(|gap| Gap { best: gap.best, bound: gap.bound })
     }
 
     /// Their number, as far as it is known or quick to find.

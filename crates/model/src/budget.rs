@@ -35,6 +35,9 @@ pub struct Stage {
 /// Is told the name of each stage as it starts.
 type Observer = Arc<dyn Fn(&'static str) + Send + Sync>;
 
+/// Is told how far a long search has come.
+type Listener = Arc<dyn Fn(&str) + Send + Sync>;
+
 /// The limits of a run. Clones share one record.
 #[derive(Clone)]
 pub struct Budget {
@@ -48,8 +51,10 @@ pub struct Budget {
     pub thresholds: Thresholds,
     /// Stops the run when set.
     pub cancel: Arc<AtomicBool>,
-    /// Hears of progress.
+    /// Hears of each stage.
     pub observer: Option<Observer>,
+    /// Hears how far a search has come.
+    pub listener: Option<Listener>,
     /// A limit stays reached, so that every thread gives the same cause.
     reached: Arc<OnceLock<Halt>>,
     record: Arc<Record>,
@@ -72,6 +77,7 @@ impl Default for Budget {
             thresholds: Thresholds::default(),
             cancel: Arc::default(),
             observer: None,
+            listener: None,
             reached: Arc::default(),
             record: Arc::new(record),
         }
@@ -126,6 +132,13 @@ impl Budget {
         let result = work();
         self.edit(name, |stage| stage.time += start.elapsed());
         result
+    }
+
+    /// Says how far a search has come. The text is made only if someone listens.
+    pub fn report(&self, text: impl FnOnce() -> String) {
+        if let Some(listener) = &self.listener {
+            listener(&text());
+        }
     }
 
     /// Adds to one of a stage's sizes.

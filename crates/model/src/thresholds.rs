@@ -34,12 +34,16 @@ pub struct Thresholds {
     pub looks_for_index: usize,
     /// A try costs the size of the smaller class. From this size on, that is more than remembering a refusal.
     pub remembered_class: u32,
+    /// Up to this many nodes, a lower bound with violations is repaired on the whole database before any grounding.
+    pub repaired_nodes: usize,
 
     /// Above this many pairs, a part's possible and certain merges are looked for among witnesses before
     /// it is ground.
     pub witnessed_pairs: u64,
     /// Above this many, it is not ground for them. The ground limit bounds that too.
     pub ground_pairs: u64,
+    /// Greedy solutions in other orders are tried as witnesses until this many in a row decide next to nothing.
+    pub idle_shuffles: u32,
     /// Classes with more members than this get no graph of cannot-links, as its size is quadratic.
     pub graph_members: usize,
     /// Above this many ground rules, other greedy orders are tried before clingo is asked for more solutions.
@@ -48,6 +52,10 @@ pub struct Thresholds {
     pub solved_together: usize,
     /// The same for possible and certain, where each call takes many searches.
     pub decided_together: usize,
+    /// How many conflicts a long search for any of the open goals gets, before they are taken one at a time.
+    pub joint_conflicts: u64,
+    /// How many steps the search for a flat component's optimum may take before clingo is asked.
+    pub optimum_steps: u64,
 }
 
 impl Default for Thresholds {
@@ -67,12 +75,16 @@ impl Default for Thresholds {
             listed_pairs: 256,
             looks_for_index: 2048,
             remembered_class: 8,
+            repaired_nodes: 10_000,
             witnessed_pairs: 1 << 18,
             ground_pairs: u64::MAX,
+            idle_shuffles: 6,
             graph_members: 8192,
             shuffled_rules: 50_000,
             solved_together: 20_000,
             decided_together: 1_500,
+            joint_conflicts: 500,
+            optimum_steps: 400_000_000,
         }
     }
 }

@@ -13,5 +13,5 @@ mod tighten;
 pub use bounds::Bounds;
 pub use component::Component;
 pub use dependency::Dependency;
-pub use split::{Part, Split, Standing};
+pub use split::{Counted, Part, Split, Standing};
 pub use tighten::tighten;

@@ -22,17 +22,27 @@ pub fn batches<T>(items: Vec<T>, rules: usize, size: impl Fn(&T) -> usize) -> Ve
     batches
 }
 
+/// Refuses components that would pass the ground limit together.
+pub fn check_size(components: &[&Component], budget: &Budget) -> Result<(), Halt> {
+    let rules: usize = components.iter().map(|component| ground_size(component)).sum();
+    if rules > budget.ground {
+        let size = members(components);
+        return Err(budget.too_large(&format!("the {rules} rules for a contested part with {size} members")));
+    }
+    Ok(())
+}
+
+fn members(components: &[&Component]) -> usize {
+    components.iter().map(|component| component.members.len()).sum()
+}
+
 /// Grounds some components together.
 pub fn ground(
     components: &[&Component],
     remainder: Remainder,
     budget: &Budget,
 ) -> Result<Space<MemberId>, Halt> {
-    let members = || components.iter().flat_map(|component| &component.members);
-    let size = members().count();
-    let rules: usize = components.iter().map(|component| ground_size(component)).sum();
-    if rules > budget.ground {
-        return Err(budget.too_large(&format!("the {rules} rules for a contested part with {size} members")));
-    }
-    Space::new(remainder.translate(components), size, |term| number(term).map(MemberId::new), budget)
+    check_size(components, budget)?;
+    let member = |term: &_| number(term).map(MemberId::new);
+    Space::new(remainder.translate(components), members(components), member, budget)
 }

@@ -55,7 +55,8 @@ impl<'a> Reasoner<'a> {
         if let Some(split) = self.cache.split.get() {
             return Ok(split.as_ref());
         }
-        let split = self.split_above(&self.bounds()?.lower)?;
+        let split =
+            if self.refutation()?.is_some() { None } else { self.split_above(&self.bounds()?.lower)? };
         Ok(self.cache.split.get_or_init(|| split).as_ref())
     }
 
@@ -76,7 +77,16 @@ impl<'a> Reasoner<'a> {
         upper: &'s State,
         wanted: &'s (dyn Fn(Node) -> bool + Sync),
     ) -> Scope<'s> {
-        Scope { db: self.db, base, upper, wanted, only: None, idle_matches: false, budget: &self.budget }
+        Scope {
+            db: self.db,
+            base,
+            upper,
+            wanted,
+            only: None,
+            idle_matches: false,
+            evidence: true,
+            budget: &self.budget,
+        }
     }
 
     /// Runs a grounding of the classes that `wanted` picks, as a stage.
@@ -105,11 +115,23 @@ impl<'a> Reasoner<'a> {
 
     /// The same for some of a split's parts, under the upper bound that it was made for.
     pub fn components_of(&self, only: Only, upper: &State, from: Standing) -> Result<Vec<Component>, Halt> {
+        self.ground_parts(only, upper, from, true)
+    }
+
+    /// The same, with the soft matches' `evidence` or without.
+    pub(crate) fn ground_parts(
+        &self,
+        only: Only,
+        upper: &State,
+        from: Standing,
+        evidence: bool,
+    ) -> Result<Vec<Component>, Halt> {
         if !only.parts.contains(&true) {
             return Ok(Vec::new());
         }
         let wanted = |node| only.split.standing(node) >= from;
-        let work = |scope: Scope| Ok((Scope { upper, only: Some(only), ..scope }.components()?, ()));
+        let work =
+            |scope: Scope| Ok((Scope { upper, only: Some(only), evidence, ..scope }.components()?, ()));
         Ok(self.ground(&only.split.base, &wanted, work)?.0)
     }
 

@@ -46,6 +46,11 @@ impl Watches {
             soft: Lists::new(component.members.len(), soft),
         }
     }
+
+    /// The instances that need a member merged with another.
+    pub(crate) fn needing_merges_of(&self, member: MemberId) -> impl Iterator<Item = InstanceId> + '_ {
+        self.identities.get(member).iter().flat_map(|&condition| self.needed_by.get(condition)).copied()
+    }
 }
 
 #[derive(Clone)]

@@ -12,6 +12,11 @@ impl Candidate<'_> {
     /// with its first member's origin. Goals and instances that can no longer fire are dropped, and what already holds is
     /// not asked.
     pub fn remainder(&self, impossible: impl Fn(Pair) -> bool) -> Vec<Component> {
+        self.collapsed(impossible, false).divide()
+    }
+
+    /// The same as one component, whose members keep their numbers. It may keep the `goals`.
+    pub(crate) fn collapsed(&self, impossible: impl Fn(Pair) -> bool, goals: bool) -> Component {
         let component = self.component;
         let is_open = |instance: &Instance| instance.role != Role::Soft || !impossible(instance.pair);
         let mut upper = self.clone();
@@ -38,7 +43,7 @@ impl Candidate<'_> {
         }
         let name = |member: MemberId| member.some().map_or(member, |member| first[member]);
         let live = component.instances.numbered().filter(|&(instance, at)| {
-            instance.role != Role::Goal
+            (goals || instance.role != Role::Goal)
                 && upper.is_active(at)
                 && self.is_violated(instance)
                 && !(instance.is_rule() && self.same(instance.pair))
@@ -46,15 +51,15 @@ impl Candidate<'_> {
         let instances = live.filter(|(instance, _)| is_open(instance)).map(|(instance, _)| {
             let needs = instance.needs.iter().copied().filter(|&c| !self.holds(c)).collect();
             let unless = instance.unless.iter().copied().filter(|&c| upper.holds(c)).collect();
-            Instance { pair: (name(instance.pair.0), name(instance.pair.1)), needs, unless, ..*instance }
+            let (a, b) = (name(instance.pair.0), name(instance.pair.1));
+            Instance { pair: (a.min(b), a.max(b)), needs, unless, ..*instance }
         });
-        let collapsed = Component {
+        Component {
             members,
             conditions: component.conditions.iter().map(|condition| condition.renamed(name)).collect(),
             instances: instances.collect(),
             values: component.values.clone(),
             related: component.related.clone(),
-        };
-        collapsed.divide()
+        }
     }
 }

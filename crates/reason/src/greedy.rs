@@ -45,7 +45,7 @@ pub enum Order {
     Shuffled(u64),
 }
 
-fn scramble(seed: u64, item: u64) -> u64 {
+pub(crate) fn scramble(seed: u64, item: u64) -> u64 {
     let mixed =
         (seed.wrapping_mul(0x9E37_79B9_7F4A_7C15) ^ item).wrapping_add(1).wrapping_mul(0xD6E8_FEB8_6659_FD93);
     (mixed ^ (mixed >> 32)).wrapping_mul(0xD6E8_FEB8_6659_FD93) >> 16

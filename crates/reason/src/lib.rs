@@ -10,10 +10,15 @@ mod candidate;
 mod collapse;
 mod decide;
 mod default;
+mod existence;
+mod flat;
 pub mod greedy;
+mod implied;
 mod large;
 pub mod maximal;
+mod optimum;
 mod plain;
+mod simplify;
 mod solutions;
 mod verify;
 
@@ -25,8 +30,9 @@ use laceplus_store::{Database, State};
 
 pub use candidate::{Candidate, Mark, Watches};
 pub use decide::{MergeVerdicts, Mode, Verdicts};
+pub use existence::{Breach, Forcing, Refutation};
 pub use large::Groups;
-pub use solutions::{Count, Prefer, Solutions};
+pub use solutions::{Count, Gap, Prefer, Solutions};
 pub use verify::{Counterexample, beyond};
 
 /// How hard a search tries.
@@ -43,6 +49,7 @@ pub enum Effort {
 pub struct Cache {
     bounds: OnceLock<Bounds>,
     tightened: OnceLock<Option<State>>,
+    refutation: OnceLock<Option<Refutation>>,
     split: OnceLock<Option<Split>>,
     large: OnceLock<default::LargeSolution>,
 }

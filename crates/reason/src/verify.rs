@@ -1,6 +1,6 @@
-//! Existence, Rec and MaxRec.
+//! Rec and MaxRec.
 
-use laceplus_eval::{Closure, Derivation, Violation, is_repairable, unmet_rule, violations};
+use laceplus_eval::{Closure, Derivation, Violation, unmet_rule, violations};
 use laceplus_model::{Halt, Node};
 use laceplus_store::State;
 use laceplus_translate::Whole;
@@ -33,21 +33,6 @@ impl Reasoner<'_> {
                 .map(|found| Counterexample::Overruled(found.0))
         };
         Ok(violated.map(Counterexample::Violated).or_else(rejected))
-    }
-
-    /// Existence. Without `!=` and `not` a violation is never repaired, so the lower bound decides.
-    pub fn exists(&self) -> Result<bool, Halt> {
-        if !self.presolve {
-            return Ok(self.whole(Whole::default())?.find(Vec::new(), None)?.is_some());
-        }
-        if self.violation(&self.lower()?)?.is_none() {
-            return Ok(true);
-        }
-        if !self.db.spec.denials.iter().flat_map(|denial| &denial.bodies).any(is_repairable) {
-            return Ok(false);
-        }
-        let Some(split) = self.split()? else { return Ok(false) };
-        Ok(self.cache.large.get().is_some() || self.default_parts(split)?.is_some())
     }
 
     /// Rec, in polynomial time on either route: a state is a candidate when the rules, applied only

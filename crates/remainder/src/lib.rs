@@ -4,6 +4,7 @@
 //! the users' strings.
 
 mod conditions;
+mod lemmas;
 mod shares;
 
 use std::collections::{BTreeMap, BTreeSet};
@@ -13,7 +14,9 @@ use laceplus_model::sets;
 use laceplus_presolve::Component;
 use laceplus_presolve::component::{Instance, Pair, Related, Role};
 use laceplus_store::{Database, State};
-use laceplus_translate::{Criterion, Literal, Program, Term, atom, node_terms, symbol};
+use laceplus_translate::{Atom, Criterion, Literal, Program, Term, atom, node_terms, symbol};
+
+pub use lemmas::{Lemmas, Move};
 
 /// Which program to write for some components. Their members are numbered one after another.
 #[derive(Clone, Copy, Default)]
@@ -22,6 +25,8 @@ pub struct Remainder<'a> {
     pub criterion: Criterion,
     /// Whether to rule out solutions that are plainly not maximal.
     pub saturated: bool,
+    /// What is known of the solutions, where there is one component. A saturated program then takes [`Move`]s too.
+    pub lemmas: Option<&'a Lemmas>,
     /// The data and the base, to name the members for a reader.
     pub legend: Option<(&'a Database, &'a State)>,
 }
@@ -46,6 +51,22 @@ struct Signature {
     objects: bool,
     needs: usize,
     unless: usize,
+}
+
+impl Signature {
+    /// The fact of an instance, and the tests of its conditions, each of which `holds` makes an atom of.
+    fn body(self, holds: impl Fn(Term) -> Atom) -> [Vec<Literal>; 2] {
+        let lead: &[&str] = match self.role {
+            Role::Goal => &["X", "Y"],
+            Role::Denial => &["R"],
+            Role::Hard | Role::Soft => &["R", "X", "Y"],
+        };
+        let conditions = (1..=self.needs + self.unless).map(|at| Term::Symbol(format!("K{at}")));
+        let test =
+            |(at, k): (usize, Term)| if at < self.needs { Literal::Is } else { Literal::Not }(holds(k));
+        let fact = atom(&predicate(self), lead.iter().copied().map(symbol).chain(conditions.clone()));
+        [vec![Literal::Is(fact)], conditions.enumerate().map(test).collect()]
+    }
 }
 
 impl Remainder<'_> {
@@ -88,7 +109,7 @@ impl Remainder<'_> {
         program.comment(
             "A match names its rule or denial, its pair, and the conditions that it needs or must lack.",
         );
-        signatures.into_iter().for_each(|signature| self.rules(signature, &mut program));
+        signatures.iter().for_each(|&signature| self.rules(signature, &mut program));
         if at.next_part > next_part {
             program.include(include_str!("../asp/sums.lp"));
         }
@@ -102,6 +123,12 @@ impl Remainder<'_> {
         match heavy {
             true => program.include(include_str!("../asp/prefer/most-merges-heavy.lp")),
             false => self.criterion.add_to(&mut program),
+        }
+        if let (Some(known), [component]) = (self.lemmas, components) {
+            known.write(component, &mut program);
+            if self.saturated {
+                lemmas::write_moves(signatures.into_iter(), &mut program);
+            }
         }
         program
     }
@@ -187,17 +214,9 @@ impl Remainder<'_> {
     }
 
     fn rules(&self, signature: Signature, program: &mut Program) {
-        let Signature { role, objects, needs, unless } = signature;
+        let Signature { role, objects, .. } = signature;
         let [r, x, y] = ["R", "X", "Y"].map(symbol);
-        let lead = match role {
-            Role::Goal => vec![x.clone(), y.clone()],
-            Role::Denial => vec![r.clone()],
-            Role::Hard | Role::Soft => vec![r.clone(), x.clone(), y.clone()],
-        };
-        let conditions: Vec<Term> = (1..=needs + unless).map(|at| Term::Symbol(format!("K{at}"))).collect();
-        let test = |(at, k): (usize, &Term)| if at < needs { Literal::Is } else { Literal::Not }(atom("holds", [k.clone()]));
-        let fact = Literal::Is(atom(&predicate(signature), [lead, conditions.clone()].concat()));
-        let mut body = [vec![fact], conditions.iter().enumerate().map(test).collect()];
+        let mut body = signature.body(|condition| atom("holds", [condition]));
         let head = match role {
             Role::Hard => Some(atom("forced", [x.clone(), y.clone()])),
             Role::Soft => Some(atom("active", [x.clone(), y.clone()])),

@@ -41,6 +41,11 @@ impl Criterion {
         !matches!(self, Criterion::None | Criterion::Merges)
     }
 
+    /// Whether more of what it counts is better.
+    pub fn maximises(self) -> bool {
+        matches!(self, Criterion::Merges | Criterion::Support)
+    }
+
     /// Whether it has a minimize statement.
     pub fn optimises(self) -> bool {
         !matches!(

@@ -2,7 +2,7 @@
 
 use std::ops::ControlFlow::Continue;
 
-use laceplus_eval::{Closure, Form, Hit, Matcher, Purpose, Refinement};
+use laceplus_eval::{Closure, Form, Hit, Lifts, Matcher, Purpose, Refinement, Step};
 use laceplus_model::{Body, Budget, Comparison, Halt, Literal, Row, ScoreTest, Value, Weight, sets};
 use laceplus_store::{Content, Database, State};
 
@@ -170,22 +170,10 @@ fn write_pairs(
         let own = (0..declared.items.len()).map(|item| scorer.own_weight(item, records));
         program.fact(&atom(&names.own, named.iter().cloned().chain([weight(own.sum())])));
         for &item in &changing {
-            let (own, columns) =
-                (scorer.own_weight(item, records), [0, 1].map(|side| db.scored_column(score, item, side)));
-            let held = [0, 1].map(|side| columns[side].held(rows[side], upper));
-            let mut levels =
-                Vec::from_iter(Some(scorer.weight(item, records, held)).filter(|&most| most > own));
-            if !levels.is_empty() && !columns[0].holds_objects() {
-                let [left, right] = [0, 1].map(|side| columns[side].values(rows[side], upper));
-                let weighed = left.iter().flat_map(|&a| {
-                    right.iter().filter_map(move |&b| Some((item, a, b, scorer.value_weight(item, a, b)?)))
-                });
-                let from = lifts.len();
-                lifts.extend(weighed.filter(|lift| lift.3 > own));
-                levels = sets::sorted(lifts[from..].iter().map(|lift| lift.3));
-            }
-            for (&level, before) in levels.iter().zip([&own].into_iter().chain(&levels)) {
-                let step = [Term::Number(item + 1), weight(level), weight(level - before)];
+            let possible = Lifts::new(db, upper, (score, item), rows, scorer.own_weight(item, records));
+            lifts.extend(possible.values.iter().map(|&(a, b, lifted)| (item, a, b, lifted)));
+            for Step { level, gain } in possible.steps(Weight::MAX) {
+                let step = [Term::Number(item + 1), weight(level), weight(gain)];
                 program.fact(&atom(&names.step, named.iter().cloned().chain(step)));
             }
         }

@@ -169,6 +169,22 @@ impl Case {
         Some(self.model.preferred(&states.iter().collect::<Vec<_>>()))
     }
 
+    /// What the preference of this name counts in the state that `merged` generates. `None` if it counts
+    /// nothing, or a name is unknown.
+    pub fn value(&self, merged: &Pairs, prefer: &str) -> Option<u64> {
+        let state = self.state(merged)?;
+        let (met, unmet): (Vec<_>, Vec<_>) =
+            self.model.active(&state).into_iter().partition(|&(pair, _)| state.merges(pair));
+        let count = match prefer {
+            "most-merges" => state.pairs().len(),
+            "most-support" => met.len(),
+            "fewest-absent" => BTreeSet::from_iter(unmet.iter().map(|&(pair, _)| pair)).len(),
+            "fewest-violations" => unmet.len(),
+            _ => return None,
+        };
+        Some(count as u64)
+    }
+
     /// The candidates on a random way up from the lower bound. Each meets the hard rules, and the way ends
     /// when any further step would violate a denial beyond repair.
     pub fn walk(&self, seed: u64) -> Vec<Pairs> {

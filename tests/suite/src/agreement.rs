@@ -39,6 +39,8 @@ pub fn routes() -> Vec<Route> {
         shuffled_rules: 0,
         solved_together: 0,
         decided_together: 0,
+        optimum_steps: 0,
+        repaired_nodes: 0,
         ..Thresholds::default()
     };
     let searched = Thresholds {
@@ -49,7 +51,9 @@ pub fn routes() -> Vec<Route> {
         looks_for_index: 0,
         remembered_class: 1,
         witnessed_pairs: 0,
+        idle_shuffles: 0,
         graph_members: 4,
+        repaired_nodes: usize::MAX,
         ..ground
     };
     vec![
@@ -100,7 +104,7 @@ fn preferences(problem: &Problem, run: &Run, expected: &Answers) {
     }
 }
 
-fn possible_and_certain(problem: &Problem, run: &Run, expected: &Answers) {
+pub fn possible_and_certain(problem: &Problem, run: &Run, expected: &Answers) {
     let solvable = !expected.solutions.is_empty();
     let modes = [
         (Mode::Possible, &expected.possible, &expected.possible_answers),

@@ -262,7 +262,7 @@ fn demands(case: &Case, expected: &Answers, conflict: &Conflict) -> Vec<Demand> 
     demands
 }
 
-fn check_conflict(case: &Case, expected: &Answers, conflict: &Conflict) {
+pub fn check_conflict(case: &Case, expected: &Answers, conflict: &Conflict) {
     replay(case, &conflict.proof);
     assert!(conflict.proof.iter().all(|step| step.kind != StepKind::Soft));
     assert!(

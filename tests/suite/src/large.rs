@@ -58,7 +58,7 @@ fn people(count: usize, phones: usize, values: usize, random: &mut fastrand::Rng
     (0..count).map(row).collect()
 }
 
-fn counted(run: &Run, stage: &str, what: &str) -> u64 {
+pub fn counted(run: &Run, stage: &str, what: &str) -> u64 {
     let sizes = run.stages().into_iter().filter(|found| found.name == stage).flat_map(|found| found.sizes);
     sizes.filter(|size| size.0 == what).map(|size| size.1).sum()
 }
@@ -197,8 +197,7 @@ fn a_class_too_large_to_ground_has_its_certain_merges_and_each_pairs_status() {
     let problem = problem("deny d: P(id -> born);", (0..2_000).map(|id| row(id, born(id))).collect(), &run);
     let certain = problem.merges(Mode::Certain, &run).unwrap().unwrap();
     assert_eq!(certain.holding.objects.iter().filter(|group| group.len() == 2).count(), 950);
-    assert_eq!(certain.limit.map(|limit| limit.kind()), Some(ErrorKind::Limit(Limit::Ground)));
-    assert_eq!(certain.open.objects.iter().map(Vec::len).collect::<Vec<_>>(), [102]);
+    assert!(certain.limit.is_none() && certain.holding.objects.len() == 950);
     let holds = |mode, a: usize, b: usize| {
         problem.is_merged(mode, &format!("person:{a}"), &format!("person:{b}"), &run)
     };
@@ -211,6 +210,7 @@ fn a_class_too_large_to_ground_has_its_certain_merges_and_each_pairs_status() {
     let mut best = problem.solutions(Prefer::MostMerges, &run).unwrap();
     assert_eq!(best.next().map(|best| pairs(&best.unwrap().merges())), default(&problem, &run));
     assert!(best.unproved().is_some() && !best.known_count().exact);
+    assert_eq!(best.gap().map(|gap| (gap.best, gap.bound)), Some((102 * 101 / 2 + 949, 2_000 * 1_999 / 2)));
 
     let page = problem.solve(&run).unwrap().unwrap().report(None).unwrap();
     assert!(page.contains(r#""all_blocked":450775"#) && page.len() < 8 << 20, "{} bytes", page.len());

@@ -4,6 +4,7 @@
 mod agreement;
 mod cases;
 mod corners;
+mod dense;
 mod distances;
 mod evaluate;
 mod evaluator;

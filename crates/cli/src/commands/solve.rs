@@ -2,7 +2,7 @@
 
 use clap::Args;
 use clap::builder::{PossibleValuesParser, TypedValueParser};
-use laceplus::{Count, Error, FORMAT, Merges, Prefer, Solutions, visible};
+use laceplus::{Count, Error, FORMAT, Gap, Merges, Prefer, Solutions, visible};
 use serde_json::json;
 
 use super::merges::mark_incomplete;
@@ -115,7 +115,10 @@ impl Solve {
         if let Some(limit) = &limit {
             mark_incomplete(&mut fields, limit, json!(open));
         }
-        let ending = match (self.format, &open[..]) {
+        if let Some(Gap { best, bound, .. }) = solutions.gap() {
+            fields["gap"] = json!({ "best": best, "bound": bound });
+        }
+        let mut ending = match (self.format, &open[..]) {
             (Format::Json, _) => format!("],{}", &json_text(&fields)?[1..]),
             (Format::Text, []) if limit.is_some() => {
                 format!("Incomplete: a limit was reached. {}", self.total(&count))
@@ -127,8 +130,20 @@ impl Solve {
                 if open.len() > 10 { format!(" and {} more", open.len() - 10) } else { String::new() }
             ),
         };
+        ending.extend(solutions.gap().filter(|_| self.format == Format::Text).map(|gap| self.gap(gap)));
         output::piece(Unfinished::Nothing, &[&ending, "\n"])?;
         Ok(if limit.is_some() { Exit::Incomplete } else { Exit::Done })
+    }
+
+    /// "Merged pairs: 120 in this solution, and at most 136 in any."
+    fn gap(&self, Gap { best, bound, .. }: Gap) -> String {
+        let (counted, side) = match self.prefer {
+            Prefer::MostMerges => ("Merged pairs", "most"),
+            Prefer::MostSupport => ("Merged active pairs", "most"),
+            Prefer::FewestAbsent => ("Absent pairs", "least"),
+            _ => ("Unmerged active pairs", "least"),
+        };
+        format!("\n{counted}: {best} in this solution, and at {side} {bound} in any.")
     }
 
     /// "There are 12 maximal solutions (2^2 × 3, over independent components)."

@@ -77,6 +77,18 @@ fn too_much_to_ground_is_refused_before_grounding() {
 }
 
 #[test]
+fn an_optimum_that_is_cut_short_has_its_value_and_a_bound() {
+    let (sandbox, arguments) = (pigeons(), "solve s.lace --prefer most-merges --ground-limit 2000");
+    let json = stops(&sandbox, arguments, "ground");
+    let links = json["solutions"][0]["objects"].as_array().unwrap().len();
+    assert_eq!(json["gap"]["best"], links);
+    let bound = json["gap"]["bound"].as_u64().unwrap();
+    assert!(bound > links as u64);
+    let line = format!("\nMerged pairs: {links} in this solution, and at most {bound} in any.\n");
+    assert!(sandbox.run(arguments).exits(3).stdout.ends_with(&line));
+}
+
+#[test]
 fn a_list_of_solutions_that_is_cut_short_is_still_json() {
     stops(&pigeons(), "solve s.lace -n 0 --time-limit 1", "time");
 }

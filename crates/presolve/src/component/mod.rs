@@ -77,7 +77,7 @@ pub enum Condition {
 }
 
 /// What an instance does once its conditions hold.
-#[derive(Clone, Copy, Debug, PartialEq, Eq, PartialOrd, Ord, Serialize, Deserialize)]
+#[derive(Clone, Copy, Debug, PartialEq, Eq, PartialOrd, Ord, Hash, Serialize, Deserialize)]
 pub enum Role {
     /// Its pair must be merged. The source is a rule, or [`SourceId::NONE`] for an accepted pair.
     Hard,

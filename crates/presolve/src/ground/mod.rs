@@ -10,7 +10,7 @@ use std::sync::atomic::AtomicUsize;
 use std::sync::atomic::Ordering::Relaxed;
 
 use laceplus_eval::{Hit, Match, Matcher, Projection, Purpose, Refinement, Visitor, asked_nodes};
-use laceplus_model::{Body, Budget, Halt, MemberId, Node, Place, SourceId};
+use laceplus_model::{Body, Budget, Denial, Halt, MemberId, Node, Place, SourceId};
 use laceplus_store::{Database, State};
 use rayon::prelude::*;
 
@@ -37,6 +37,8 @@ pub struct Scope<'a> {
     pub only: Option<Only<'a>>,
     /// Whether to keep the matches of object rules that merge nothing new, which still make pairs active.
     pub idle_matches: bool,
+    /// Whether soft instances get their scores, which only the order of the default solution needs.
+    pub evidence: bool,
     /// The limits.
     pub budget: &'a Budget,
 }
@@ -103,6 +105,11 @@ impl Scope<'_> {
     }
 
     fn rules_and_denials(&self) -> Result<Vec<Batch>, Halt> {
+        self.rules_and(&self.db.spec.denials)
+    }
+
+    /// The instances of the rules and decisions, and of all the denials or none.
+    fn rules_and(&self, denials: &[Denial]) -> Result<Vec<Batch>, Halt> {
         let spec = &self.db.spec;
         let mut jobs = Vec::new();
         for (source, rule) in spec.rules.iter().enumerate() {
@@ -115,7 +122,7 @@ impl Scope<'_> {
                 source,
             }));
         }
-        for (source, denial) in spec.denials.iter().enumerate() {
+        for (source, denial) in denials.iter().enumerate() {
             let (name, purpose, role) = (&denial.name[..], Purpose::Potential, Role::Denial);
             jobs.extend(denial.bodies.iter().map(|body| Job { name, body, purpose, role, source }));
         }
@@ -236,7 +243,7 @@ impl Visitor for Grounder<'_> {
         {
             return Ok(Continue(()));
         }
-        if let Some(mut instance) = self.batch.reduce(scope, found, &[], job.role) {
+        if let Some(mut instance) = self.batch.reduce_hit(scope, found, job.role) {
             instance.source = SourceId::at(job.source);
             if let Some([a, b]) = self.heads {
                 instance.pair = (scope.member(hit.node(a)), scope.member(hit.node(b)));

@@ -3,10 +3,11 @@
 use std::ops::ControlFlow::{Break, Continue};
 
 use hashbrown::HashMap;
-use laceplus_eval::{Binding, Compared, Match, Predicate, Requirement, mean_score};
+use laceplus_eval::{Binding, Compared, Lifts, Match, Predicate, Requirement, Step, mean_score};
 use laceplus_model::{
-    ConditionId, IdVec, Key, MemberId, Node, Operand, Place, ScoreTest, SourceId, Value, Weight, sets,
+    ConditionId, IdVec, Key, MemberId, Node, Operand, Place, ScoreTest, SourceId, Value, Weight,
 };
+use laceplus_store::Content;
 
 use super::Scope;
 use crate::component::{Condition, Few, Instance, Role};
@@ -64,6 +65,8 @@ struct Reducer<'a> {
     scope: &'a Scope<'a>,
     found: Match<'a>,
     bindings: &'a [Binding],
+    /// Whether the comparisons that no merge changes are known to be met, and their strength is not needed.
+    trusted: bool,
     instance: Instance,
     /// The summed strength of the similarities that are not negated, and their number.
     strength: f32,
@@ -80,8 +83,25 @@ impl Batch {
         bindings: &[Binding],
         role: Role,
     ) -> Option<Instance> {
+        self.reduce_with(scope, found, bindings, role, false)
+    }
+
+    /// The same for a match that a [`Matcher`](laceplus_eval::Matcher) found, which has checked all that no merge changes.
+    pub fn reduce_hit(&mut self, scope: &Scope, found: Match, role: Role) -> Option<Instance> {
+        self.reduce_with(scope, found, &[], role, role != Role::Soft || !scope.evidence)
+    }
+
+    fn reduce_with(
+        &mut self,
+        scope: &Scope,
+        found: Match,
+        bindings: &[Binding],
+        role: Role,
+        trusted: bool,
+    ) -> Option<Instance> {
         let (start, instance) = (self.conditions.len(), Instance::new(role, SourceId::NONE, Few::new()));
-        let mut reducer = Reducer { batch: self, scope, found, bindings, instance, strength: 0.0, scored: 0 };
+        let mut reducer =
+            Reducer { batch: self, scope, found, bindings, trusted, instance, strength: 0.0, scored: 0 };
         let walked =
             found.walk(bindings, |requirement| reducer.observe(&requirement).map_or(Break(()), Continue));
         let Reducer { mut instance, strength, scored, .. } = reducer;
@@ -89,7 +109,7 @@ impl Batch {
             self.conditions.truncate(start);
             return None;
         }
-        if role == Role::Soft {
+        if role == Role::Soft && scope.evidence {
             instance.score = found.scored_evidence().unwrap_or_else(|| mean_score(strength, scored));
         }
         Some(instance)
@@ -103,6 +123,7 @@ impl<'a> Reducer<'a> {
         let (scope, found) = (self.scope, self.found);
         let same = |a, b| Condition::Same(scope.member(a), scope.member(b));
         match *requirement {
+            Requirement::Compared(ref compared) if self.trusted && self.is_fixed(compared) => {}
             Requirement::Compared(ref compared) if compared.negated => self.negated(compared)?,
             Requirement::Compared(ref compared) => self.positive(compared)?,
             Requirement::Scored { test, .. } => self.scored(test)?,
@@ -129,6 +150,17 @@ impl<'a> Reducer<'a> {
             Requirement::DifferentRows(_) | Requirement::Empty { .. } => return None,
         }
         Some(())
+    }
+
+    /// Whether no rule merges a cell that a comparison reads.
+    fn is_fixed(&self, compared: &Compared) -> bool {
+        let Match { db, body, .. } = self.found;
+        compared.operands.iter().all(|operand| match operand {
+            Operand::Variable(z) => {
+                self.found.places(*z).all(|place| db.column(body, place).content == Content::Fixed)
+            }
+            _ => true,
+        })
     }
 
     fn positive(&mut self, compared: &Compared) -> Option<()> {
@@ -190,28 +222,22 @@ impl<'a> Reducer<'a> {
         places: [Place; 2],
         lacking: Weight,
     ) -> Vec<(Condition, Weight)> {
-        let (found, at_most) = (self.found, self.at_most());
-        let (base, greatest) = (found.weight(test, item), at_most.weight(test, item));
-        if base == greatest {
-            return Vec::new();
-        }
-        if found.db.column(found.body, places[0]).holds_objects() {
-            let [a, b] = places.map(|place| self.scope.member(found.node(place)));
-            return vec![(Condition::Same(a, b), greatest - base)];
-        }
-        let ([left, right], scorer) =
-            (places.map(|place| at_most.values(place)), &found.db.scores[test.score]);
-        let weights =
-            left.iter().flat_map(|&a| right.iter().filter_map(move |&b| scorer.value_weight(item, a, b)));
-        let gains =
-            sets::sorted(weights.filter(|&weight| weight > base).map(|weight| (weight - base).min(lacking)));
-        let [left, right] = places.map(|place| Few::from_slice(&[self.member(place)]));
-        let steps = gains.iter().zip([0].iter().chain(&gains)).map(|(gain, before)| {
-            let predicate =
-                Predicate::Weighs { score: test.score as u32, item: item as u16, least: base + gain };
-            (Condition::Related(predicate, left.clone(), right.clone()), gain - before)
-        });
-        steps.collect()
+        let (found, rows) = (self.found, test.atoms.map(|atom| self.found.rows[atom]));
+        let lifts =
+            Lifts::new(found.db, self.scope.upper, (test.score, item), rows, found.weight(test, item));
+        let condition = |least| {
+            if found.db.column(found.body, places[0]).holds_objects() {
+                let [a, b] = places.map(|place| self.scope.member(found.node(place)));
+                return Condition::Same(a, b);
+            }
+            let [left, right] = places.map(|place| Few::from_slice(&[self.member(place)]));
+            Condition::Related(
+                Predicate::Weighs { score: test.score as u32, item: item as u16, least },
+                left,
+                right,
+            )
+        };
+        lifts.steps(lacking).into_iter().map(|Step { level, gain }| (condition(level), gain)).collect()
     }
 
     fn at_most(&self) -> Match<'a> {

@@ -22,7 +22,7 @@ impl Scope<'_> {
     /// The components of the wanted classes, with every rule and accepted pair as a soft instance. The
     /// source of each other instance is its place in `enforced`.
     pub fn relaxed(&self, enforced: &[Enforced]) -> Result<Vec<Component>, Halt> {
-        let mut batches = self.rules_and_denials()?;
+        let mut batches = self.rules_and(&[])?;
         for batch in &mut batches {
             batch.instances.retain(Instance::is_rule);
             batch.instances.iter_mut().for_each(|instance| instance.role = Role::Soft);

@@ -38,6 +38,19 @@ pub enum Standing {
     Contested,
 }
 
+/// The active pairs that a preference counts, of which a split keeps the preferred solutions.
+#[derive(Clone, Copy, PartialEq, Eq)]
+pub enum Counted {
+    /// None.
+    Nothing,
+    /// The merged ones. More merges give more of them, so a preferred solution is maximal. Condition 2 then takes
+    /// in the matches that merge nothing new, and a settled class has the same active pairs in each.
+    Merged,
+    /// The unmerged ones. Condition 4 then treats every rule as hard. Merging the settled classes and closing the
+    /// downstream ones ends all such pairs there, and changes none in a contested class.
+    Unmerged,
+}
+
 /// The standing of each class, and the state that the search starts from.
 pub struct Split {
     /// The lower bound with the settled classes merged.
@@ -81,6 +94,17 @@ impl Split {
     /// Splits the solutions between `lower` and `upper`, two candidates that meet the hard rules.
     /// `None` if a violation holds in all of them.
     pub fn new(db: &Database, lower: &State, upper: &State, budget: &Budget) -> Result<Option<Split>, Halt> {
+        Split::counting(Counted::Nothing, db, lower, upper, budget)
+    }
+
+    /// The same for a preference that counts active pairs.
+    pub fn counting(
+        counted: Counted,
+        db: &Database,
+        lower: &State,
+        upper: &State,
+        budget: &Budget,
+    ) -> Result<Option<Split>, Halt> {
         let exempt = db.exempt();
         let mut standing = IdVec::filled(Standing::Settled, db.nodes());
         let rejected = || db.rejected().map(|(_, pair)| pair).filter(|&(a, b)| upper.same(a, b));
@@ -97,7 +121,7 @@ impl Split {
             }));
         }
         let large = LargeClasses::new(db, lower, upper, budget);
-        let tracer = Tracer::new(db, [lower, upper], exempt.as_ref(), &large, budget);
+        let tracer = Tracer::new(db, [lower, upper], exempt.as_ref(), &large, counted, budget);
         let mut dependences = tracer.all()?;
         dependences.extend(rejected().map(|(a, b)| Dependence {
             kind: Kind::Violated,

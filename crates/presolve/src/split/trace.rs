@@ -11,7 +11,7 @@ use rayon::prelude::*;
 use smallvec::SmallVec;
 
 use super::large::{LargeClasses, Reach};
-use super::{Dependence, Kind};
+use super::{Counted, Dependence, Kind};
 
 /// Collects dependences. It works on groups of rows and errs towards more of them, which keeps the
 /// conditions true and a large uncontested class cheap.
@@ -22,6 +22,7 @@ pub struct Tracer<'a> {
     exempt: Option<&'a State>,
     budget: &'a Budget,
     large: &'a LargeClasses,
+    counted: Counted,
     denial_matches: AtomicUsize,
 }
 
@@ -31,9 +32,10 @@ impl<'a> Tracer<'a> {
         [lower, upper]: [&'a State; 2],
         exempt: Option<&'a State>,
         large: &'a LargeClasses,
+        counted: Counted,
         budget: &'a Budget,
     ) -> Self {
-        Tracer { db, lower, upper, exempt, large, budget, denial_matches: AtomicUsize::new(0) }
+        Tracer { db, lower, upper, exempt, large, counted, budget, denial_matches: AtomicUsize::new(0) }
     }
 
     pub fn all(&self) -> Result<Vec<Dependence>, Halt> {
@@ -44,7 +46,8 @@ impl<'a> Tracer<'a> {
             .flat_map(|d| d.bodies.iter().map(|b| (&d.name, b, Purpose::Potential, false)));
         let rules = spec.rules.iter().flat_map(|rule| {
             rule.clauses.iter().map(|clause| {
-                (&rule.name, &clause.body, Purpose::MergeWithin(clause.head, self.upper), rule.hard)
+                let hard = rule.hard || self.counted == Counted::Unmerged;
+                (&rule.name, &clause.body, Purpose::MergeWithin(clause.head, self.upper), hard)
             })
         });
         let recursive = rules.filter(|&(_, body, purpose, _)| Matcher::is_recursive(self.db, body, purpose));
@@ -84,7 +87,9 @@ impl<'a> Tracer<'a> {
         hard: bool,
     ) -> Result<(Vec<Vec<Dependence>>, Option<Reach>), Halt> {
         let db = self.db;
-        let (open, growing) = (|node| self.is_open(node), |node| self.growing(node));
+        let open =
+            |node| self.is_open(node) || (self.counted == Counted::Merged && self.upper.size(node) > 1);
+        let growing = |node| self.growing(node);
         let refinement =
             Refinement { keep_heads: Some(&open), split_body: Some(&growing), ..Refinement::default() };
         let mut matcher = Matcher::new(db, body, purpose, self.upper, refinement);
@@ -183,7 +188,7 @@ fn already_joined(places: &Joined, hit: &Hit) -> bool {
 
 impl Visitor for Collector<'_> {
     fn wants_self_matches(&self) -> bool {
-        false
+        self.tracer.counted == Counted::Merged
     }
 
     #[inline]
@@ -193,7 +198,8 @@ impl Visitor for Collector<'_> {
     }
 
     fn skips(&mut self, hit: &Hit) -> bool {
-        self.watched.heads.as_ref().is_some_and(|heads| already_joined(heads, hit))
+        !self.wants_self_matches()
+            && self.watched.heads.as_ref().is_some_and(|heads| already_joined(heads, hit))
     }
 
     fn visit(&mut self, hit: &Hit) -> Result<ControlFlow<()>, Halt> {

@@ -3,13 +3,14 @@
 use std::collections::BTreeMap;
 
 use hashbrown::HashSet;
-use laceplus_model::{Budget, Halt, MemberId, sets};
+use laceplus_model::{Budget, Halt, MemberId, UnionFind, sets};
 use laceplus_presolve::component::{Dependencies, Ownership, Pair};
 
 use super::goals::{Goal, Goals};
-use super::graph::{Connectors, Graph, relate};
+use super::graph::{Connectors, Graph};
 use super::{Mode, connector};
 use crate::Candidate;
+use crate::flat::relate;
 
 pub fn narrow(goals: &mut Goals, mut base: Candidate, budget: &Budget) -> Result<(), Halt> {
     if goals.open.is_empty() {
@@ -131,12 +132,13 @@ fn certain(
     // The pairs that some maximal solution is known to keep apart, or that resisted this search.
     let mut tried = HashSet::new();
     loop {
-        let mut proved = Vec::new();
+        let (mut proved, mut joined) = (Vec::new(), UnionFind::new(base.roots().len()));
         for (class, graph) in graphs(base, dependencies, budget) {
             for (a, b) in (0..graph.members.len()).flat_map(|a| (0..a).map(move |b| (b, a))) {
                 let pair = (graph.members[a], graph.members[b]);
                 let provable = graph.active[a][b] && dependencies.pairwise[class];
                 if goals.is_refuted(pair)
+                    || joined.find(pair.0) == joined.find(pair.1)
                     || !(provable || goals.is_open(pair))
                     || !tried.insert((pair, provable))
                 {
@@ -147,12 +149,14 @@ fn certain(
                     continue;
                 }
                 if !separate(goals, base, &graph, (a, b), budget)? && provable {
+                    joined.union(pair.0, pair.1);
                     proved.push(pair);
                 }
             }
         }
         proved.iter().for_each(|&pair| base.merge(pair));
         goals.hold(base);
+        goals.derived.extend(&proved);
         if proved.is_empty() || goals.open.is_empty() {
             return Ok(());
         }

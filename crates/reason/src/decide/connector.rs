@@ -21,8 +21,8 @@ pub fn search(base: &mut Candidate, graph: &Graph, ends: &[(usize, usize)], budg
 
 /// The vertices that can share a solution's class with `from` while `avoided` does not, and perhaps more.
 pub fn reach(base: &mut Candidate, graph: &Graph, from: usize, avoided: usize) -> FixedBitSet {
-    let mut near = graph.reach(from, avoided);
-    if graph.local {
+    let mut near = graph.reach(&graph.edges, from, avoided);
+    if graph.local && near != graph.reach(&graph.active, from, avoided) {
         let (start, vertices): (_, Vec<usize>) = (base.mark(), near.ones().collect());
         close(base, graph, &vertices, None);
         vertices
@@ -46,8 +46,11 @@ fn close(candidate: &mut Candidate, graph: &Graph, vertices: &[usize], goal: Opt
     let mut inside = FixedBitSet::with_capacity(candidate.roots().len());
     inside.extend(members.iter().map(|&member| member.index()));
     let (watches, instances) = (candidate.watches, &candidate.component.instances);
-    let mut pending: Vec<InstanceId> =
-        members.iter().flat_map(|&member| watches.soft.get(member)).copied().collect();
+    // Each pair to merge has an end outside the largest class.
+    let runs = members.chunk_by(|&a, &b| candidate.same((a, b)));
+    let largest = runs.max_by_key(|run| run.len()).map(|run| candidate.root(run[0]));
+    let ends = members.iter().filter(|&&member| Some(candidate.root(member)) != largest);
+    let mut pending: Vec<InstanceId> = ends.flat_map(|&member| watches.soft.get(member)).copied().collect();
     while !pending.is_empty() {
         let seen = candidate.active.len();
         for at in pending {

@@ -4,13 +4,13 @@ use laceplus_model::{Budget, Halt, Labels, MemberId, SourceId, sets};
 use laceplus_presolve::Component;
 use laceplus_presolve::component::{Pair, Role};
 
-use super::{Mode, cannot_link};
+use super::{Mode, cannot_link, one_to_one};
 use crate::greedy::{self, Order};
 use crate::maximal::First;
 use crate::{Candidate, Mark, Watches};
 
 /// Something that holds in a state or not, and stays true as merges are added.
-#[derive(Clone, Copy, Debug, PartialEq, Eq, PartialOrd, Ord)]
+#[derive(Clone, Copy, Debug, PartialEq, Eq, PartialOrd, Ord, Hash)]
 pub enum Goal {
     /// Two members are merged; the smaller is first.
     Pair(MemberId, MemberId),
@@ -29,6 +29,8 @@ pub struct Goals<'a> {
     /// Not decided yet, sorted.
     pub open: Vec<Goal>,
     pub holding: Vec<Goal>,
+    /// For certainty: pairs that every maximal solution merges, each active after those before it.
+    pub derived: Vec<Pair>,
     /// For certainty: the members that every maximal solution seen so far has merged.
     agreed: Labels<MemberId>,
 }
@@ -37,7 +39,8 @@ impl<'a> Goals<'a> {
     /// Starts with what one maximal solution shows.
     pub fn new(component: &'a Component, mode: Mode, mut open: Vec<Goal>, first: &First) -> Self {
         open.sort_unstable();
-        let mut goals = Goals { component, mode, open, holding: Vec::new(), agreed: first.labels.clone() };
+        let (holding, derived) = Default::default();
+        let mut goals = Goals { component, mode, open, holding, derived, agreed: first.labels.clone() };
         if !goals.open.is_empty() {
             let watches = Watches::new(component);
             let mut candidate = Candidate::new(component, &watches);
@@ -50,8 +53,14 @@ impl<'a> Goals<'a> {
         goals
     }
 
+    /// Some other goals, on a component with the same members and maximal solutions.
+    pub fn others<'b>(&self, component: &'b Component, open: Vec<Goal>) -> Goals<'b> {
+        let (holding, derived) = Default::default();
+        Goals { component, mode: self.mode, open, holding, derived, agreed: self.agreed.clone() }
+    }
+
     /// A solution shows its goals possible; a maximal one shows the others not certain.
-    fn witness(&mut self, candidate: &Candidate) {
+    pub fn witness(&mut self, candidate: &Candidate) {
         if self.mode == Mode::Possible {
             return self.hold(candidate);
         }
@@ -91,7 +100,7 @@ impl<'a> Goals<'a> {
         let watches = Watches::new(self.component);
         let base = Candidate::new(self.component, &watches);
         let (mut seed, mut idle) = (0, 0);
-        while !self.open.is_empty() && idle < 6 {
+        while !self.open.is_empty() && idle < budget.thresholds.idle_shuffles {
             let (mut candidate, before) = (base.clone(), self.open.len());
             if greedy::repair(&mut candidate, Mark::default()) {
                 self.complete(&mut candidate, seed, budget)?;
@@ -99,6 +108,7 @@ impl<'a> Goals<'a> {
             seed += 1;
             idle = if (before - self.open.len()) * 100 > before { 0 } else { idle + 1 };
         }
+        one_to_one::narrow(self, &base, budget)?;
         cannot_link::narrow(self, base, budget)
     }
 
@@ -112,7 +122,8 @@ impl<'a> Goals<'a> {
     }
 }
 
-fn holds_in<'a>(candidate: &'a Candidate) -> impl Fn(&Goal) -> bool + 'a {
+/// Whether each goal holds in a state.
+pub fn holds_in<'a>(candidate: &'a Candidate) -> impl Fn(&Goal) -> bool + 'a {
     let active = candidate.active.iter().map(|&at| &candidate.component.instances[at]);
     let answers = sets::sorted(active.filter(|instance| instance.role == Role::Goal).map(|goal| goal.source));
     move |goal| match *goal {

@@ -40,11 +40,6 @@ pub type Joiner<'a> = dyn FnMut(&Request) -> Option<Vec<usize>> + 'a;
 /// How many branches one search may take.
 const PATIENCE: u32 = 400;
 
-pub fn relate(relation: &mut [FixedBitSet], (a, b): (usize, usize)) {
-    relation[a].insert(b);
-    relation[b].insert(a);
-}
-
 impl Graph {
     pub fn new(members: Vec<MemberId>, local: bool) -> Graph {
         let empty = vec![FixedBitSet::with_capacity(members.len()); members.len()];
@@ -103,12 +98,12 @@ impl Graph {
         }
     }
 
-    /// The vertices that a path from `from` can reach without `avoided` or a cannot-link with `from`.
-    pub fn reach(&self, from: usize, avoided: usize) -> FixedBitSet {
+    /// The vertices that a path of some edges from `from` can reach without `avoided` or a cannot-link with `from`.
+    pub fn reach(&self, edges: &[FixedBitSet], from: usize, avoided: usize) -> FixedBitSet {
         let mut allowed = self.cannot_links[from].clone();
         allowed.insert(avoided);
         allowed.toggle_range(..);
-        layers(&self.edges, from, allowed, None)
+        layers(edges, from, allowed, None)
             .iter()
             .fold(FixedBitSet::with_capacity(self.members.len()), |all, layer| &all | layer)
     }

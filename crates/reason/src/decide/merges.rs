@@ -156,7 +156,7 @@ impl Reasoner<'_> {
         mode: Mode,
         asked: &(dyn Fn(Node) -> bool + Sync),
     ) -> Result<Option<Verdicts<(Node, Node)>>, Halt> {
-        let mut components = self.components_of(only, self.reachable()?, Standing::Downstream)?;
+        let mut components = self.ground_parts(only, self.reachable()?, Standing::Downstream, false)?;
         let goals = |component: &Component| -> Vec<Goal> {
             let class = component.classes();
             let is_asked = |member: &MemberId| {

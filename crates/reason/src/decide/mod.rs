@@ -5,7 +5,10 @@ mod connector;
 mod exhaust;
 mod goals;
 mod graph;
+mod hard;
 mod merges;
+mod moves;
+mod one_to_one;
 
 use laceplus_driver::Literal;
 use laceplus_model::{Halt, SourceId, sets};
@@ -67,7 +70,7 @@ impl Reasoner<'_> {
         let Some(split) = self.split()? else { return Ok(None) };
         let (wanted, upper) = (|node| split.standing(node) != Standing::Settled, self.reachable()?);
         let (mut components, answers) = self.ground(&split.base, &wanted, |scope| {
-            Scope { upper, ..scope }.components_for(query, split.contested > 0)
+            Scope { upper, evidence: false, ..scope }.components_for(query, split.contested > 0)
         })?;
         let goals = goals::answers;
         let number =
@@ -105,13 +108,25 @@ impl Reasoner<'_> {
             .collect();
         budget.count("witnesses", "goals left for clingo", left.iter().map(|entry| entry.1.open.len()).sum());
         left.sort_by_key(|entry| entry.0);
-        for batch in batches(left, budget.thresholds.decided_together, |entry| entry.0) {
+        let mut attempt = |search: &mut dyn FnMut() -> Result<(), Halt>| {
             if matches!(cut, None | Some(Halt::Size(_))) {
-                cut = exhaust::components(batch.into_iter().map(|entry| entry.1).collect(), mode, budget)
-                    .err()
-                    .or(cut);
+                cut = search().err().or(cut.take());
             }
+        };
+        let together = budget.thresholds.decided_together;
+        let small = left.iter_mut().filter(|entry| entry.0 <= together).collect();
+        for mut batch in batches(small, together, |entry| entry.0) {
+            attempt(&mut || {
+                exhaust::briefly(batch.iter_mut().map(|entry| &mut *entry.1).collect(), mode, budget)
+            });
         }
+        left.retain(|entry| !entry.1.open.is_empty());
+        let mut open: usize = left.iter().map(|entry| entry.1.open.len()).sum();
+        for (_, goals) in left {
+            open -= goals.open.len();
+            attempt(&mut || hard::decide(goals, open, budget));
+        }
+        budget.report(String::new);
         let mut verdicts = Verdicts::default();
         for Goals { component, holding, open, .. } in all_goals {
             verdicts.holding.extend(holding.into_iter().filter_map(|goal| name(component, goal)));

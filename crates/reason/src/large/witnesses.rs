@@ -6,6 +6,8 @@
 //!    are active in the base, and no two of its members are refused. Without such a path, a pair is impossible.
 //! 4. Where also every denial is a functional dependency, an active pair that agrees on all of them
 //!    can be added to any solution, and is certain.
+//! 5. There, let each member of a class have a value under one dependency, or a partner that can give it one. A
+//!    member that can take either of two values takes the one that another does not, and is certain with none.
 
 use hashbrown::{HashMap, HashSet};
 use laceplus_eval::incremental::{Incremental, Mark};
@@ -20,6 +22,9 @@ use laceplus_model::MemberId;
 
 /// Of one class of the default solution, at most this many members are asked about pair by pair.
 const PAIRED: usize = 64;
+
+/// How many partners of one member are looked at for 5.
+const LOOKS: usize = 256;
 
 /// Groups of the base's classes, each given by a node.
 #[derive(Default)]
@@ -133,8 +138,20 @@ impl<'a> Witnesses<'a> {
     pub fn certain(&mut self, class: &[Node], solution: &State, groups: &mut Groups) -> Result<(), Halt> {
         let first = |node: Node| self.certain[self.members.of(node)];
         let sorted = sets::sorted(class.iter().map(|&node| (first(node), node)));
-        let sure: Vec<Vec<Node>> =
+        let mut sure: Vec<Vec<Node>> =
             sorted.chunk_by(|a, b| a.0 == b.0).map(|run| run.iter().map(|m| m.1).collect()).collect();
+        for dependency in self.dependencies().into_iter().flatten() {
+            let mut choices = Vec::new();
+            for nodes in sure.iter().filter(|_| sure.len() > 1) {
+                choices.push(self.choices(nodes[0], dependency)?);
+            }
+            if !choices.contains(&0) {
+                let mut choices = choices.into_iter();
+                let free: Vec<_> = sure.extract_if(.., |_| choices.next() == Some(2)).collect();
+                self.scope.budget.count("witnesses", "members free to choose", free.len());
+                groups.holding.extend(free.into_iter().filter(|nodes| nodes.len() > 1));
+            }
+        }
         let mut undecided = Vec::new();
         for (at, other) in (0..sure.len()).flat_map(|at| (0..at).map(move |other| (at, other))) {
             if sure.len() > PAIRED || self.tries == 0 {
@@ -236,15 +253,39 @@ impl<'a> Witnesses<'a> {
         Ok(parted)
     }
 
+    /// How many values a node's class has or can take under a dependency, up to two.
+    fn choices(&mut self, node: Node, dependency: Dependency) -> Result<usize, Halt> {
+        let (Scope { db, base, upper, .. }, start) = (*self.scope, self.candidate.mark());
+        let value = |node| {
+            base.members(node).filter(|&n| db.is_object(n)).find_map(|n| dependency.value_of(db, upper, n))
+        };
+        if value(node).is_some() {
+            return Ok(1);
+        }
+        let (member, mut values) = (self.members.of(node), Vec::new());
+        for other in self.active.neighbours(member).take(LOOKS).collect::<Vec<_>>() {
+            let Some(value) = value(self.members.node(other)).filter(|value| !values.contains(value)) else {
+                continue;
+            };
+            values.extend(self.add(member, other)?.then_some(value));
+            self.candidate.undo(start);
+            if values.len() == 2 {
+                break;
+            }
+        }
+        Ok(values.len())
+    }
+
+    /// The denials, where 4 applies.
+    fn dependencies(&self) -> Option<Vec<Dependency>> {
+        (self.candidate.has_no_rules() && !self.candidate.has_rejections()).then_some(())?;
+        self.candidate.denials().map(Dependency::of).collect()
+    }
+
     /// Pairs that generate the certain ones of 4.
     fn agreeing(&self) -> Vec<(MemberId, MemberId)> {
         let Scope { db, upper, .. } = *self.scope;
-        let dependencies: Option<Vec<Dependency>> = self.candidate.denials().map(Dependency::of).collect();
-        let Some(dependencies) =
-            dependencies.filter(|_| self.candidate.has_no_rules() && !self.candidate.has_rejections())
-        else {
-            return Vec::new();
-        };
+        let Some(dependencies) = self.dependencies() else { return Vec::new() };
         let mut kinds = HashMap::<Vec<Value>, usize>::new();
         let kind = |member: MemberId| {
             let node = Some(self.members.node(member)).filter(|&node| db.is_object(node))?;

@@ -1,16 +1,17 @@
 //! The preferred solutions of one component, found as they are asked for.
 
 use hashbrown::HashSet;
-use laceplus_model::{Halt, Labels, MemberId};
+use laceplus_model::{Budget, Halt, Labels, MemberId};
 use laceplus_presolve::Component;
 use laceplus_remainder::{Remainder, ground_size};
-use laceplus_translate::{Criterion, Whole};
+use laceplus_translate::Whole;
 
-use super::stream::Stream;
-use super::{Prefer, matching};
+use super::Prefer;
+use super::stream::{Best, Stream};
 use crate::greedy::{self, Order};
 use crate::maximal::First;
-use crate::{Candidate, Effort, Mark, Reasoner, Watches, batch};
+use crate::simplify::forbid;
+use crate::{Candidate, Effort, Mark, Reasoner, Watches, batch, optimum};
 
 pub struct Choices {
     /// `None` stands for the whole Π_Sol.
@@ -20,42 +21,48 @@ pub struct Choices {
     found: Vec<Labels<MemberId>>,
     seen: HashSet<Labels<MemberId>>,
     stream: Option<Stream>,
-    /// Whether the first of `found` is known to be preferred.
-    proved: bool,
+    /// How much better the first of `found` is than it was at the start, and how much better a solution could be.
+    gained: u64,
+    gap: u64,
+    /// Whether the search without clingo can go on to its optimum.
+    flat: bool,
     complete: bool,
     shuffles: u64,
 }
 
 /// How many searches of a brief count may take more than a moment.
 const PATIENCE: u32 = 3;
+/// A brief count stops at this many solutions of one component.
+const QUICK_SOLUTIONS: usize = 200;
+/// Under a criterion it stops sooner, once their number times the ground rules reaches this.
+const QUICK_RULES: usize = 60_000;
 
 impl Choices {
     /// Starts from the default solution.
     pub fn new(component: Component, first: First, prefer: Prefer) -> Choices {
-        // The upper bound has every merge and no flaw. Only for flaws can another solution match it.
-        let complete = first.only
-            && matches!(prefer, Prefer::Maximal | Prefer::By(Criterion::Merges | Criterion::Support));
-        let mut choices = Choices::starting(component.instances.len(), first.labels, prefer);
-        (choices.proved, choices.complete) = (choices.proved || first.only, complete);
-        if prefer == Prefer::By(Criterion::Merges)
-            && !choices.proved
-            && let Some(best) = matching::most_merges(&component, &choices.found[0])
-        {
-            (choices.found[0], choices.proved) = (best, true);
+        // The upper bound has every merge and no flaw, and no other solution has either.
+        let complete = first.only && prefer != Prefer::None;
+        let (criterion, mut choices) =
+            (prefer.criterion(), Choices::starting(component.instances.len(), first.labels, prefer));
+        if !complete && criterion.optimises() {
+            let cost = optimum::cost(&component, &choices.found[0], criterion);
+            choices.gap = cost.abs_diff(optimum::least_cost(&component, criterion));
         }
-        Choices { component: Some(component), ..choices }
+        Choices { component: Some(component), complete, ..choices }
     }
 
+    /// Takes a solution as preferred. A maximal one is, unless the criterion counts.
     fn starting(size: usize, first: Labels<MemberId>, prefer: Prefer) -> Choices {
-        let (proved, seen) = (!matches!(prefer, Prefer::By(_)), HashSet::new());
         Choices {
             component: None,
             prefer,
             size,
             found: vec![first],
-            seen,
+            seen: HashSet::new(),
             stream: None,
-            proved,
+            gained: 0,
+            gap: 0,
+            flat: false,
             complete: false,
             shuffles: 0,
         }
@@ -71,8 +78,9 @@ impl Choices {
             .split()
             .and_then(|split| split.map_or(Ok(None), |split| reasoner.default_solution(split)));
         let hint = hint.ok().flatten().map(|state| reasoner.labels_of(&state));
-        let Some((first, proved)) = stream.best(hint.as_ref(), false)? else { return Ok(None) };
-        Ok(Some(Choices { stream: Some(stream), proved, ..Choices::starting(size, first, prefer) }))
+        let Some(Best { labels, gap, .. }) = stream.best(hint.as_ref(), false)? else { return Ok(None) };
+        let gap = gap.unwrap_or(u64::MAX);
+        Ok(Some(Choices { stream: Some(stream), gap, ..Choices::starting(size, labels, prefer) }))
     }
 
     pub fn component(&self) -> Option<&Component> {
@@ -92,7 +100,19 @@ impl Choices {
     }
 
     pub fn is_proved(&self) -> bool {
-        self.proved
+        self.gap == 0
+    }
+
+    pub fn is_flat(&self) -> bool {
+        self.flat
+    }
+
+    pub fn gained(&self) -> u64 {
+        self.gained
+    }
+
+    pub fn gap(&self) -> u64 {
+        self.gap
     }
 
     pub fn get(&self, at: usize) -> &Labels<MemberId> {
@@ -107,21 +127,60 @@ impl Choices {
         let space = match &self.component {
             Some(component) => {
                 let saturated = self.prefer == Prefer::Maximal;
-                batch::ground(&[component], Remainder { criterion, saturated, legend: None }, budget)?
+                batch::ground(
+                    &[component],
+                    Remainder { criterion, saturated, ..Remainder::default() },
+                    budget,
+                )?
             }
             None => reasoner.whole(Whole { criterion, ..Whole::default() })?,
         };
         Stream::new(space, self.prefer)
     }
 
-    fn optimise(&mut self, prove: bool, reasoner: &Reasoner) -> Result<(), Halt> {
+    /// Looks for the optimum without clingo, where the component is flat.
+    pub fn search_flat(&mut self, steps: u64, budget: &Budget) -> Result<(), Halt> {
+        let (Some(component), criterion) = (&mut self.component, self.prefer.criterion()) else {
+            return Ok(());
+        };
+        let Some(found) = optimum::search(component, criterion, &self.found[0], steps, budget)? else {
+            return Ok(());
+        };
+        let labels = found.better.unwrap_or_else(|| self.found[0].clone());
+        let [before, after] =
+            [&self.found[0], &labels].map(|state| optimum::cost(component, state, criterion));
+        self.flat = found.needless.is_empty();
+        if !self.flat {
+            // Where every merge is needless, one solution is left.
+            self.complete = found.gap == Some(0);
+            forbid(component, found.needless.into_iter());
+            self.stream = None;
+        }
+        self.keep(Best { labels, gained: before.abs_diff(after), gap: found.gap });
+        Ok(())
+    }
+
+    /// Asks clingo for a better solution, or with `prove` for the best.
+    pub fn optimise(&mut self, prove: bool, reasoner: &Reasoner) -> Result<(), Halt> {
         let mut stream = self.take_stream(reasoner)?;
-        if let Some((best, proved)) = stream.best(self.found.first(), prove)? {
-            (self.found[0], self.proved) = (best, proved);
+        if let Some(best) = stream.best(self.found.first(), prove)? {
+            self.keep(best);
         }
         // Thousands of components cannot each keep a solver.
-        self.stream = (self.component.is_none() || !self.proved).then_some(stream);
+        self.stream = (self.component.is_none() || !self.is_proved()).then_some(stream);
         Ok(())
+    }
+
+    fn keep(&mut self, Best { labels, gained, gap }: Best) {
+        (self.found[0], self.gained) = (labels, self.gained + gained);
+        self.gap = (self.gap - gained).min(gap.unwrap_or(u64::MAX));
+    }
+
+    /// How many solutions a count that comes free may list. Each costs a search of the whole ground program.
+    pub fn quick_solutions(&self) -> usize {
+        let rules =
+            self.component.as_ref().filter(|_| matches!(self.prefer, Prefer::By(_))).map_or(0, ground_size);
+        QUICK_SOLUTIONS.min(QUICK_RULES / rules.max(1))
     }
 
     /// Finds solutions until the one numbered `at` is known. Returns whether there is one.
@@ -186,20 +245,4 @@ impl Choices {
         }
         Ok(false)
     }
-}
-
-/// Makes the first solution of each part a preferred one. Every part is improved before any long
-/// proof starts, so a limit leaves the best that was found. Returns the limit, if one was reached.
-pub fn perfect(parts: &mut [Choices], reasoner: &Reasoner) -> Option<Halt> {
-    let mut cut = None;
-    for prove in [false, true] {
-        for part in parts.iter_mut().filter(|part| !part.proved) {
-            match part.optimise(prove, reasoner) {
-                Err(halt @ Halt::Size(_)) => cut = Some(halt),
-                Err(halt) => return Some(halt),
-                Ok(()) => {}
-            }
-        }
-    }
-    cut
 }

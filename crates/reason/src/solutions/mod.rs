@@ -2,7 +2,8 @@
 //! product is walked and never built.
 
 mod choices;
-mod matching;
+mod gap;
+mod settle;
 mod stream;
 
 use laceplus_model::{Halt, Node};
@@ -15,6 +16,8 @@ use crate::default::LargeSolution;
 use crate::maximal::{self, First, node_links};
 use crate::{Effort, Reasoner, plain};
 use choices::Choices;
+pub use gap::Gap;
+use settle::Settled;
 
 /// Which solutions to keep.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
@@ -44,7 +47,10 @@ pub struct Count {
 /// An iterator over the preferred solutions.
 pub struct Solutions<'a> {
     reasoner: Reasoner<'a>,
+    prefer: Prefer,
     base: State,
+    /// Whether the base is the default solution, which is preferred, and the components of the others are not ground.
+    only_default: bool,
     /// Present when downstream classes are closed after each combination.
     split: Option<&'a Split>,
     parts: Vec<Choices>,
@@ -55,30 +61,35 @@ pub struct Solutions<'a> {
     finished: bool,
     /// What stopped the search for an optimum, if anything did.
     cut: Option<Halt>,
+    /// The gap before that search.
+    start: Option<Gap>,
 }
 
 /// Counting comes free below this many matches.
 const QUICK_MATCHES: usize = 1000;
-/// A count that comes free stops at this many solutions of one component.
-const QUICK_SOLUTIONS: usize = 200;
+/// Classes are not ground for such a count, where they have more objects and cells than this.
+const QUICK_NODES: usize = 100;
 
 impl<'a> Reasoner<'a> {
     /// Finds the first preferred solution, and readies the others.
     pub fn solutions(&self, prefer: Prefer) -> Result<Solutions<'a>, Halt> {
         let mut solutions = Solutions {
             reasoner: self.clone(),
+            prefer,
             base: State::new(self.db),
+            only_default: false,
             split: None,
             parts: Vec::new(),
             large: None,
             position: None,
             finished: true,
             cut: None,
+            start: None,
         };
         let parts = if self.presolve {
             match solutions.presolved(prefer) {
                 // Where the optimum is out of reach, the default solution is the best that is found.
-                Err(limit @ Halt::Size(_)) if matches!(prefer, Prefer::By(_)) => {
+                Err(limit @ Halt::Size(_)) if prefer.criterion().optimises() => {
                     solutions.cut = Some(limit);
                     solutions.presolved(Prefer::Maximal)?
                 }
@@ -90,8 +101,8 @@ impl<'a> Reasoner<'a> {
         if let Some(mut parts) = parts {
             // Small components come first, so that further solutions are quick to find.
             parts.sort_by_key(Choices::size);
-            solutions.cut = solutions.cut.or_else(|| choices::perfect(&mut parts, self));
             (solutions.parts, solutions.finished) = (parts, false);
+            solutions.optimise();
         }
         Ok(solutions)
     }
@@ -109,28 +120,56 @@ impl<'a> Solutions<'a> {
             (self.base, self.split, self.large) = (split.base.clone(), Some(split), large);
             return Ok(Some(small.into_iter().map(part).collect()));
         }
-        let components = if prefer == Prefer::By(Criterion::Merges) {
-            // These are maximal solutions, so they hold the settled classes. The number of merges
-            // depends on the downstream ones too.
+        let criterion = prefer.criterion();
+        if criterion.counts_active_pairs() && !criterion.optimises() {
+            // A solution with no flaw beyond another's makes each of that one's merges in turn, as they become
+            // active. So a maximal solution has a minimal set of flaws.
             let Some(split) = reasoner.split()? else { return Ok(None) };
-            self.base = split.base.clone();
-            reasoner.components(split, Standing::Downstream)?
-        } else {
-            // Active pairs are counted one by one, so for those criteria nothing is collapsed.
-            let idle_matches = prefer != Prefer::None;
-            if !idle_matches {
-                self.base = bounds.lower.clone();
-            }
-            let base = &self.base;
-            let open = |node| base.size(node) < bounds.upper.size(node);
-            reasoner
-                .ground(base, &open, |scope| {
-                    Ok((laceplus_presolve::ground::Scope { idle_matches, ..scope }.components()?, ()))
-                })?
-                .0
-        };
+            let Some(default) = reasoner.default_solution(split)? else { return Ok(None) };
+            (self.only_default, self.base) = (default.merges() < bounds.upper.merges(), default);
+            return Ok(Some(Vec::new()));
+        }
+        let Some(settled) = Settled::new(reasoner, criterion)? else { return Ok(None) };
+        let components = settled.components(reasoner)?;
+        self.base = settled.base;
         let firsts = maximal::first(&components, &reasoner.budget)?;
         Ok(firsts.map(|firsts| components.into_iter().zip(firsts).map(part).collect()))
+    }
+
+    /// Searches for the optimum, if one is asked for and in reach.
+    fn optimise(&mut self) {
+        if self.cut.is_none() && self.parts.iter().all(Choices::is_proved) {
+            return;
+        }
+        // Past a limit there is no time to go through the data, so the values are taken first.
+        let (reasoner, criterion) = (&self.reasoner, self.prefer.criterion());
+        self.start = self.state().and_then(|start| Gap::of(reasoner, &start, criterion)).ok();
+        if self.cut.is_none() {
+            self.cut = gap::close(&mut self.parts, self.start, criterion, reasoner);
+        }
+    }
+
+    /// Where only the default solution is known, grounds the components that the others differ in, unless
+    /// they have more than `most` objects and cells.
+    fn ground_others(&mut self, most: usize) -> Result<(), Halt> {
+        let reasoner = &self.reasoner;
+        let contested = |split: &Split| split.parts.iter().map(|part| part.largest as usize).sum::<usize>();
+        if !self.only_default || reasoner.split()?.is_some_and(|split| contested(split) > most) {
+            return Ok(());
+        }
+        let settled = Settled::new(reasoner, self.prefer.criterion())?;
+        let Some(settled) = settled.filter(|settled| settled.open_nodes(reasoner) <= most) else {
+            return Ok(());
+        };
+        let mut components = settled.components(reasoner)?;
+        components.sort_by_key(|component| component.instances.len());
+        for component in components {
+            let first = First::within(&component, &self.base);
+            self.parts.push(Choices::new(component, first, self.prefer));
+        }
+        self.position.iter_mut().for_each(|position| position.resize(self.parts.len(), 0));
+        (self.base, self.only_default) = (settled.base, false);
+        Ok(())
     }
 
     /// The split, if its parts with a large class may have solutions that are not known.
@@ -164,6 +203,13 @@ impl<'a> Solutions<'a> {
         self.cut.as_ref().map(|halt| (halt, nodes.chain(whole).collect()))
     }
 
+    /// If a limit stopped the search for an optimum, how far from it the one solution given may be.
+    pub fn gap(&self) -> Option<Gap> {
+        let start = self.start.filter(|_| self.cut.is_some())?;
+        // The parts of a split are those of the default solution, and say nothing of the optimum.
+        Some(if self.split.is_some() { start } else { start.after(&self.parts, self.prefer.criterion()) })
+    }
+
     /// Counts the solutions: in full if `thorough`, and otherwise only where that is quick.
     pub fn total(&mut self, thorough: bool) -> Result<Count, Halt> {
         if self.finished && self.position.is_none() {
@@ -174,11 +220,15 @@ impl<'a> Solutions<'a> {
         if self.cut.is_none() && (thorough || unground <= QUICK_MATCHES as u64) {
             self.ground_large()?;
         }
+        self.ground_others(if thorough { usize::MAX } else { QUICK_NODES })?;
         let left: usize = self.parts.iter().filter(|part| !part.is_complete()).map(Choices::size).sum();
         if self.cut.is_none() && (thorough || (left <= QUICK_MATCHES && self.unground().is_none())) {
-            let (most, effort) =
-                if thorough { (usize::MAX, Effort::Full) } else { (QUICK_SOLUTIONS, Effort::Brief) };
             for part in &mut self.parts {
+                let (most, effort) = if thorough {
+                    (usize::MAX, Effort::Full)
+                } else {
+                    (part.quick_solutions(), Effort::Brief)
+                };
                 match part.reach(most, effort, &self.reasoner) {
                     Err(halt) if thorough => return Err(halt),
                     Err(_) => break,
@@ -196,6 +246,7 @@ impl<'a> Solutions<'a> {
             factors,
             exact: self.cut.is_none()
                 && self.unground().is_none()
+                && !self.only_default
                 && self.parts.iter().all(Choices::is_complete),
         }
     }
@@ -210,6 +261,7 @@ impl<'a> Solutions<'a> {
             return Err(halt.clone());
         }
         self.reasoner.budget.check()?;
+        self.ground_others(usize::MAX)?;
         let known = self.parts.len();
         Ok(self.step(0)? || self.ground_large().and_then(|()| self.step(known))?)
     }
@@ -228,7 +280,8 @@ impl<'a> Solutions<'a> {
 
     fn state(&self) -> Result<State, Halt> {
         let mut pairs = Vec::new();
-        for (part, &at) in self.parts.iter().zip(self.position.iter().flatten()) {
+        for (part, &at) in self.parts.iter().zip(self.position.iter().flatten().chain(std::iter::repeat(&0)))
+        {
             match part.component() {
                 Some(component) => pairs.extend(node_links(component, part.get(at))),
                 None => pairs.extend(part.get(at).links().map(plain::nodes)),

@@ -20,6 +20,15 @@ pub struct Stream {
     finished: bool,
 }
 
+/// What a search makes of a solution to start from.
+pub struct Best {
+    pub labels: Labels<MemberId>,
+    /// How much less it costs.
+    pub gained: u64,
+    /// How much less than that any solution could.
+    pub gap: Option<u64>,
+}
+
 /// How long to look for cheaper models before turning to proof, in conflicts.
 const IMPROVING: u64 = 5_000;
 
@@ -49,34 +58,37 @@ impl Stream {
         labels.map_or(Ok(None), |labels| self.space.find(self.space.exactly(labels), None))
     }
 
-    /// A solution at least as good as `start`, and whether it is known to be preferred. Only `prove`
-    /// makes sure of that where there is a cost. `None` if there is no solution.
-    pub fn best(
-        &mut self,
-        start: Option<&Labels<MemberId>>,
-        prove: bool,
-    ) -> Result<Option<(Labels<MemberId>, bool)>, Halt> {
+    /// A solution at least as good as `start`. Only `prove` makes sure that it is preferred where there is a
+    /// cost, and then only if no limit is reached. `None` if there is no solution.
+    pub fn best(&mut self, start: Option<&Labels<MemberId>>, prove: bool) -> Result<Option<Best>, Halt> {
         let mut model = self.model_of(start)?;
         if model.is_none() {
             model = self.space.find(Vec::new(), None)?;
         }
-        let Some(mut model) = model else { return Ok(None) };
-        let mut proved = true;
-        if self.prefer.criterion().optimises() {
-            let aim = if prove { Aim::Prove } else { Aim::Improve(IMPROVING) };
-            let mut outcome = self.space.search(Search { aim, ..Search::default() })?;
-            model = outcome.models.pop().filter(|found| found.cost < model.cost).unwrap_or(model);
-            proved = outcome.exhausted;
-        } else {
-            model = self.space.improve(model, &self.wishes)?;
+        let Some(start) = model else { return Ok(None) };
+        if !self.prefer.criterion().optimises() {
+            let model = self.space.improve(start, &self.wishes)?;
+            return Ok(Some(Best { labels: self.space.labels(&model), gained: 0, gap: Some(0) }));
         }
-        Ok(Some((self.space.labels(&model), proved)))
+        let aim = if prove { Aim::Prove } else { Aim::Improve(IMPROVING) };
+        let outcome = self.space.search(Search { aim, ..Search::default() })?;
+        let best = outcome.models.last().filter(|found| found.cost < start.cost).unwrap_or(&start);
+        let above = |more: Option<i64>, less: Option<i64>| u64::try_from(more?.checked_sub(less?)?).ok();
+        let gap = if outcome.exhausted { Some(0) } else { above(best.cost, outcome.least) };
+        Ok(Some(Best {
+            labels: self.space.labels(best),
+            gained: above(start.cost, best.cost).unwrap_or(0),
+            gap,
+        }))
     }
 
     /// Keeps to the models that cost no more than an optimal solution.
     pub fn bound_by(&mut self, optimal: &Labels<MemberId>) -> Result<(), Halt> {
         if self.prefer.criterion().optimises() {
             self.bound = self.model_of(Some(optimal))?.and_then(|model| model.cost);
+        }
+        if self.prefer.criterion().maximises() {
+            self.space.favour(self.space.merges().into_iter().map(|merge| (merge, 1)))?;
         }
         Ok(())
     }

@@ -6,6 +6,7 @@
 //! its rules and denials on its rows. It is a conflict when no candidate respects all that. A larger set
 //! enforces more, so dropping one part at a time reaches a minimal conflict.
 
+mod forced;
 mod relaxation;
 mod seed;
 
@@ -21,7 +22,9 @@ use crate::Explainer;
 use relaxation::Relaxation;
 
 /// How long a conflict is shrunk, at most.
-const PATIENCE: Duration = Duration::from_secs(2);
+const PATIENCE: Duration = Duration::from_secs(1);
+/// The most matches that it grounds for that, as more would take the whole time.
+const MATCHES: usize = 200_000;
 
 /// One thing in a conflict.
 #[derive(Clone, Copy, Debug, PartialEq, Eq, PartialOrd, Ord)]
@@ -113,6 +116,7 @@ impl<'a> Explainer<'a> {
             let Some((mut conflict, ceiling)) = self.seed()? else { return Ok(None) };
             let (mut hurried, soon) = (Reasoner::clone(self), Instant::now() + PATIENCE);
             hurried.budget.deadline = Some(self.budget.deadline.map_or(soon, |deadline| deadline.min(soon)));
+            hurried.budget.ground = self.budget.ground.min(MATCHES);
             hurried.budget.renew();
             conflict.minimal = Explainer(hurried).minimise(&mut conflict, &ceiling).is_ok();
             Ok(Some(conflict))

@@ -40,8 +40,12 @@ impl<'a> Explainer<'a> {
         }
         let (repairable, mut demands) = (breaches.is_empty(), Vec::new());
         if let Some(upper) = upper.filter(|_| repairable) {
-            let Some(component) = self.unsolvable()? else { return Ok(None) };
-            demands = self.demands(&component, &forest, [&state, upper])?;
+            demands = if let Some(refutation) = self.refutation()? {
+                self.refuting_demands(refutation)?
+            } else {
+                let Some(component) = self.unsolvable()? else { return Ok(None) };
+                self.demands(&component, &forest, [&state, upper])?
+            };
             let avoided =
                 demands.iter().filter_map(|d| if let Demand::Avoid(goal) = d { Some(goal) } else { None });
             breaches = avoided.filter(|goal| self.has(&state, goal)).take(COMPARED).cloned().collect();
