@@ -55,18 +55,24 @@ def scaled(session: Session, rows: int) -> int:
     return max(2, round(rows * session.fraction))
 
 
-def customers(session: Session) -> Data:
+def customer_files(session: Session, rows: int, seed: int) -> Path:
     """A million take a minute or more to make, so they are kept until the generator changes."""
-    rows, generator = scaled(session, 1_000_000), HERE / "customers.py"
+    generator = HERE / "customers.py"
     python = session.python("customers")
     digest = hashlib.sha256(generator.read_bytes() + os.fsencode(python)).hexdigest()
     cache = Path(os.environ.get("XDG_CACHE_HOME") or Path.home() / ".cache") / "laceplus"
-    folder = cache / f"customers-{rows}-{SEED}-{digest[:12]}"
+    folder = cache / f"customers-{rows}-{seed}-{digest[:12]}"
     if not folder.exists():
         with TemporaryDirectory(dir=cache) as scratch:
             made = Path(scratch, "made")
-            session.once([python, generator, f"--rows={rows}", f"--seed={SEED}", "--out", made])
+            session.once([python, generator, f"--rows={rows}", f"--seed={seed}", "--out", made])
             made.rename(folder)
+    return folder
+
+
+def customers(session: Session) -> Data:
+    rows = scaled(session, 1_000_000)
+    folder = customer_files(session, rows, SEED)
     truth = folder / "truth_clusters.csv"
     accuracy = partial(f1, truth=read_clusters({"person": truth}))
     return Data(folder, rows, ("--truth-clusters", f"person={truth}"), accuracy)

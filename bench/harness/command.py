@@ -18,7 +18,7 @@ from tempfile import TemporaryDirectory
 from contested.cases import CASES
 from harness.section import Section
 from harness.session import QUICK, ROOT, WORKLOADS, RunError, Session
-from parts import clingo, contested, dense, scale, similarity, splink, workloads
+from parts import clingo, contested, customers, dense, similarity, splink, tables, tuned, workloads
 
 # Each part, with the data sets that it reads.
 PARTS: dict[str, tuple[Callable[[Session], Section], list[str]]] = {
@@ -29,16 +29,22 @@ PARTS: dict[str, tuple[Callable[[Session], Section], list[str]]] = {
     "splink": (splink.run, ["people"]),
     "clingo": (clingo.run, ["imdb", "music"]),
     "dense": (dense.run, []),
-    "scale": (scale.run, []),
-    "huge": (scale.huge, []),
+    "tuned": (tuned.run, ["people", "cora"]),
+    "tables": (tables.run, []),
+    "customers": (customers.run, []),
+    "huge": (customers.huge, []),
     "contested": (contested.run, ["transactions", "abt-buy"]),
 }
 # The parts that take long, and run only when they are named.
-LONG = ["huge", "contested"]
+LONG = ["customers", "huge", "contested"]
 
 
 def listed(text: str) -> list[str]:
     return list(dict.fromkeys(text.split(",")))
+
+
+def seeds(text: str) -> list[int]:
+    return [int(seed) for seed in listed(text)]
 
 
 def parse() -> argparse.Namespace:
@@ -50,7 +56,7 @@ def parse() -> argparse.Namespace:
         type=listed,
         default=[part for part in PARTS if part not in LONG],
         metavar="PART,...",
-        help=f"any of {', '.join(PARTS)} (default: all but {' and '.join(LONG)})",
+        help=f"any of {', '.join(PARTS)} (default: all but {', '.join(LONG)})",
     )
     option(
         "--cases",
@@ -65,6 +71,13 @@ def parse() -> argparse.Namespace:
         default=1,
         metavar="F",
         help="for contested, use this share of each case's rows (default: 1)",
+    )
+    option(
+        "--seeds",
+        type=seeds,
+        default=[1, 5],
+        metavar="SEED,...",
+        help="for customers and huge, the seeds of the generated files (default: 1,5)",
     )
     option("--binary", type=Path, metavar="PATH", help="measure this, and build nothing")
     option(
@@ -133,6 +146,7 @@ def benchmark(arguments: argparse.Namespace, scratch: Path) -> bool:
         clingo_cap=arguments.clingo_cap,
         cases=arguments.cases,
         fraction=arguments.fraction,
+        seeds=arguments.seeds,
     )
     version = session.once([session.binary, "--version"]).output.read_text().strip()
     print(f"# Benchmark\n\n{version} on {machine()}.", flush=True)

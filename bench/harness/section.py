@@ -1,12 +1,14 @@
 """The findings of one part, and their Markdown."""
 
+import re
 from collections.abc import Iterable
 from dataclasses import dataclass, field
 from typing import Literal
 
-from harness.session import Cost
+from harness.session import Cost, Run, RunError
 
 MB = 10**6
+STAGE = re.compile(r"^(\S.*?) +([\d.]+) ms *(.*)$", re.MULTILINE)
 Verdict = Literal["met", "missed", "undecided", ""]
 
 
@@ -113,6 +115,14 @@ class Section:
             table(["Stage", "Wall", "Share", "Size"], stages),
         ]
         return "\n\n".join(filter(None, blocks))
+
+
+def stages(run: Run) -> list[Stage]:
+    """What a run with `--stats` printed."""
+    found = [Stage(name, float(ms) / 1000, size) for name, ms, size in STAGE.findall(run.messages)]
+    if not found:
+        raise RunError(f"`--stats` printed no stage in the known form\n{run.messages}")
+    return found
 
 
 def cost_cells(cost: Cost) -> list[str]:

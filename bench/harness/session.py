@@ -65,6 +65,8 @@ class Session:
     # The cases of the part `contested`, and the share of their rows to use.
     cases: Collection[str]
     fraction: float
+    # Those of the generated customers.
+    seeds: Sequence[int]
     commands_run: int = 0
 
     def python(self, group: str) -> Path:
@@ -85,6 +87,10 @@ class Session:
 
     def workload(self, name: str, verb: str, *arguments: str | Path) -> Command:
         specification = BENCH / "workloads" / f"{name}.lace"
+        return self.laceplus(verb, specification, *arguments, "--data", self.data / name)
+
+    def example(self, name: str, verb: str, *arguments: str | Path) -> Command:
+        specification = ROOT / "docs" / "examples" / name / f"{name}.lace"
         return self.laceplus(verb, specification, *arguments, "--data", self.data / name)
 
     def once(

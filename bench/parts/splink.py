@@ -1,4 +1,4 @@
-"""The people workload beside Splink."""
+"""The tuned people example beside Splink."""
 
 from harness.score import f1, read_clusters
 from harness.section import Section
@@ -7,13 +7,14 @@ from harness.session import BENCH, Session
 
 def run(session: Session) -> Section:
     section = Section(
-        f"people, from CSV to clusters, beside Splink {session.peer_version('splink')} on DuckDB "
+        f"`docs/examples/people`, from CSV to clusters, beside Splink "
+        f"{session.peer_version('splink')} on DuckDB "
         f"{session.peer_version('duckdb')} with the settings of its own example for this data. "
         "Without training, it loads the model that the run before it saved."
     )
     folder = session.data / "people"
     truth = read_clusters({"person": folder / "truth_clusters.csv"})
-    ours = session.measure(session.workload("people", "solve"))
+    ours = session.measure(session.example("people", "solve"))
     section.time("laceplus", ours.cost, f1(ours.json()["solutions"][0]["objects"], truth))
 
     script, model = BENCH / "peers" / "splink_people.py", session.scratch / "model.json"

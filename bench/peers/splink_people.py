@@ -54,7 +54,7 @@ def trained(records: pandas.DataFrame) -> Linker:
         blocking_rules_to_generate_predictions=[block_on(*keys) for keys in PREDICTION_BLOCKS],
         retain_intermediate_calculation_columns=True,
     )
-    linker = Linker(records, settings, DuckDBAPI())
+    linker = Linker(DuckDBAPI().register(records), settings)
     training = linker.training
     sure = [block_on(*keys) for keys in PRIOR_BLOCKS]
     training.estimate_probability_two_random_records_match(sure, PRIOR_RECALL)
@@ -78,7 +78,7 @@ def main() -> None:
         linker = trained(records)
         linker.misc.save_model_to_json(arguments.model, overwrite=True)
     else:
-        linker = Linker(records, arguments.model, DuckDBAPI())
+        linker = Linker(DuckDBAPI().register(records), arguments.model)
     scored = linker.inference.predict()
     clusters = linker.clustering.cluster_pairwise_predictions_at_threshold(scored, THRESHOLD)
     groups = clusters.as_duckdbpyrelation().aggregate("list(unique_id)", "cluster_id").fetchall()
