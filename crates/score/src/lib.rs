@@ -29,6 +29,7 @@ mod tests;
 
 pub use cells::{Entries, Held};
 pub use index::Index;
+pub use item::reading::Reading;
 pub use linkage::Groups;
 pub use pairs::Reaching;
 pub use probe::Found;

@@ -173,8 +173,6 @@ impl Field {
     }
 
     pub fn signal(&self) -> Signal<'_> {
-        // Numbers and categories are less often the same in two sources than texts are.
-        let weight = if self.shape == Shape::Spelling { 1.0 } else { self.novelty / 2.0 };
-        Signal { cells: &self.cells, shape: self.shape, weight }
+        Signal::new(&self.cells, self.shape, self.novelty)
     }
 }

@@ -66,6 +66,11 @@ pub fn mix(seed: u64) -> u64 {
     xxhash_rust::xxh3::xxh3_64(&seed.to_le_bytes())
 }
 
+/// A number from 0 to 1 that looks random, and depends only on the pair.
+pub fn lot([a, b]: Pair) -> f64 {
+    mix(u64::from(a) << 32 | u64::from(b)) as f64 / u64::MAX as f64
+}
+
 /// Some pairs, with how each agrees in each field.
 pub struct Compared {
     pub pairs: Vec<Pair>,

@@ -32,9 +32,17 @@ pub enum Shape {
 
 /// A column that the search looks at.
 pub struct Signal<'a> {
-    pub cells: &'a Cells,
-    pub shape: Shape,
-    pub weight: f64,
+    cells: &'a Cells,
+    shape: Shape,
+    weight: f64,
+}
+
+impl Signal<'_> {
+    /// `novelty` is the part of what the column tells that no other does. Texts need none, as they share their tokens.
+    pub fn new(cells: &Cells, shape: Shape, novelty: f64) -> Signal<'_> {
+        // Numbers and categories are less often the same in two sources than texts are.
+        Signal { cells, shape, weight: if shape == Shape::Spelling { 1.0 } else { novelty / 2.0 } }
+    }
 }
 
 #[derive(Clone, Copy)]

@@ -15,6 +15,8 @@ pub struct Key {
     pub(crate) scopes: Vec<Scope>,
     /// The true class of each node.
     pub labels: Labels<Node>,
+    /// For each node, whether some file has its id.
+    pub named: Vec<bool>,
     /// What is odd about the files.
     pub warnings: Vec<Diagnostic>,
 }
@@ -22,7 +24,12 @@ pub struct Key {
 impl Key {
     /// The key that scores nothing.
     pub fn blank(db: &Database) -> Key {
-        Key { scopes: Vec::new(), labels: Node::below(db.nodes()).collect(), warnings: Vec::new() }
+        Key {
+            scopes: Vec::new(),
+            labels: Node::below(db.nodes()).collect(),
+            named: vec![false; db.nodes()],
+            warnings: Vec::new(),
+        }
     }
 
     /// Whether a node's entity is scored.

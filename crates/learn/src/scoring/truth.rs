@@ -26,8 +26,13 @@ impl Key {
                 .help("add a file of pairs or of clusters")
                 .into());
         }
-        let mut reader =
-            Reader { db, classes: UnionFind::new(db.nodes()), lacking: HashMap::new(), warnings: Vec::new() };
+        let mut reader = Reader {
+            db,
+            classes: UnionFind::new(db.nodes()),
+            lacking: HashMap::new(),
+            named: vec![false; db.nodes()],
+            warnings: Vec::new(),
+        };
         let mut scopes: Vec<Scope> = Vec::new();
         for file in files {
             let known = db.spec.entities.iter().map(String::as_str);
@@ -51,7 +56,7 @@ impl Key {
         }
         let mut labels = reader.classes.into_labels();
         labels.truncate(db.nodes());
-        Ok(Key { scopes, labels, warnings: reader.warnings })
+        Ok(Key { scopes, labels, named: reader.named, warnings: reader.warnings })
     }
 }
 
@@ -60,6 +65,7 @@ struct Reader<'a> {
     /// Over the nodes and, after them, the ids that the data lacks.
     classes: UnionFind<Node>,
     lacking: HashMap<(usize, String), Node>,
+    named: Vec<bool>,
     warnings: Vec<Diagnostic>,
 }
 
@@ -70,6 +76,13 @@ fn cell(sheet: &Sheet, column: usize, row: usize) -> String {
 impl Reader<'_> {
     fn warn(&mut self, message: String, help: &str) {
         self.warnings.push(Diagnostic::warning("truth", message).help(help));
+    }
+
+    fn join(&mut self, a: Node, b: Node) {
+        self.classes.union(a, b);
+        for id in [a, b].into_iter().filter(|id| id.index() < self.db.nodes()) {
+            self.named[id.index()] = true;
+        }
     }
 
     fn open(&mut self, path: &Path) -> Result<Sheet, Failure> {
@@ -152,7 +165,7 @@ impl Reader<'_> {
         let mut halves = Vec::new();
         for (row, (a, b)) in left.into_iter().zip(right).enumerate() {
             match a.zip(b) {
-                Some((a, b)) => _ = self.classes.union(a, b),
+                Some((a, b)) => self.join(a, b),
                 None => halves.push(row),
             }
         }
@@ -183,7 +196,7 @@ impl Reader<'_> {
             }
             let first = *firsts.entry(label).or_insert(id);
             labelled.insert(id, (first, row));
-            self.classes.union(first, id);
+            self.join(first, id);
         }
         let objects = Node::range(self.db.objects_of(entity));
         let mut absent = objects.clone().filter(|object| !labelled.contains_key(object));

@@ -24,10 +24,7 @@ fn seeming_matches(columns: [&[Column]; 2], rows: [usize; 2]) -> Vec<Pair> {
         (0..rows[side]).map(move |row| own().filter_map(move |column| column.typed.get(row)))
     };
     let cells = Cells::new([texts(0), texts(1)]);
-    let search = Search::new(
-        &[Signal { cells: &cells, shape: Shape::Spelling, weight: 1.0 }],
-        Sides::Two(rows[0], rows[1]),
-    );
+    let search = Search::new(&[Signal::new(&cells, Shape::Spelling, 1.0)], Sides::Two(rows[0], rows[1]));
     let small = usize::from(rows[1] < rows[0]);
     let anchors: Vec<u32> = (0..rows[small].min(ANCHORS) as u32).collect();
     let best = search.nearest(small, &anchors, 1);

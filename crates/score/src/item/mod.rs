@@ -1,6 +1,7 @@
 //! One item of a score, made ready for its values: their weights, and bounds on those.
 
 mod prepare;
+pub(crate) mod reading;
 
 use std::sync::atomic::{AtomicI32, Ordering::Relaxed};
 use std::sync::{Arc, OnceLock};
