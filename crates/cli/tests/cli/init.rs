@@ -12,8 +12,11 @@ fn started(sandbox: &Sandbox, files: &str) -> (String, Vec<Vec<String>>) {
     let [checked, solved] =
         ["check s.lace", "solve s.lace --format json"].map(|command| sandbox.run(command));
     for ran in [&checked, &solved] {
-        assert!(ran.status == 0 && ran.stderr.is_empty(), "{text}\n{}", ran.stderr);
+        // A rule that matches nothing yet is kept, for later data and for `ask`.
+        let is_quiet = ran.stderr.matches("warning").count() == ran.stderr.matches("never fires").count();
+        assert!(ran.status == 0 && is_quiet, "{text}\n{}", ran.stderr);
     }
+    assert_eq!(solved.stderr, "");
     (text, serde_json::from_value(solved.json()["solutions"][0]["objects"].clone()).unwrap())
 }
 
@@ -82,7 +85,7 @@ fn a_clean_table_gets_a_strict_rule_and_a_doubt() {
     let sandbox = Sandbox::with(&[("people.csv", &people((0..500).map(|n| (n, false))))]);
     let (text, groups) = started(&sandbox, "people.csv");
     assert!(groups.is_empty(), "{text}");
-    has(&text, &["# No pairs stand out", "score person_likeness(Person):", "\n# soft same_person:"]);
+    has(&text, &["# No pairs stand out", "score person_likeness(Person):", "\nsoft same_person:"]);
     sandbox
         .run("init people.csv")
         .exits(0)
@@ -129,6 +132,61 @@ fn flats_of_one_building_are_kept_apart() {
         |n: usize| format!("flat {} {} {} street,P{}", 1 + n % 4, 10 + n / 4, word(n / 4), word(900 + n / 4));
     let rows = (0..300).map(flat).chain((0..40).map(|n| flat(n).replace("street", "st")));
     has(&finds_copies(&table("address,postcode", rows), 300, 40), &["address_digits = digits(address)"]);
+}
+
+#[test]
+fn twins_are_kept_apart_by_their_given_names() {
+    let twin = |n: usize| format!("{},{}", word(7000 + n), person(n, false).split_once(',').unwrap().1);
+    let rows = (0..500)
+        .map(|n| person(n, false))
+        .chain((0..100).map(|n| person(n, true)))
+        .chain((200..220).map(twin));
+    has(&finds_copies(&table("given,family,born,town,sex", rows), 500, 100), &["alike but for given"]);
+}
+
+#[test]
+fn a_column_that_is_often_wrong_does_not_part_duplicates() {
+    let entry = |n: usize, copy: usize| {
+        let wrong = format!("19{}-1{}-2{}", 30 + number(n * 9 + copy, 70), copy % 3, number(n + copy, 9));
+        let born = if number(n * 7 + copy, 4) == 0 {
+            wrong
+        } else {
+            format!("19{}-0{}-1{}", 30 + n % 70, 1 + n % 9, n % 10)
+        };
+        format!("{},{},{born},{}", word(n), word(1000 + n), word(2000 + number(n, 90)))
+    };
+    let rows = (0..4).flat_map(|copy| (0..200).map(move |n| entry(n, copy)));
+    let (text, groups) = started(&Sandbox::with(&[("rows.csv", &table("a,b,c,d", rows))]), "rows.csv");
+    assert_eq!(groups.iter().filter(|group| group.len() == 4).count(), 200, "{text}");
+}
+
+#[test]
+fn a_contact_and_a_day_of_entry_do_not_hide_duplicate_firms() {
+    let firm = |n: usize, copy: usize| {
+        let name = format!(
+            "{} {} {}",
+            word(n),
+            ["tools", "foods"][n % 2],
+            ["ltd", "limited", "gmbh"][(n + copy) % 3]
+        );
+        let contact = [0, 1]
+            .map(|part| word(9000 + 4 * n + 2 * copy + part).replacen(char::is_lowercase, "A", 1))
+            .join(" ");
+        let entered = format!("2024-0{}-1{}", 1 + number(2 * n + copy, 9), number(900 + 2 * n + copy, 10));
+        format!("{name},{} {} street,{contact},{entered}", 1 + number(n, 90), word(4000 + n))
+    };
+    let rows = (0..400).map(|n| firm(n, 0)).chain((0..120).map(|n| firm(n, 1)));
+    let text = finds_copies(&table("firm,address,contact,entered", rows), 400, 120);
+    has(&text, &[r#"substitute(firm, "companies")"#]);
+}
+
+#[test]
+fn a_place_at_zero_is_missing() {
+    let site = |n: usize| {
+        format!("{},{}", word(n), if n % 3 == 0 { "0.0,0.0".to_owned() } else { format!("51.{n},4.{n}") })
+    };
+    let sandbox = Sandbox::with(&[("rows.csv", &table("name,lat,lng", (0..90).map(site)))]);
+    has(&started(&sandbox, "rows.csv").0, &[r#"missing = ["0.0"]"#]);
 }
 
 #[test]
@@ -259,6 +317,24 @@ fn like_tables_are_linked_and_one_to_one_only_when_clean() {
     has(&text, &["one_to_one(Shop.id);"]);
     let triples = groups.iter().filter(|group| group.len() == 3).count();
     assert!((96..=102).contains(&triples), "{triples}");
+}
+
+#[test]
+fn tables_that_share_few_rows_get_few_links() {
+    let ours = people((0..600).map(|n| (n, false)));
+    let theirs = people((570..1500).map(|n| (n, true)));
+    let (text, groups) =
+        started(&Sandbox::with(&[("shop.csv", &ours), ("depot.csv", &theirs)]), "shop.csv depot.csv");
+    nearly(groups, &pairs((570..600).map(|n| [format!("shop:{n}"), format!("depot:{}", n - 570)])), &text);
+}
+
+#[test]
+fn tables_that_both_have_duplicates_get_no_one_to_one() {
+    let twice = |copy: bool| people((0..200).chain(0..150).map(|n| (n, copy)));
+    let sandbox = Sandbox::with(&[("shop.csv", &twice(false)), ("depot.csv", &twice(true))]);
+    let (text, groups) = started(&sandbox, "shop.csv depot.csv");
+    assert!(!text.contains("one_to_one"), "{text}");
+    assert!(groups.iter().filter(|group| group.len() == 4).count() >= 146, "{text}");
 }
 
 #[test]

@@ -18,6 +18,16 @@ type Pairs = Arc<[(String, String)]>;
 pub struct WordLists(BTreeMap<String, Pairs>);
 
 impl WordLists {
+    /// The list of [`WordList::STREETS`], or else that of [`WordList::COMPANIES`].
+    pub fn built_in(name: &str) -> WordList {
+        let text = if name == WordList::STREETS {
+            include_str!("streets.csv")
+        } else {
+            include_str!("companies.csv")
+        };
+        WordList { name: name.to_owned(), pairs: with_stops(text) }
+    }
+
     /// Gives a list its pairs.
     pub fn fill(&self, list: &mut WordList) {
         list.pairs = self.0.get(&list.name).cloned().unwrap_or_default();
@@ -30,10 +40,9 @@ impl WordLists {
     ) -> Result<(WordLists, Vec<Diagnostic>), Vec<Diagnostic>> {
         let (mut lists, mut warnings, mut errors) = (WordLists::default(), Vec::new(), Vec::new());
         for (list, span) in spec.word_lists() {
-            let pairs = match list.name.as_str() {
-                WordList::STREETS => Ok((built_in(include_str!("streets.csv")), Vec::new())),
-                WordList::COMPANIES => Ok((built_in(include_str!("companies.csv")), Vec::new())),
-                path => from_file(path, inputs),
+            let pairs = match list.path() {
+                None => Ok((WordLists::built_in(&list.name).pairs, Vec::new())),
+                Some(path) => from_file(path, inputs),
             };
             match pairs {
                 Ok((pairs, notices)) => {
@@ -48,7 +57,7 @@ impl WordLists {
 }
 
 /// Each word of these lists goes with the full stop that may follow it, so that `Rd.` and `Road` end alike.
-fn built_in(text: &str) -> Pairs {
+fn with_stops(text: &str) -> Pairs {
     let pairs = text.lines().skip(1).filter_map(|line| line.split_once(','));
     let spellings = |(word, with): (&str, &str)| {
         [format!("{word}."), word.to_owned(), format!("{with}."), with.to_owned()]

@@ -58,6 +58,8 @@ pub struct Field {
     pub voice: f64,
     /// Whether it could be about the record and not the thing, as a date of entry or a balance is.
     pub incidental: bool,
+    /// Whether it is a given name, in a table where nothing else could tell twins apart.
+    pub is_given_name: bool,
     /// Whether merges in other tables can change how it agrees.
     pub follows_merges: bool,
     /// For each level, its share of the random pairs that have both cells.
@@ -81,6 +83,7 @@ impl Field {
             novelty: 1.0,
             voice: 1.0,
             incidental: false,
+            is_given_name: false,
             follows_merges: role == Role::Related,
             chances: Vec::new(),
             sampled: 0.0,
@@ -132,7 +135,7 @@ impl Field {
             Test::Cosine(least) => cosine >= least,
             Test::Before => text(a) <= text(b),
             Test::After => text(a) >= text(b),
-            Test::Like(_) | Test::Overlap(_) | Test::Within(..) => {
+            Test::Like(_) | Test::Overlap(_) | Test::Start(_) | Test::Within(..) => {
                 similarity.as_ref().is_some_and(|s| any(&|a, b| s.holds(a, b)))
             }
         };
@@ -143,6 +146,11 @@ impl Field {
     /// Whether it describes the row, and is not a second look at what other fields hold.
     pub fn is_primary(&self) -> bool {
         matches!(self.role, Role::Attribute | Role::Related)
+    }
+
+    /// Whether it is a text of several words.
+    pub fn has_spellings(&self) -> bool {
+        self.tests.iter().any(|test| matches!(test, Test::Cosine(_) | Test::Overlap(_)))
     }
 
     /// How surprising it is, in nats, that a pair reaches this level or a stricter one.

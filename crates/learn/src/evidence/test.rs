@@ -14,6 +14,8 @@ pub enum Test {
     Cosine(f64),
     /// The share of trigrams in common reaches this. Among short texts, that is quicker to index than a cosine.
     Overlap(f64),
+    /// So many first characters are equal.
+    Start(usize),
     /// The distance of this name is at most this.
     Within(&'static str, f64),
     /// The first date or time is not after the second.
@@ -74,6 +76,7 @@ impl Test {
             Test::Like(likeness) => format!("{}(a, b)", likeness.name()),
             Test::Cosine(least) => format!("{} >= {least}", Test::COSINE),
             Test::Overlap(least) => format!("trigram(fold(a), fold(b)) >= {least}"),
+            Test::Start(length) => format!("prefix(a, {length}) = prefix(b, {length})"),
             Test::Within(distance, most) => format!("{distance}(a, b) <= {most}"),
             Test::Before => "a <= b".to_owned(),
             Test::After => "a >= b".to_owned(),
@@ -93,7 +96,7 @@ impl Test {
             }
             (Test::Like(Likeness::Typo), Test::Like(Likeness::Close | Likeness::SameName)) => true,
             (Test::Like(Likeness::SameCode), Test::Like(Likeness::Close)) => true,
-            (Test::Overlap(_), Test::Overlap(_)) => true,
+            (Test::Overlap(_), Test::Overlap(_)) | (Test::Start(_), Test::Start(_)) => true,
             (Test::Like(_), Test::Cosine(least)) => least < 0.5,
             (Test::Like(_), Test::Like(later)) => matches!(later, Likeness::Alike | Likeness::Faint),
             _ => false,
@@ -105,7 +108,7 @@ impl Test {
         let statement = match self {
             Test::Equal | Test::Before | Test::After => return None,
             Test::Like(likeness) => likeness.statement(),
-            Test::Cosine(_) | Test::Overlap(_) | Test::Within(..) => {
+            Test::Cosine(_) | Test::Overlap(_) | Test::Start(_) | Test::Within(..) => {
                 format!("similarity test(a, b) = {};", self.condition())
             }
         };

@@ -2,7 +2,7 @@
 
 use super::weights::{Feature, Term};
 use super::{Basis, Model, Weights};
-use crate::evidence::{Field, Role, Shape, Sides, Test};
+use crate::evidence::{Field, Likeness, Role, Shape, Sides, Test};
 
 /// Other columns that tell fewer bits than this, together, cannot check what one column says.
 const FEW_BITS: f64 = 3.0;
@@ -10,8 +10,10 @@ const FEW_BITS: f64 = 3.0;
 const SCALE: f64 = 10.0;
 /// The cosine from which long texts, such as addresses, usually name one thing.
 const LONG_TEXTS: f64 = 0.4;
-/// The same for names, in which one word makes the difference.
-const SHORT_TEXTS: f64 = 0.8;
+/// The same for shorter texts, such as the names of firms.
+const SHORT_TEXTS: f64 = 0.6;
+/// The same for the names of people, in which one word makes the difference.
+const NAMES: f64 = 0.8;
 /// A long text has this many words, on average.
 const MANY_WORDS: usize = 4;
 /// A strict score asks for this part of full agreement.
@@ -34,7 +36,11 @@ pub fn for_one_column(fields: &[Field]) -> Option<Model> {
         return None;
     }
     let words: usize = main.cells.values.iter().map(|text| text.split_whitespace().count()).sum();
-    let least = if words >= MANY_WORDS * main.cells.values.len() { LONG_TEXTS } else { SHORT_TEXTS };
+    let least = match words >= MANY_WORDS * main.cells.values.len() {
+        true => LONG_TEXTS,
+        false if main.graded && !main.tests.contains(&Test::Like(Likeness::SameName)) => SHORT_TEXTS,
+        false => NAMES,
+    };
     let reaches = |level: usize| Feature::Reaches(level as u8);
     let feature = match main.tests.iter().position(|test| matches!(test, Test::Cosine(_))) {
         Some(_) if main.graded => Feature::Cosine,

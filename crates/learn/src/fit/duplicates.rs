@@ -5,6 +5,7 @@
 use laceplus_model::{Budget, Halt};
 use rayon::prelude::*;
 
+use super::graph::Graph;
 use super::mixture::{Mixture, Patterns};
 use super::regression::{self, Example};
 use super::{Basis, Model, Weights, kinds};
@@ -21,9 +22,9 @@ const RANDOM_PAIRS: usize = 6000;
 const RANDOM_COUNT: usize = 20;
 /// In each pass, mixtures from so many starts are averaged. A pass corrects the chances that the next one uses.
 const STARTS: [u64; 3] = [2, 2, 4];
-/// Outside the core, a row may have this many times the square of the usual partners in it. The square allows for the
-/// few huge groups that go with large ones.
-const MOST_SPREAD: f64 = 2.0;
+/// Outside the core, a row may have the usual number of partners to this power. That allows for the few huge
+/// groups that go with large ones.
+const MOST_SPREAD: f64 = 2.7;
 /// Pairs are merged from these log-odds, as F1 is best somewhat under even odds.
 const LEAST_ODDS: f64 = -0.5;
 /// With more partners than this the odds fall further, as the average over a large group takes in its weakest pairs.
@@ -56,10 +57,10 @@ struct Guess {
     apart: Vec<usize>,
 }
 
-fn guess(patterns: &Patterns, all_pairs: f64, seeds: std::ops::Range<u64>) -> Guess {
+fn guess(patterns: &Patterns, graph: Option<&Graph>, all_pairs: f64, seeds: std::ops::Range<u64>) -> Guess {
     let judged = |seed| {
         let mixture = Mixture::fit(patterns, all_pairs, seed);
-        (kinds::judge(&mixture, patterns.fields()), mixture)
+        (kinds::judge(&mixture, patterns, graph), mixture)
     };
     let judged: Vec<_> = seeds.into_par_iter().map(judged).collect();
     let mean = |beliefs: fn(&kinds::Verdict) -> &[f64]| {
@@ -95,13 +96,16 @@ fn labels(
             outer[row] += count * (guess.matching[pattern] - guess.core[pattern]);
         }
     }
-    inner.truncate(sides.rows(0).min(ANCHORS));
-    inner.retain(|&partners| partners >= 0.5);
-    inner.sort_by(f64::total_cmp);
     // Across two tables, a row meets half of its group, and is not met in turn.
     let scale = if matches!(sides, Sides::Two(..)) { 4.0 } else { 1.0 };
-    let usual = scale * inner.get(inner.len() / 2).copied().unwrap_or_default();
-    let most = MOST_SPREAD * usual.max(2.0).powi(2);
+    let usual = |partners: &dyn Fn(usize) -> f64| {
+        let mut counts =
+            Vec::from_iter((0..sides.rows(0).min(ANCHORS)).map(partners).filter(|&count| count >= 0.5));
+        counts.sort_by(f64::total_cmp);
+        scale * counts.get(counts.len() / 2).copied().unwrap_or_default()
+    };
+    let (usual, in_all) = (usual(&|row| inner[row]), usual(&|row| inner[row] + outer[row]));
+    let most = usual.max(in_all).max(1.0).powf(MOST_SPREAD);
     let label = |(pair, &pattern): (&Pair, &usize)| {
         let [a, b] = rows(pair).map(|row| outer[row]);
         guess.core[pattern]
@@ -124,11 +128,12 @@ pub fn learn(
     let near = Compared::new(fields, pairs);
     let mut patterns = Patterns::new(fields, near.iter().zip(counts.iter().copied()));
     patterns.count_rare_levels(all_pairs);
+    let graph = matches!(sides, Sides::One(_)).then(|| Graph { pairs: &near.pairs, rows: sides.rows(0) });
     let (mut last, mut seed) = (Guess::default(), 0);
     for starts in STARTS {
         budget.check()?;
         patterns.discount(&last.matching, all_pairs);
-        last = guess(&patterns, all_pairs, seed..seed + starts);
+        last = guess(&patterns, graph.as_ref(), all_pairs, seed..seed + starts);
         seed += starts;
     }
     let (labels, partners) = labels(&last, &patterns, &near.pairs, &counts, sides);

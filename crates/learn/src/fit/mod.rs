@@ -3,8 +3,11 @@
 //! `duplicates` and `links` guess which pairs match, with no labels. `regression` fits `Weights` to any labels.
 //! `convention` is for data that nothing can be learned from.
 
+mod candidates;
 pub mod convention;
+mod decoys;
 pub mod duplicates;
+mod graph;
 mod kinds;
 pub mod links;
 mod mixture;

@@ -94,6 +94,11 @@ impl Weights {
         self.0.iter().map(|term| term.coefficient * term.value(fields, agreements)).sum()
     }
 
+    /// The terms of some fields.
+    pub fn only(&self, is_kept: impl Fn(usize) -> bool) -> Weights {
+        Weights(self.0.iter().filter(|term| is_kept(term.field)).cloned().collect())
+    }
+
     /// With the digits that are printed, and without steps too small to be worth a case.
     pub fn rounded(mut self, fields: &[Field]) -> Weights {
         for term in &mut self.0 {

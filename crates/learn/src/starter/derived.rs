@@ -1,18 +1,31 @@
 //! Columns that are made from a table's own, each with its formula and the cells that this gives.
 
-use laceplus_data::canonical;
-use laceplus_model::ValueType;
-use laceplus_similarity::ascii_digit;
+use laceplus_data::{WordLists, canonical};
+use laceplus_model::{Cleaner, ValueType, WordList};
+use laceplus_similarity::{Pipeline, ascii_digit};
 use laceplus_syntax::quote_name;
 
 use super::column::{Coded, Column, Kind, share};
 use super::naming::{identifier, words};
 use super::table::Table;
 
+/// How a word of such a header starts.
+pub const LATITUDE: &[&str] = &["lat"];
+pub const LONGITUDE: &[&str] = &["lon", "lng"];
+
+pub fn is_named(header: &str, starts: &[&str]) -> bool {
+    words(header).iter().any(|word| starts.iter().any(|start| word.starts_with(start)))
+}
+
 /// A header in a formula, where `row` and `file` are words of the language.
 pub fn header(column: &Column) -> String {
     let name = quote_name(&column.header);
     if ["row", "file"].contains(&name.as_str()) { format!("`{name}`") } else { name }
+}
+
+/// What gives a column's cells inside another formula.
+fn formula(column: &Column) -> String {
+    column.formula.clone().unwrap_or_else(|| header(column))
 }
 
 fn derived(name: String, formula: String, parts: &[&Column], kind: Kind, cells: Coded) -> Column {
@@ -36,17 +49,46 @@ pub fn concat(table: &Table, name: &str, parts: &[&Column]) -> Column {
     Column { value_type: ValueType::Folded, ..derived(table.free_name(name), formula, parts, kind, cells) }
 }
 
+/// Two texts with the words of a built-in list spelt one way, if that makes some of their values equal.
+pub fn standardised(tables: [&Table; 2], texts: [&Column; 2]) -> Option<[Column; 2]> {
+    /// It must leave this share fewer values, and at least so many fewer.
+    const FEWER: (f64, usize) = (0.005, 3);
+    let distinct = |[a, b]: [&Coded; 2]| {
+        hashbrown::HashSet::<&str>::from_iter(a.values.iter().chain(b.values.iter())).len()
+    };
+    let with = |list: &str| {
+        let cleaner = Pipeline::new(&[Cleaner::Substitute(WordLists::built_in(list))]).ok()?;
+        let clean = |text: &str| canonical(&cleaner.apply(text), ValueType::Folded);
+        let is_changed = |text: &str| clean(text) != canonical(text, ValueType::Folded);
+        texts.iter().find(|text| share(&text.plain.sample(), is_changed) >= FEWER.0)?;
+        let both = [0, 1].map(|side| {
+            let (table, text) = (tables[side], texts[side]);
+            let name = table.free_name(&format!("{}_standard", identifier(&text.header, "column")));
+            let cells = Coded::from_texts(text.plain.rows().map(|cell| clean(cell.unwrap_or_default())));
+            let formula = format!("substitute({}, \"{list}\")", formula(text));
+            Column { value_type: ValueType::Folded, ..derived(name, formula, &[text], text.kind, cells) }
+        });
+        let before = distinct(texts.map(|text| &text.typed));
+        let fewer = before.saturating_sub(distinct(both.each_ref().map(|text| &text.typed)));
+        (fewer >= FEWER.1 && fewer as f64 >= FEWER.0 * before as f64).then_some((fewer, both))
+    };
+    let lists = [WordList::STREETS, WordList::COMPANIES]
+        .into_iter()
+        .filter(|_| texts.iter().all(|text| text.is_text()));
+    lists.filter_map(with).max_by_key(|&(fewer, _)| fewer).map(|(_, both)| both)
+}
+
 /// The digits of a text. Two flats of one building differ in nothing else.
 pub fn digits(table: &Table, text: &Column) -> Column {
     let of_cell = |cell: Option<&str>| cell.unwrap_or_default().chars().filter_map(ascii_digit).collect();
     let name = table.free_name(&format!("{}_digits", identifier(&text.header, "column")));
-    let formula = format!("digits({})", text.formula.clone().unwrap_or_else(|| header(text)));
+    let formula = format!("digits({})", formula(text));
     derived(name, formula, &[text], Kind::Category, Coded::from_texts(text.plain.rows().map(of_cell)))
 }
 
 /// The first word of a name, and the last. The members of a household differ in one of them and in little else.
 pub fn end_words(table: &Table, name: &Column) -> [Column; 2] {
-    let text = name.formula.clone().unwrap_or_else(|| header(name));
+    let text = formula(name);
     [("first", r"^\S+"), ("last", r"\S+$")].map(|(end, pattern)| {
         let of_cell = |cell: Option<&str>| {
             let mut words = cell.unwrap_or_default().split_whitespace();
@@ -65,15 +107,14 @@ pub fn end_words(table: &Table, name: &Column) -> [Column; 2] {
 /// The place that a table's latitude and longitude give, if it has both.
 pub fn point(table: &Table) -> Option<Column> {
     let find = |starts: &[&str], most: f64| {
-        let is_named = |word: &String| starts.iter().any(|start| word.starts_with(start));
         let in_range = |text: &str| text.parse::<f64>().is_ok_and(|degrees| degrees.abs() <= most);
         table.described().map(|(_, column)| column).find(|column| {
-            words(&column.header).iter().any(is_named)
+            is_named(&column.header, starts)
                 && share(&column.plain.sample(), in_range) >= 0.9
                 && column.plain.values.iter().any(|text| text.contains('.'))
         })
     };
-    let parts = [find(&["lat"], 90.0)?, find(&["lon", "lng"], 180.0)?];
+    let parts = [find(LATITUDE, 90.0)?, find(LONGITUDE, 180.0)?];
     let degrees = |part: usize, row| {
         parts[part].plain.get(row)?.parse().ok().filter(|d: &f64| d.abs() <= [90.0, 180.0][part])
     };

@@ -4,6 +4,7 @@ use std::collections::BTreeSet;
 
 use laceplus_model::ValueType;
 use laceplus_syntax::quote_name;
+use rayon::prelude::*;
 use regex::Regex;
 
 use super::column::{Column, Kind, share};
@@ -25,6 +26,8 @@ const MOSTLY_NEW: f64 = 0.75;
 const SEPARATORS: [&str; 3] = [";", "|", "**"];
 /// A column holds lists when this share of its cells have a separator.
 const MANY_LISTS: f64 = 0.3;
+/// The starts of long texts are compared to so many characters.
+const STARTS: [usize; 3] = [8, 5, 3];
 /// Once these are taken out, a code in a text is a long word with a digit.
 const CODE_MARKS: &str = "[-/.]";
 const CODE: &str = r"\w{4,}\d\w*|\w*\d\w{4,}|\w{2,}\d\w{2,}";
@@ -46,6 +49,13 @@ pub fn is_serial(column: &Column, table: &Table) -> bool {
     matches!(column.kind, Kind::Code | Kind::Time)
         && column.typed.values.len() == table.rows
         && table.described().any(|(_, other)| names(other))
+}
+
+fn is_given_name(field: &Field) -> bool {
+    const HINTS: &str = "first firstname given givenname forename fname vorname prenom voornaam nombre";
+    field.shape == Shape::Spelling
+        && !field.has_spellings()
+        && words(&field.operands[0].name).iter().any(|word| HINTS.split(' ').any(|hint| hint == word))
 }
 
 fn operand(column: &Column) -> Operand {
@@ -73,9 +83,6 @@ impl Maker<'_> {
     }
 
     fn field(&self, columns: [&Column; 2], role: Role) -> Field {
-        if let Some(list) = self.list(columns).filter(|_| role == Role::Attribute) {
-            return list;
-        }
         let cells = self.each_side(&columns).iter().map(|column| {
             column.typed.rows().map(|cell| cell.map(|text| self.clusters.stand_in(column.kind, text)))
         });
@@ -121,7 +128,13 @@ impl Maker<'_> {
 
     /// A field for each pair of columns, and one for the digits of texts that often have some.
     pub fn attributes(&self, pairs: &[[&Column; 2]]) -> Vec<Field> {
-        let mut made: Vec<_> = pairs.iter().map(|&pair| (pair, self.field(pair, Role::Attribute))).collect();
+        let field = |&pair: &[&Column; 2]| {
+            let standard = derived::standardised(self.tables, pair);
+            let compared = standard.as_ref().map_or(pair, <[Column; 2]>::each_ref);
+            self.list(pair).unwrap_or_else(|| self.field(compared, Role::Attribute))
+        };
+        let mut made: Vec<_> =
+            pairs.iter().copied().zip(pairs.par_iter().map(field).collect::<Vec<_>>()).collect();
         // One value in all rows says nothing, unless there are just two.
         made.retain(|(_, field)| field.cells.values.len() > 1 || self.sides.pairs() == 1.0);
         let worth = |field: &Field| field.cells.entropy() * field.cells.fill();
@@ -130,6 +143,7 @@ impl Maker<'_> {
             made.remove(least.unwrap_or_default());
         }
         let kept: Vec<&Column> = made.iter().map(|(pair, _)| pair[0]).collect();
+        let has_identifier = kept.iter().any(|column| matches!(column.kind, Kind::Email | Kind::Code));
         let mut fields = Vec::new();
         for (index, (pair, mut field)) in made.into_iter().enumerate() {
             if field.novelty == 0.0 {
@@ -154,6 +168,7 @@ impl Maker<'_> {
             let parts = parts[0].iter().zip(&parts[1]).map(|(a, b)| self.field([a, b], Role::Attribute));
             for mut field in [field].into_iter().chain(parts) {
                 field.novelty = novelty;
+                field.is_given_name = !has_identifier && is_given_name(&field);
                 fields.push(field);
             }
         }
@@ -183,6 +198,15 @@ impl Maker<'_> {
         match self.sides {
             Sides::One(_) => fields.extend(self.swaps(pairs)),
             Sides::Two(..) => {
+                // Without a graded cosine, a text that one source cuts short or adds to would count as different.
+                let is_long = |pair: &&[&Column; 2]| ladder::common_kind(**pair) == Kind::Title;
+                for &pair in pairs.iter().filter(is_long).filter(|_| !self.may_grade()) {
+                    let mut field = self.field(pair, Role::Extra);
+                    if field.shape == Shape::Spelling {
+                        (field.tests, field.counted) = (STARTS.map(Test::Start).to_vec(), false);
+                        fields.push(field);
+                    }
+                }
                 let is_dated =
                     |pair: &&[&Column; 2]| matches!(ladder::common_kind(**pair), Kind::Date | Kind::Time);
                 let is_typed =

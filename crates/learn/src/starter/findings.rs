@@ -48,10 +48,6 @@ impl Outcome {
         }
     }
 
-    pub fn is_empty(&self) -> bool {
-        self.groups == 0
-    }
-
     pub fn is_suspect(&self, matching: &Matching, tables: &[Table]) -> bool {
         self.largest >= LARGE_GROUP
             && self.largest as f64 >= LARGE_SHARE * tables[matching.tables[0]].rows as f64
@@ -104,6 +100,7 @@ fn left_out(matching: &Matching, tables: &[Table]) -> Vec<String> {
                 _ if matching.fields.iter().any(|field| reads(field, place)) => "agreement adds nothing",
                 _ if matching.is_link() => "nothing like it in the other table",
                 _ if fields::is_serial(column, table) => "all values differ",
+                _ if matching.is_narrowed => "duplicates differ in it as strangers do",
                 _ => "the other columns tell more",
             };
             found.insert((
@@ -136,20 +133,20 @@ pub fn doubts(matching: &Matching, tables: &[Table], outcome: Option<&Outcome>) 
         }
         Some(Basis::Strict) => {
             doubts.push(
-                "No pairs stand out as matches. If you expect some, use the rule with a lower threshold."
+                "No pairs stand out as matches. If you expect some, answer a few questions with `laceplus ask`."
                     .to_owned(),
             );
         }
         Some(Basis::OneColumn) => {
             doubts.push(
-                "One column cannot check itself. Read the pairs near the threshold, and move it.".to_owned(),
+                "One column cannot check itself. Set the threshold by answering a few questions with `laceplus ask`.".to_owned(),
             );
         }
         Some(Basis::Learned { apart }) if !apart.is_empty() => {
             let names: Vec<&str> =
                 apart.iter().map(|&field| matching.fields[field].operands[0].name.as_str()).collect();
             doubts.push(format!(
-                "Many rows are alike but for {}, and are kept apart. If they are the same, lower the threshold.",
+                "Many rows are alike but for {}, and are kept apart. If they are the same, say so in `laceplus ask`.",
                 visible(&names.join(", "))
             ));
         }

@@ -61,6 +61,12 @@ fn bulk(numbers: &[f64]) -> [f64; 2] {
     [1, 9].map(|tenths| sorted.get(sorted.len() * tenths / 10).copied().unwrap_or_default())
 }
 
+/// Whether some dates span many years, as those of birth do.
+pub fn is_lifelong(dates: &[&str]) -> bool {
+    let [early, late] = bulk(&Vec::from_iter(dates.iter().filter_map(|text| days(text))));
+    late - early > LONG_SPAN
+}
+
 /// The kind that two columns are compared as.
 pub fn common_kind([a, b]: [&Column; 2]) -> Kind {
     let is_typed = |column: &Column| !matches!(column.value_type, ValueType::Text | ValueType::Folded);
@@ -104,10 +110,10 @@ pub fn tests(columns: [&Column; 2], sides: Sides) -> (Vec<Test>, Shape) {
             let limits = [0.1, 1.0, 10.0, 100.0].map(|kilometres| Test::Within("geo_distance", kilometres));
             ([Equal].into_iter().chain(limits).collect(), Shape::Order)
         }
-        Kind::Date => match bulk(&times()) {
-            [early, late] if late - early > LONG_SPAN => spelt(&[Some(Like(Typo)), Some(Like(SameYear))]),
-            _ => (within("date_distance", chances, &times(), |a, b| (a - b).abs().round()), Shape::Order),
-        },
+        Kind::Date if is_lifelong(&sample) => spelt(&[Some(Like(Typo)), Some(Like(SameYear))]),
+        Kind::Date => {
+            (within("date_distance", chances, &times(), |a, b| (a - b).abs().round()), Shape::Order)
+        }
         Kind::Time => {
             (within("time_distance", chances, &times(), |a, b| (a - b).abs() * 86400.0), Shape::Order)
         }

@@ -6,9 +6,11 @@
 
 mod align;
 mod column;
+mod dependencies;
 mod derived;
 mod fields;
 mod findings;
+mod incidental;
 mod keys;
 mod ladder;
 mod naming;

@@ -6,15 +6,18 @@ use laceplus_model::{Budget, Halt, UnionFind};
 use rayon::prelude::*;
 
 use super::column::{Column, Kind};
+use super::dependencies::{self, Dependency};
 use super::fields::{self, Maker};
 use super::related::{self, Clusters};
 use super::table::{Id, Table};
-use super::{Wanted, align, keys, score};
-use crate::evidence::{Field, Pair, Search, Sides};
+use super::{Wanted, align, incidental, keys, score};
+use crate::evidence::{Compared, Field, Pair, Search, Sides};
 use crate::fit::{Model, convention, duplicates, links};
 
-/// The pairs that are shown to the user are among those of so many rows.
-const SAMPLE: usize = 500;
+/// The pairs that are shown to the user, and that denials are judged on, are among those of so many rows.
+const SAMPLE: usize = 2000;
+/// Without `on average`, one false match can join two groups, so the threshold is this much higher.
+const UNGUARDED: f64 = 1.0;
 /// Rows with no cell in common score 0, and must not match.
 const LEAST_THRESHOLD: f64 = 0.5;
 
@@ -28,11 +31,20 @@ pub struct Matching {
     pub sample: Vec<(Pair, f64)>,
     /// For a link, whether each table seems to have no duplicates of its own.
     pub clean: [bool; 2],
+    pub dependencies: Vec<Dependency>,
+    /// Whether columns were left out as being about the record and not the thing.
+    pub is_narrowed: bool,
 }
 
 impl Matching {
     pub fn is_link(&self) -> bool {
         self.tables[0] != self.tables[1]
+    }
+
+    /// The pairs of its sample that reach the threshold.
+    pub fn matches(&self) -> impl Iterator<Item = Pair> {
+        let least = self.model.as_ref().map_or(f64::MAX, |model| model.threshold);
+        self.sample.iter().take_while(move |&&(_, score)| score >= least).map(|&(pair, _)| pair)
     }
 
     /// Whether its rule asks for the threshold on average. That looks only at the rows' own cells, so it does not suit
@@ -51,6 +63,16 @@ fn prepare(fields: &mut [Field], sides: Sides) -> Search {
     Search::new(&Vec::from_iter(primary.map(Field::signal)), sides)
 }
 
+/// A model for rows that may have any number of duplicates.
+fn general(fields: &[Field], sides: Sides, search: &Search, budget: &Budget) -> Result<Option<Model>, Halt> {
+    Ok(match convention::for_one_column(fields) {
+        Some(model) => Some(model),
+        None => {
+            duplicates::learn(fields, sides, search, budget)?.or_else(|| convention::strict(fields, sides))
+        }
+    })
+}
+
 /// Makes a model fit to be written, and scores the near pairs of so many rows.
 fn settle(
     model: &mut Option<Model>,
@@ -65,9 +87,15 @@ fn settle(
     model.near_scores(fields, sides, search, rows)
 }
 
-fn dedupe(tables: &[Table], t: usize, clusters: &mut Clusters, budget: &Budget) -> Result<Matching, Halt> {
-    let (table, mut columns) = (&tables[t], fields::attributes(&tables[t]));
-    columns.retain(|column| !fields::is_serial(column, table));
+/// A score for the duplicates in a table, on some of its columns.
+fn dedupe_on(
+    tables: &[Table],
+    t: usize,
+    columns: &[Column],
+    clusters: &Clusters,
+    budget: &Budget,
+) -> Result<Matching, Halt> {
+    let table = &tables[t];
     let (sides, pairs) = (Sides::One(table.rows), Vec::from_iter(columns.iter().map(|column| [column; 2])));
     let maker = Maker { tables: [table; 2], sides, clusters };
     let mut fields = maker.attributes(&pairs);
@@ -77,19 +105,45 @@ fn dedupe(tables: &[Table], t: usize, clusters: &mut Clusters, budget: &Budget) 
         fields.extend(maker.extras(&pairs));
     }
     let search = prepare(&mut fields, sides);
-    let mut model = match convention::for_one_column(&fields) {
-        Some(model) => Some(model),
-        None => {
-            duplicates::learn(&fields, sides, &search, budget)?.or_else(|| convention::strict(&fields, sides))
-        }
+    let model = general(&fields, sides, &search, budget)?;
+    let (sample, dependencies) = Default::default();
+    let mut matching = Matching {
+        tables: [t, t],
+        fields,
+        model,
+        sample,
+        clean: [false; 2],
+        dependencies,
+        is_narrowed: false,
     };
-    let sample =
-        settle(&mut model, &fields, sides, &search, if is_referred_to { table.rows } else { SAMPLE });
-    if let Some(model) = model.as_ref().filter(|_| is_referred_to) {
-        let matches = sample.iter().take_while(|&&(_, score)| score >= model.threshold);
-        clusters.add(tables, t, &Vec::from_iter(matches.map(|&(pair, _)| pair)));
+    let is_guarded = matching.is_guarded();
+    if let Some(model) = matching.model.as_mut().filter(|_| !is_guarded) {
+        model.threshold += UNGUARDED;
     }
-    Ok(Matching { tables: [t, t], fields, model, sample, clean: [false; 2] })
+    let rows = if is_referred_to { table.rows } else { SAMPLE };
+    matching.sample = settle(&mut matching.model, &matching.fields, sides, &search, rows);
+    Ok(matching)
+}
+
+fn dedupe(tables: &[Table], t: usize, clusters: &mut Clusters, budget: &Budget) -> Result<Matching, Halt> {
+    let (table, mut columns) = (&tables[t], fields::attributes(&tables[t]));
+    columns.retain(|column| !fields::is_serial(column, table));
+    let mut matching = dedupe_on(tables, t, &columns, clusters, budget)?;
+    if let Some(columns) = incidental::without(&columns).filter(|_| incidental::may_hide(&matching)) {
+        let narrower = dedupe_on(tables, t, &columns, clusters, budget)?;
+        if incidental::shows_more(&narrower, &matching) {
+            matching = Matching { is_narrowed: true, ..narrower };
+        }
+    }
+    // Rows that share an id could violate a denial before any merge.
+    if let Some(model) = matching.model.as_ref().filter(|_| !table.repeats_ids()) {
+        let near = Compared::new(&matching.fields, matching.sample.iter().map(|&(pair, _)| pair).collect());
+        matching.dependencies = dependencies::find(&matching.fields, model, &near);
+    }
+    if tables.iter().any(|other| other.refers_to(t)) {
+        clusters.add(tables, t, &Vec::from_iter(matching.matches()));
+    }
+    Ok(matching)
 }
 
 /// Nothing if the tables do not seem to list the same things, and no link was asked for.
@@ -112,19 +166,22 @@ fn link(
     let mut fields = maker.attributes(&pairs);
     fields.extend(maker.extras(&pairs));
     let search = prepare(&mut fields, sides);
-    let (learned, clean) = links::learn(&fields, sides, &search, budget)?.unzip();
-    let clean = clean.unwrap_or_default();
-    let mut model = match learned.or_else(|| convention::for_one_column(&fields)) {
-        Some(model) => Some(model),
-        None => {
-            duplicates::learn(&fields, sides, &search, budget)?.or_else(|| convention::strict(&fields, sides))
-        }
-    };
+    let general = general(&fields, sides, &search, budget)?;
+    let (learned, clean) = links::learn(&fields, sides, &search, general.as_ref(), budget)?.unzip();
+    let (mut model, clean) = (learned.or(general), clean.unwrap_or_default());
     let mut sample = settle(&mut model, &fields, sides, &search, SAMPLE);
     // A row's lesser candidates would not be linked.
     let mut seen = BTreeSet::new();
     sample.retain(|&([row, _], _)| seen.insert(row));
-    Ok(Some(Matching { tables: both, fields, model, sample, clean }))
+    Ok(Some(Matching {
+        tables: both,
+        fields,
+        model,
+        sample,
+        clean,
+        dependencies: Vec::new(),
+        is_narrowed: false,
+    }))
 }
 
 /// The tables that have objects, each after those that it refers to. Otherwise those with more columns come first, as

@@ -1,7 +1,8 @@
 //! Prints a score, and the rule and the denial that go with it.
 
+use super::dependencies::Dependency;
 use super::findings::{self, Outcome};
-use super::naming::Taken;
+use super::naming::{Taken, identifier};
 use super::plan::Matching;
 use super::table::Table;
 use crate::evidence::{Field, Role, Test};
@@ -74,6 +75,23 @@ pub fn subject(matching: &Matching, tables: &[Table]) -> String {
     }
 }
 
+/// A denial, after the value rule that repairs it if there is one.
+fn dependency(dependency: &Dependency, field: &Field, table: &Table, names: &mut Taken) -> String {
+    let (name, id, column) = (&table.name, table.id_name(), &field.operands[0].name);
+    let stem = format!("{}_{}", table.entity, identifier(column, "column"));
+    let slips = if dependency.spelling.is_some() { ", but for its spelling" } else { "" };
+    let mut text = format!(
+        "\n# {} sure pairs agree in {column}{slips}. Delete this if duplicates can differ there.\n",
+        dependency.support
+    );
+    if let Some(likeness) = dependency.spelling {
+        let (rule, like) = (names.fresh(&format!("{stem}_spellings")), likeness.name());
+        let atoms = format!("{name}({id}: x, {column}: a) as s, {name}({id}: x, {column}: b) as t");
+        text += &format!("soft {rule}:\n  {atoms}, {like}(a, b) => s.{column} = t.{column};\n");
+    }
+    text + &format!("deny {}: {name}({id} -> {column});\n", names.fresh(&format!("one_{stem}")))
+}
+
 /// The statements of a matching, under comments.
 pub fn statements(
     matching: &Matching,
@@ -97,11 +115,10 @@ pub fn statements(
     }
     let rule = names.fresh(&format!("same_{stem}"));
     let [x, y] = [left, right].map(|table| format!("{}({}", table.name, table.id_name()));
-    let mark = if outcome.is_some_and(Outcome::is_empty) { "# " } else { "" };
-    if !mark.is_empty() {
-        text += "# This rule matches nothing in the data as it is, so it is a comment.\n";
-    }
-    text += &format!("{mark}soft {rule}:\n{mark}  {x}: x) as s, {y}: y) as t, {test} => x = y;\n");
+    text += &format!("soft {rule}:\n  {x}: x) as s, {y}: y) as t, {test} => x = y;\n");
+    text.extend(
+        matching.dependencies.iter().map(|it| dependency(it, &matching.fields[it.field], left, names)),
+    );
     let clean: Vec<&Table> = [left, right]
         .into_iter()
         .zip(matching.clean)

@@ -11,7 +11,7 @@ use xxhash_rust::xxh3::{xxh3_64, xxh3_64_with_seed};
 
 use super::column::{Column, Kind};
 use super::naming::{Taken, words};
-use super::paths;
+use super::{derived, paths};
 
 /// A wider table keeps its first columns, so that the specification stays readable.
 const MOST_COLUMNS: usize = 100;
@@ -55,6 +55,7 @@ impl Table {
         let mut missing = given.map(|(_, options)| options.missing.clone()).unwrap_or_default();
         if missing.is_empty() {
             missing.extend(BTreeSet::from_iter(usable.iter().flat_map(|&c| placeholders(&sheet, c))));
+            missing.extend(nowhere(&sheet, &usable));
             let quoted: Vec<String> = missing.iter().map(|text| quote_text(text)).collect();
             options.extend((!quoted.is_empty()).then(|| format!("missing = [{}]", quoted.join(", "))));
         }
@@ -107,6 +108,10 @@ impl Table {
         if let Id::Column(id) = self.id { quote_name(&self.columns[id].header) } else { self.free_name("id") }
     }
 
+    pub fn repeats_ids(&self) -> bool {
+        matches!(self.id, Id::Column(id) if self.columns[id].plain.values.len() < self.rows)
+    }
+
     pub fn refers_to(&self, table: usize) -> bool {
         self.columns.iter().any(|column| column.kind == Kind::Reference(table))
     }
@@ -149,6 +154,23 @@ fn nameable(sheet: &Sheet, remarks: &mut Vec<String>) -> Vec<usize> {
         remarks.push(format!("Column {} is left out, as {fault}.", place + 1));
     }
     usable
+}
+
+/// The zero that stands for an unknown place, if many rows lie at 0, 0 and no other column has that text.
+fn nowhere(sheet: &Sheet, usable: &[usize]) -> Option<String> {
+    let named = |starts| {
+        usable.iter().copied().find(|&place| derived::is_named(&sheet.columns[place].header, starts))
+    };
+    let both = [named(derived::LATITUDE)?, named(derived::LONGITUDE)?];
+    let text = |place: usize, row| sheet.columns[place].text(row).trim();
+    let at_zero =
+        |&row: &usize| text(both[0], row) == text(both[1], row) && text(both[0], row).parse() == Ok(0.0);
+    let zeros = Vec::from_iter((0..sheet.rows).filter(at_zero).map(|row| text(both[0], row)));
+    let zero = *zeros.iter().min().filter(|_| zeros.len() > 1)?;
+    let mut others = usable.iter().filter(|place| !both.contains(place));
+    others
+        .all(|&place| sheet.columns[place].spellings.iter().all(|it| it.trim() != zero))
+        .then(|| zero.to_owned())
 }
 
 /// The texts of a column that seem to stand for a missing cell.

@@ -150,6 +150,8 @@ pub fn specification(tables: &[Table], matchings: &[Matching], outcomes: &[Outco
     let cases = matchings.iter().flat_map(score::items).flat_map(|(_, weights)| weights.cases);
     let named =
         cases.filter_map(|(test, _)| if let Test::Like(likeness) = test { Some(likeness) } else { None });
+    let named = named
+        .chain(matchings.iter().flat_map(|matching| &matching.dependencies).filter_map(|it| it.spelling));
     parts.push(BTreeSet::from_iter(named).into_iter().map(|likeness| likeness.statement() + "\n").collect());
     let mut names = Taken::default();
     let statements = |(index, matching)| score::statements(matching, tables, outcomes.get(index), &mut names);
