@@ -329,3 +329,54 @@ def test_a_sampled_spread_says_so_and_ignores_the_order_of_the_rows(review: Revi
         seen.append(card.locator("rect").all_text_contents())
     assert len(seen[0]) == 2
     assert seen[0] == seen[1]
+
+
+def test_questions_are_answered_by_key_and_button_and_teach_learn(review: Review) -> None:
+    rows = [f"{n}{side},<b>Ann{n}</b> {side},19{n}0," for n in range(4) for side in "xy"]
+    review.scored(rows)
+    asked = json.loads(review.laceplus("ask", "-n", "20", "--format", "json"))["pairs"]
+    pairs = [",".join(sorted(pair)) for pair in asked]
+    review.open()
+    page, view = review.page, review.page.locator("#questions")
+    page.get_by_role("link", name="Questions").click()
+    expect(view.locator("h3")).to_contain_text(f"Question 1 of {len(asked)}")
+    expect(view.locator("thead a")).to_have_text(asked[0])
+    expect(view.locator("tbody tr").first).to_contain_text("<b>Ann")
+    expect(view.locator("tbody tr").first.locator("mark").first).to_be_visible()
+    page.keyboard.press("y")
+    page.keyboard.press("y")
+    view.get_by_role("button", name="Unsure").click()
+    expect(view.get_by_role("button", name="Unsure")).to_be_focused()
+    expect(view.locator("thead a")).to_have_text(asked[3])
+    page.keyboard.press("ArrowLeft")
+    page.keyboard.press("ArrowLeft")
+    expect(view.locator('[aria-pressed="true"]')).to_contain_text("Yes")
+    page.keyboard.press("n")
+    expect(view.locator("thead a")).to_have_text(asked[3])
+    lines = [f"{pairs[0]},accept", f"{pairs[1]},reject", f"{pairs[2]},unsure"]
+    assert review.download().splitlines() == ["left,right,decision", *lines]
+    assert "of 2 answers" in review.laceplus("learn", "--decisions", "decisions.csv", "-o", "new")
+
+    page.reload()
+    expect(view.locator("thead a")).to_have_text(asked[3])
+    for _ in asked[3:]:
+        page.keyboard.press("u")
+    expect(view).to_contain_text("All are answered")
+    expect(view).to_contain_text("laceplus learn case.lace --decisions decisions.csv")
+
+
+def test_unsure_lines_stay_in_the_download_and_no_questions_show_no_view(review: Review) -> None:
+    review.people([["1", "Ann", "", "a@x", "1970"], ["2", "Ann", "", "a@x", "1984"]])
+    lines = [
+        "left,right,decision",
+        "Person#1.name,Person#2.name,unsure",
+        "person:1,person:2,unsure",
+    ]
+    (review.folder / "old.csv").write_text("\n".join(lines))
+    review.open()
+    expect(review.page.get_by_role("link", name="Questions")).to_be_visible()
+    review.open("--decisions", "old.csv", name="second.html")
+    expect(review.page.get_by_role("link", name="Questions")).to_be_hidden()
+    review.page.get_by_role("link", name="Decisions").click()
+    expect(review.page.locator('.unsure[aria-pressed="true"]')).to_have_count(2)
+    assert review.download().splitlines() == lines

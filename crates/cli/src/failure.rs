@@ -7,7 +7,7 @@ use std::sync::MutexGuard;
 use laceplus::{ErrorKind, visible};
 
 use crate::output::{self, Cause, Unfinished};
-use crate::signals;
+use crate::{keyboard, signals};
 
 /// The exit status.
 #[derive(Clone, Copy, PartialEq, Eq)]
@@ -95,6 +95,7 @@ pub fn conclude(command: impl FnOnce() -> Outcome) -> ! {
 /// grounding on its own thread, and must not see its globals destroyed; freeing large tables would only
 /// cost time.
 pub fn leave(exit: Exit, output: MutexGuard<Unfinished>) -> ! {
+    keyboard::restore();
     output::clear_progress();
     laceplus::abandon_writes();
     let _held = signals::give_way(output);

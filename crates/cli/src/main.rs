@@ -2,10 +2,12 @@
 
 mod commands;
 mod failure;
+mod keyboard;
 mod listing;
 mod options;
 mod output;
 mod session;
+mod side_by_side;
 mod signals;
 mod watchdog;
 
@@ -25,6 +27,7 @@ const EXAMPLES: &str = "\
 Examples:
   laceplus init customers.csv -o customers.lace     write starter rules for a table
   laceplus solve customers.lace                     see which records are the same
+  laceplus ask customers.lace                       answer a few questions, for `learn` to fit the rules to
   laceplus explain customers.lace customer:1 customer:7
   laceplus solve customers.lace --out resolved      write the merged tables
 

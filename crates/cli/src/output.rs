@@ -158,8 +158,11 @@ pub fn note(line: &str) {
     without_progress(|| _ = writeln!(io::stderr(), "{line}"));
 }
 
+pub fn has_color(stream: &impl IsTerminal) -> bool {
+    stream.is_terminal() && std::env::var_os("NO_COLOR").is_none_or(|value| value.is_empty())
+}
+
 pub fn diagnose(diagnostics: &[Diagnostic]) {
-    let color =
-        io::stderr().is_terminal() && std::env::var_os("NO_COLOR").is_none_or(|value| value.is_empty());
+    let color = has_color(&io::stderr());
     diagnostics.iter().for_each(|diagnostic| note(diagnostic.render(color).trim_end()));
 }

@@ -52,6 +52,16 @@ impl Shared {
         form: impl Into<Unfinished>,
         command: impl FnOnce(&Session) -> Outcome,
     ) -> Outcome {
+        self.run_on_chosen(|_| data, form, command)
+    }
+
+    /// The same, where that depends on the specification.
+    pub fn run_on_chosen(
+        &self,
+        data: impl FnOnce(&Specification) -> Data,
+        form: impl Into<Unfinished>,
+        command: impl FnOnce(&Session) -> Outcome,
+    ) -> Outcome {
         let run = self.limits.start(form.into()).presolve(!self.no_presolve);
         let session = std::mem::ManuallyDrop::new(self.load(data, run)?);
         let outcome = command(&session);
@@ -79,9 +89,10 @@ impl Shared {
         Ok(specification)
     }
 
-    fn load(&self, data: Data, run: Run) -> Result<Session, Failure> {
+    fn load(&self, data: impl FnOnce(&Specification) -> Data, run: Run) -> Result<Session, Failure> {
         let specification = self.specification()?;
-        let mut data = self.decisions.iter().fold(data.tolerate(self.tolerate), Data::decisions);
+        let mut data =
+            self.decisions.iter().fold(data(&specification).tolerate(self.tolerate), Data::decisions);
         data = self.data.iter().fold(data, Data::directory);
         let problem = Problem::new(&specification, &data, &run)?;
         output::diagnose(problem.warnings());

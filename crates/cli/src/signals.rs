@@ -12,6 +12,7 @@ use std::time::{Duration, Instant};
 
 use signal_hook::{consts, flag, low_level};
 
+use crate::keyboard;
 use crate::output::{self, Cause};
 
 /// How often the thread looks for a signal.
@@ -56,6 +57,7 @@ fn die(signal: c_int) -> ! {
             _ => Cause::Signal,
         });
     }
+    keyboard::restore();
     // The first process of a container cannot kill itself.
     if std::process::id() != 1 {
         _ = low_level::emulate_default_handler(signal);

@@ -4,7 +4,7 @@ use std::collections::BTreeMap;
 use std::ops::Range;
 use std::path::{Path, PathBuf};
 
-use laceplus_data::{Inputs, Keep, load};
+use laceplus_data::{Inputs, Keep, Sheet, files_at, load};
 use laceplus_export::merges_of;
 use laceplus_model::Relation;
 use laceplus_reason::{Cache, Reasoner};
@@ -19,6 +19,7 @@ pub struct Data {
     directory: Option<PathBuf>,
     tables: BTreeMap<String, (Vec<String>, Vec<Vec<String>>)>,
     decisions: Vec<PathBuf>,
+    optional_decisions: bool,
     tolerate: bool,
     keep: Keep,
     types: bool,
@@ -56,6 +57,12 @@ impl Data {
         self
     }
 
+    /// Whether a decision file may be absent or empty, as before the first answer is saved in it.
+    #[must_use]
+    pub fn optional_decisions(self, optional: bool) -> Data {
+        Data { optional_decisions: optional, ..self }
+    }
+
     /// Whether to exempt exactly those matches of denials that hold before any merge.
     #[must_use]
     pub fn tolerate(self, tolerate: bool) -> Data {
@@ -82,6 +89,12 @@ impl Data {
 pub struct Problem {
     pub(crate) db: Database,
     pub(crate) keep: Keep,
+    /// The pairs that the decision files call `unsure`.
+    pub(crate) unsure: Vec<(Item, Item)>,
+    /// The folder that the specification's paths start from.
+    pub(crate) directory: PathBuf,
+    /// See [`Specification::written`].
+    pub(crate) written: Option<String>,
     files: Vec<PathBuf>,
     cache: Cache,
     warnings: Vec<Diagnostic>,
@@ -106,27 +119,42 @@ impl Problem {
             return Err(unknown("table or listed similarity", name, known));
         }
         let beside = specification.path.as_deref().and_then(Path::parent);
+        let directory = data.directory.as_deref().or(beside).unwrap_or(Path::new(""));
+        let is_read = |path: &Path| !(data.optional_decisions && is_unwritten(path));
+        let decisions: Vec<PathBuf> = data.decisions.iter().filter(|path| is_read(path)).cloned().collect();
+        let mut present = spec.clone();
+        for source in &mut present.decisions {
+            source.paths.retain(|path| path == "-" || is_read(&directory.join(path)));
+        }
+        present.decisions.retain(|source| !source.paths.is_empty());
         let inputs = Inputs {
-            directory: data.directory.as_deref().or(beside).unwrap_or(Path::new("")).to_owned(),
+            directory: directory.to_owned(),
             memory: data
                 .tables
                 .iter()
                 .map(|(name, (header, rows))| (&name[..], (&header[..], &rows[..])))
                 .collect(),
-            decisions: &data.decisions,
+            decisions: &decisions,
             keep: if data.types { Keep::Typed } else { data.keep },
         };
-        let loaded =
-            run.install(|| Database::new(spec.clone(), load(spec, &inputs, &run.budget)?, &run.budget));
+        let mut decided: Vec<Sheet> = Vec::new();
+        let loaded = run.install(|| {
+            let loaded = load(&present, &inputs, &run.budget)?;
+            decided.extend(loaded.decisions.iter().filter_map(|file| file.sheet.clone()));
+            Database::new(spec.clone(), loaded, &run.budget)
+        });
         if loaded.is_err() && !spec.averages.is_empty() {
             run.budget.check().map_err(Error::from_halt)?;
         }
         let (mut db, warnings) = loaded.map_err(|faults| Error::refusal(Diagnostic::about(spec, faults)))?;
         db.tolerate = data.tolerate;
-        let files = inputs.files(spec).into_iter().chain(specification.path.clone()).collect();
+        let files = inputs.files(&present).into_iter().chain(specification.path.clone()).collect();
         Ok(Problem {
+            unsure: decided.iter().flat_map(|sheet| db.unsure_in(sheet)).collect(),
             db,
             keep: inputs.keep,
+            directory: inputs.directory,
+            written: specification.written.clone(),
             files,
             cache: Cache::default(),
             warnings: Diagnostic::about(spec, warnings),
@@ -211,6 +239,14 @@ impl Problem {
         }
         Ok(pair)
     }
+}
+
+/// Whether a path names nothing, or only empty files.
+fn is_unwritten(path: &Path) -> bool {
+    files_at(path).iter().all(|file| match file.metadata() {
+        Ok(found) => found.is_file() && found.len() == 0,
+        Err(error) => error.kind() == std::io::ErrorKind::NotFound,
+    })
 }
 
 /// The error for a name that the specification lacks.

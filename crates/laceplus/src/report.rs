@@ -1,18 +1,23 @@
 //! A solution as one HTML page.
 
+use std::time::Instant;
+
 use laceplus_learn::scoring::Key;
 use laceplus_report::Report;
 use serde_json::json;
 
-use crate::{Error, ErrorKind, Solution, Truth};
+use crate::{Error, ErrorKind, Learner, Limit, Question, Solution, Truth};
 
 /// How many false merges, and how many missed pairs, a page lists at least.
 const LISTED: usize = 1_000;
+/// How many questions a page asks: a few minutes' work.
+const QUESTIONS: usize = 20;
 
 impl Solution<'_> {
     /// One HTML page that works offline: the classes with their records and proofs, the blocked merges,
     /// the rules' contributions, any warnings, and with a truth the scores. A reader can accept and
-    /// reject merges on it, and download a file for [`Data::decisions`](crate::Data::decisions).
+    /// reject merges on it, answer the questions of a [`Learner`], and download a file for
+    /// [`Data::decisions`](crate::Data::decisions).
     ///
     /// The page holds the columns that the specification names. Past 200,000 objects and cells it leaves
     /// out further classes, the least contested first, and says so.
@@ -29,10 +34,35 @@ impl Solution<'_> {
             fingerprint: json!(problem.fingerprint(run)),
             rules: json!(evaluation.rules),
             evaluation: json!(truth.map(|_| &evaluation)),
+            unsure: &problem.unsure,
             warnings: warnings.map(|warning| warning.message().to_owned()).collect(),
         };
         let failed =
             |cause| Error::new(ErrorKind::Internal, "report", format!("cannot write the page: {cause}"));
-        run.attempt(|| report.html())?.map_err(failed)
+        let mut page = run.attempt(|| report.page())?;
+        // The questions come last, so that the page is there whatever they take.
+        if !db.scores.is_empty() || page.all_blocked > 0 {
+            match self.questions() {
+                Ok(questions) => page.questions = json!(questions),
+                Err(error) if error.kind() == ErrorKind::Limit(Limit::Cancelled) => return Err(error),
+                Err(error) => page.warnings.extend(
+                    error
+                        .diagnostics()
+                        .iter()
+                        .map(|cause| format!("there are no questions: {}", cause.message())),
+                ),
+            }
+        }
+        run.budget.stage("html", || page.html()).map_err(failed)
+    }
+
+    /// The questions, found within a part of what the limits leave.
+    fn questions(&self) -> Result<Vec<Question>, Error> {
+        let (mut run, now) = (self.run.clone(), Instant::now());
+        let budget = &mut run.budget;
+        budget.deadline = budget.deadline.map(|deadline| now + deadline.saturating_duration_since(now) / 2);
+        budget.memory = budget.memory.map(|limit| limit - limit / 4);
+        budget.renew();
+        Learner::from_solution(self, &run).questions(QUESTIONS)
     }
 }

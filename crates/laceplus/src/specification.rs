@@ -13,6 +13,8 @@ use crate::{Data, Diagnostic, Error, Problem, Run};
 pub struct Specification {
     pub(crate) spec: Spec,
     pub(crate) path: Option<PathBuf>,
+    /// The text with its file's byte-order mark and line ends, if the file has others than the text.
+    pub(crate) written: Option<String>,
     warnings: Vec<Diagnostic>,
 }
 
@@ -24,6 +26,7 @@ impl Specification {
         let text = laceplus_data::read_text(path, 2 * MAX_SPEC_BYTES as u64).map_err(Error::from_failure)?;
         Ok(Specification {
             path: Some(path.to_owned()),
+            written: as_written(path, &text),
             ..Specification::parse(&path.to_string_lossy(), &text)?
         })
     }
@@ -31,9 +34,12 @@ impl Specification {
     /// Checks a text, which diagnostics call `name`. The error lists every fault.
     pub fn parse(name: &str, text: &str) -> Result<Specification, Error> {
         match laceplus_syntax::parse(name, text) {
-            Ok((spec, warnings)) => {
-                Ok(Specification { warnings: Diagnostic::about(&spec, warnings), spec, path: None })
-            }
+            Ok((spec, warnings)) => Ok(Specification {
+                warnings: Diagnostic::about(&spec, warnings),
+                spec,
+                path: None,
+                written: None,
+            }),
             Err(faults) => Err(Error::refusal(Diagnostic::all(faults, name, text))),
         }
     }
@@ -53,6 +59,11 @@ impl Specification {
             self.spec.tables.iter().map(|table| &table.source).chain(listed).chain(&self.spec.decisions);
         let lists = self.spec.word_lists().into_iter().filter_map(|(list, _)| list.path());
         sources.flat_map(|source| &source.paths).map(String::as_str).chain(lists).map(Path::new).collect()
+    }
+
+    /// Those of them that hold decisions.
+    pub fn decision_files(&self) -> Vec<&Path> {
+        self.spec.decisions.iter().flat_map(|source| &source.paths).map(Path::new).collect()
     }
 
     /// The names of the entities.
@@ -87,4 +98,13 @@ impl Specification {
             Ok(Whole { without_facts: true, ..Whole::default() }.translate(&db, &run.budget)?.into_text())
         })
     }
+}
+
+/// The content of a UTF-8 file that was read as `text`, if the two differ.
+fn as_written(path: &Path, text: &str) -> Option<String> {
+    // A pipe cannot be read twice.
+    path.metadata().ok().filter(std::fs::Metadata::is_file)?;
+    let written = std::fs::read_to_string(path).ok()?;
+    let read = written.trim_start_matches('\u{feff}').replace("\r\n", "\n").replace('\r', "\n");
+    (read == text && written != text).then_some(written)
 }

@@ -1,8 +1,9 @@
 // The reviewer's decisions: those that the run applied, overlaid with those made in this browser.
 
 const STORAGE_KEY = `laceplus ${page.title} ${page.identity}`;
+const SPOKEN = { accept: "Accepted", reject: "Rejected", unsure: "Unsure" };
 const keyOf = (a, b) => JSON.stringify(a < b ? [a, b] : [b, a]);
-const applied = new Map(page.decisions.map(([a, b, accept]) => [keyOf(a, b), accept ? "accept" : "reject"]));
+const applied = new Map(page.decisions.map(([a, b, decision]) => [keyOf(a, b), decision]));
 // Here `null` withdraws an applied decision.
 let changes = new Map();
 let storageWorks = true;
@@ -28,7 +29,7 @@ function decide(key, decision) {
   } catch {
     storageWorks = false;
   }
-  byId("spoken").textContent = `${decision ? `${decision}ed` : "Undecided"}: ${JSON.parse(key).join(" and ")}`;
+  byId("spoken").textContent = `${SPOKEN[decision] ?? "Undecided"}: ${JSON.parse(key).join(" and ")}`;
   showDecisions();
 }
 
@@ -41,18 +42,18 @@ function showDecisions() {
   }
 }
 
-// The two buttons for a pair of names. Pressing the chosen one again withdraws the decision.
-function choices(a, b) {
+// The buttons for a pair of names. Pressing the chosen one again withdraws the decision.
+function choices(a, b, mayBeUnsure = false) {
   const key = keyOf(a, b);
   const button = (choice, text) =>
     el(`button.${choice}`, {
       "data-pair": key,
       "data-choice": choice,
-      "aria-label": `${text} the merge of ${a} and ${b}`,
+      "aria-label": `${text}${choice === "unsure" ? " about" : ""} the merge of ${a} and ${b}`,
       "aria-pressed": decisionOn(key) === choice,
       click: () => decide(key, decisionOn(key) === choice ? null : choice),
     }, text);
-  return el("span.choices", button("accept", "Accept"), button("reject", "Reject"));
+  return el("span.choices", button("accept", "Accept"), button("reject", "Reject"), mayBeUnsure && button("unsure", "Unsure"));
 }
 
 function csvField(text) {
@@ -74,7 +75,7 @@ const described = (name) => [linkTo(name), named.has(name) && el("div.quiet.valu
 function decisionsView() {
   const row = ([key, decision]) => {
     const pair = JSON.parse(key);
-    return [...pair.map(described), applied.get(key) === decision ? "applied" : "new", choices(...pair)];
+    return [...pair.map(described), applied.get(key) === decision ? "applied" : "new", choices(...pair, true)];
   };
   const all = allDecisions();
   const table = (shown) => grid(["Left", "Right", "In this run", "Decision"], shown.map(row));
@@ -83,7 +84,7 @@ function decisionsView() {
     card("Decisions", all.length > 0 ? paged(all, 50, "decisions", table) : el("p.quiet", "None yet. Accept or reject merges under Clusters.")),
     card(
       "Applying them",
-      el("p", "The download holds every decision above, so it replaces any earlier file. An accepted pair must be merged, and a rejected one must stay apart."),
+      el("p", "The download holds every decision above, so it replaces any earlier file. An accepted pair must be merged, and a rejected one must stay apart. An unsure one is only not asked about again."),
       el("pre", `laceplus solve ${page.title} --decisions decisions.csv`),
       el("p", "Or add this statement to the specification:"),
       el("pre", 'decisions from "decisions.csv";'),

@@ -1,6 +1,8 @@
 // Follows the address, and starts the page.
 
-const VIEWS = new Map([["summary", summaryView], ["decisions", decisionsView], ...(page.evaluation ? [["scores", scoresView]] : [])]);
+const VIEWS = new Map([["summary", summaryView], ["decisions", decisionsView]]);
+if (page.evaluation) VIEWS.set("scores", scoresView);
+if (page.questions.length > 0) VIEWS.set("questions", questionsView);
 
 function memberAt(encoded) {
   try {
@@ -37,12 +39,14 @@ function onKey(event) {
   } else if (!byId("clusters").hidden) {
     if (event.key === "j" || event.key === "k") moveInList(event.key === "j" ? 1 : -1);
     if (event.key === "Escape") currentEntry()?.focus();
+  } else if (!byId("questions").hidden) {
+    onQuestionKey(event);
   }
 }
 
 document.title = `${page.title} · laceplus`;
 byId("title").textContent = page.title;
-document.querySelector('nav a[href="#scores"]').hidden = !page.evaluation;
+for (const view of ["scores", "questions"]) document.querySelector(`nav a[href="#${view}"]`).hidden = !VIEWS.has(view);
 byId("download").addEventListener("click", downloadDecisions);
 addEventListener("hashchange", route);
 addEventListener("keydown", onKey);

@@ -6,7 +6,7 @@ use std::hash::{DefaultHasher, Hash, Hasher};
 use laceplus_explain::{self as explain, Explainer, Step};
 use laceplus_learn::scoring::Key;
 use laceplus_model::{ColumnKind, Halt, Node, Span};
-use laceplus_store::{Database, State};
+use laceplus_store::{Database, Item, State};
 use serde_json::{Value, json};
 
 use crate::classes::Classes;
@@ -37,14 +37,16 @@ pub struct Report<'a> {
     pub rules: Value,
     /// All that `eval` gives, or null without a truth.
     pub evaluation: Value,
+    /// The pairs that the decision files call `unsure`.
+    pub unsure: &'a [(Item, Item)],
     /// What is odd about the data, the rules and the truth.
     pub warnings: Vec<String>,
 }
 
-impl Report<'_> {
-    /// The whole file.
-    pub fn html(self) -> Result<Result<String, serde_json::Error>, Halt> {
-        let Report { db, state, key, explainer, fingerprint, rules, evaluation, warnings } = self;
+impl<'a> Report<'a> {
+    /// The page, with no questions yet.
+    pub fn page(self) -> Result<Page<'a>, Halt> {
+        let Report { db, state, key, explainer, fingerprint, rules, evaluation, unsure, warnings } = self;
         let budget = &explainer.budget;
         let mut matches = budget.stage("blocked merges", || explainer.cross_matches(state, COUNTED))?;
         let contested = matches.contested.ones().map(Node::at);
@@ -68,7 +70,7 @@ impl Report<'_> {
         let mut identity = DefaultHasher::new();
         fingerprint.to_string().hash(&mut identity);
 
-        let page = Page {
+        Ok(Page {
             title: db.spec.name.rsplit(['/', '\\']).next().unwrap_or_default(),
             identity: format!("{:016x}", identity.finish()),
             tables: tables(db),
@@ -79,11 +81,8 @@ impl Report<'_> {
             tallies: classes.tallies,
             classes: classes.shown,
             omitted: classes.omitted,
-            decisions: db
-                .decisions
-                .iter()
-                .map(|d| Decision(db.name(d.pair.0), db.name(d.pair.1), d.accept))
-                .collect(),
+            decisions: decisions(db, unsure),
+            questions: json!([]),
             rules,
             evaluation,
             statements: statements(db),
@@ -96,10 +95,16 @@ impl Report<'_> {
             score_tests: sums.into_tests(),
             spreads,
             warnings,
-        };
-
-        Ok(budget.stage("html", || page.html()))
+        })
     }
+}
+
+/// The unsure pairs come first, since of two lines on one pair the page keeps the later.
+fn decisions(db: &Database, unsure: &[(Item, Item)]) -> Vec<Decision> {
+    let unsure = unsure.iter().map(|&(a, b)| Decision(db.item_name(a), db.item_name(b), "unsure"));
+    let word = |accept| if accept { "accept" } else { "reject" };
+    let decided = db.decisions.iter().map(|d| Decision(db.name(d.pair.0), db.name(d.pair.1), word(d.accept)));
+    unsure.chain(decided).collect()
 }
 
 /// A step, unless the page lacks one of its ends.

@@ -10,7 +10,7 @@ mod spreads;
 mod sums;
 
 pub use build::Report;
-use model::Page;
+pub use model::Page;
 
 /// The scripts share one scope, and each may use those before it at once.
 const SCRIPT: &str = concat!(
@@ -26,6 +26,7 @@ const SCRIPT: &str = concat!(
     include_str!("../assets/list.js"),
     include_str!("../assets/spread.js"),
     include_str!("../assets/summary.js"),
+    include_str!("../assets/questions.js"),
     include_str!("../assets/main.js"),
 );
 

@@ -27,8 +27,10 @@ pub struct Page<'a> {
     pub all_blocked: usize,
     /// Whether it has more than were counted.
     pub more_blocked: bool,
-    /// The decisions that the run applied.
+    /// The decisions that the run read.
     pub decisions: Vec<Decision>,
+    /// The pairs to ask about, as `ask` gives them.
+    pub questions: Value,
     /// The rules, as `eval` gives them.
     pub rules: Value,
     /// All that `eval` gives, or null without a truth.
@@ -241,6 +243,6 @@ pub struct Breach {
     pub findings: Vec<Finding>,
 }
 
-/// Two names, and whether their merge is accepted.
+/// Two names, and `accept`, `reject` or `unsure`.
 #[derive(Serialize)]
-pub struct Decision(pub String, pub String, pub bool);
+pub struct Decision(pub String, pub String, pub &'static str);

@@ -1,7 +1,9 @@
-//! A reviewer's decisions: pairs that must, or must not, be merged.
+//! A reviewer's decisions: pairs that must, or must not, be merged, and those that were left `unsure`.
+
+use std::collections::{HashMap, VecDeque};
 
 use laceplus_data::{Pairs, Sheet};
-use laceplus_model::{Diagnostic, Node};
+use laceplus_model::{Diagnostic, Node, connect};
 
 use crate::{Database, Item};
 
@@ -33,7 +35,60 @@ impl Database {
     pub fn rejected(&self) -> impl Iterator<Item = (usize, (Node, Node))> + '_ {
         self.decisions.iter().enumerate().filter(|(_, d)| !d.accept).map(|(index, d)| (index, d.pair))
     }
+
+    /// The pairs that a decision file calls `unsure`. They bind no solution, so the database does not keep them.
+    pub fn unsure_in(&self, sheet: &Sheet) -> Vec<(Item, Item)> {
+        let rows = (0..sheet.rows).filter(|&row| cell(sheet, row, 2).eq_ignore_ascii_case(UNSURE));
+        rows.filter_map(|row| Some(parse(self, sheet, row).ok()?.0)).collect()
+    }
 }
+
+impl Decision {
+    /// The fewest of these that contradict each other, as indexes: a rejection, and then the acceptances that lead
+    /// from its first node to its second. Of equally few, those with the earliest rejection.
+    pub fn contradiction(all: &[Decision]) -> Option<Vec<usize>> {
+        let mut numbers = HashMap::new();
+        let mut number = |node: Node| {
+            let next = numbers.len() as u32;
+            *numbers.entry(node).or_insert(next)
+        };
+        let pairs: Vec<(u32, u32)> = all.iter().map(|it| (number(it.pair.0), number(it.pair.1))).collect();
+        let (accepted, rejected): (Vec<usize>, Vec<usize>) = (0..all.len()).partition(|&at| all[at].accept);
+        let classes = connect(numbers.len(), accepted.iter().map(|&at| pairs[at]));
+        let mut around = vec![Vec::new(); numbers.len()];
+        for at in accepted {
+            let (a, b) = pairs[at];
+            around[a as usize].push((b, at));
+            around[b as usize].push((a, at));
+        }
+        let mut fewest: Option<Vec<usize>> = None;
+        for at in rejected.into_iter().filter(|&at| classes[pairs[at].0] == classes[pairs[at].1]) {
+            let most = fewest.as_ref().map_or(usize::MAX, |known| known.len().saturating_sub(2));
+            if let Some(chain) = shortest_chain(&around, pairs[at], most) {
+                fewest = Some([at].into_iter().chain(chain).collect());
+            }
+        }
+        fewest
+    }
+}
+
+/// The edges from one vertex to another, if `most` are enough. `around` has each vertex's neighbours and edges.
+fn shortest_chain(around: &[Vec<(u32, usize)>], (from, to): (u32, u32), most: usize) -> Option<Vec<usize>> {
+    let mut towards = HashMap::from([(to, None)]);
+    let mut queue = VecDeque::from([(to, 0)]);
+    while !towards.contains_key(&from) {
+        let (vertex, length) = queue.pop_front().filter(|&(_, length)| length < most)?;
+        for &(next, edge) in &around[vertex as usize] {
+            towards.entry(next).or_insert_with(|| {
+                queue.push_back((next, length + 1));
+                Some((vertex, edge))
+            });
+        }
+    }
+    Some(std::iter::successors(towards[&from], |(next, _)| towards[next]).map(|(_, edge)| edge).collect())
+}
+
+const UNSURE: &str = "unsure";
 
 /// More faulty lines than this are counted, not listed.
 const LISTED_FAULTS: usize = 10;
@@ -52,7 +107,8 @@ pub(crate) fn resolve(
         for row in 0..sheet.rows {
             let origin = format!("{}, line {}", sheet.origin_of(row), sheet.line(row));
             match parse(db, &sheet, row) {
-                Ok((pair, accept)) => decisions.push(Decision { pair, accept, origin }),
+                Ok((pair, Some(accept))) => decisions.push(Decision { pair, accept, origin }),
+                Ok((_, None)) => {}
                 Err(cause) => faults.push(format!("{origin}: {cause}")),
             }
         }
@@ -66,8 +122,13 @@ pub(crate) fn resolve(
     decisions
 }
 
-fn parse(db: &Database, sheet: &Sheet, row: usize) -> Result<((Item, Item), bool), String> {
-    let cell = |wanted: usize| sheet.columns[sheet.wanted[wanted]].text(row).trim();
+fn cell(sheet: &Sheet, row: usize, wanted: usize) -> &str {
+    sheet.columns[sheet.wanted[wanted]].text(row).trim()
+}
+
+/// A line's pair, and whether it is accepted. That is `None` if it is unsure.
+fn parse(db: &Database, sheet: &Sheet, row: usize) -> Result<((Item, Item), Option<bool>), String> {
+    let cell = |wanted: usize| cell(sheet, row, wanted);
     // A name that looks like a formula is saved behind an apostrophe.
     let item = |name: &str| db.lookup(name).or_else(|fault| db.lookup(name.strip_prefix('\'').ok_or(fault)?));
     let pair = (item(cell(0))?, item(cell(1))?);
@@ -78,8 +139,40 @@ fn parse(db: &Database, sheet: &Sheet, row: usize) -> Result<((Item, Item), bool
         return Err(format!("`{}` stands on both sides", cell(0)));
     }
     match cell(2).to_lowercase().as_str() {
-        "accept" | "must-link" => Ok((pair, true)),
-        "reject" | "cannot-link" => Ok((pair, false)),
-        _ => Err(format!("the decision `{}` is neither `accept` nor `reject`", cell(2))),
+        "accept" | "must-link" => Ok((pair, Some(true))),
+        "reject" | "cannot-link" => Ok((pair, Some(false))),
+        UNSURE => Ok((pair, None)),
+        _ => Err(format!("the decision `{}` is not `accept`, `reject` or `unsure`", cell(2))),
+    }
+}
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+
+    /// Every way to accept, reject or leave out each pair of five nodes, against all subsets of the acceptances.
+    #[test]
+    fn a_contradiction_has_the_fewest_decisions() {
+        let pairs: Vec<(u32, u32)> = (0..5).flat_map(|a| (0..a).map(move |b| (a, b))).collect();
+        for code in (0..3u32.pow(10)).step_by(97) {
+            let decided = pairs.iter().zip(0..).map(|(&pair, place)| (pair, code / 3u32.pow(place) % 3));
+            let decision = |((a, b), digit)| Decision {
+                pair: (Node::new(a), Node::new(b)),
+                accept: digit == 1,
+                origin: String::new(),
+            };
+            let all: Vec<Decision> = decided.filter(|&(_, digit)| digit > 0).map(decision).collect();
+            let contradicts = |chosen: &[usize]| {
+                let of = |accept| chosen.iter().map(|&at| &all[at]).filter(move |it| it.accept == accept);
+                let classes = connect(5, of(true).map(|it| it.pair));
+                of(false).any(|it| classes[it.pair.0] == classes[it.pair.1])
+            };
+            let subset = |set: usize| (0..all.len()).filter(|at| set >> at & 1 == 1).collect::<Vec<_>>();
+            let fewest =
+                (0..1 << all.len()).map(subset).filter(|it| contradicts(it)).map(|it| it.len()).min();
+            let found = Decision::contradiction(&all);
+            assert_eq!(found.as_ref().map(Vec::len), fewest, "{all:?}");
+            assert!(found.is_none_or(|found| contradicts(&found) && !all[found[0]].accept), "{all:?}");
+        }
     }
 }

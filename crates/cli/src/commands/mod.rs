@@ -1,5 +1,6 @@
 //! The commands, one a module.
 
+mod ask;
 mod check;
 mod compile;
 mod completions;
@@ -9,6 +10,8 @@ mod explain;
 mod explain_dot;
 mod explain_text;
 mod init;
+mod interview;
+mod learn;
 mod localize;
 mod merges;
 mod no_solution;
@@ -25,6 +28,8 @@ use crate::failure::Outcome;
 #[derive(Subcommand)]
 pub enum Command {
     Init(init::Init),
+    Ask(ask::Ask),
+    Learn(learn::Learn),
     Check(check::Check),
     Solve(solve::Solve),
     Merges(merges::Merges),
@@ -43,6 +48,8 @@ impl Command {
     pub fn run(self) -> Outcome {
         match self {
             Command::Init(command) => command.run(),
+            Command::Ask(command) => command.run(),
+            Command::Learn(command) => command.run(),
             Command::Check(command) => command.run(),
             Command::Solve(command) => command.run(),
             Command::Merges(command) => command.run(),

@@ -1,12 +1,16 @@
 //! Tests that run the `laceplus` binary.
 #![cfg(test)]
 
+mod ask;
 mod columns;
 mod contract;
 mod eval;
 mod explain;
 mod faults;
 mod init;
+#[cfg(unix)]
+mod interview;
+mod learn;
 mod limits;
 mod literals;
 mod localize;

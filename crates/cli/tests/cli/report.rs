@@ -2,6 +2,7 @@
 
 use serde_json::{Value, json};
 
+use crate::ask::{births, houses};
 use crate::eval::people;
 
 fn embedded(page: &str) -> Value {
@@ -46,4 +47,14 @@ fn without_a_solution_there_is_no_page_and_no_score() {
         assert_eq!(found["conflict"]["rules"], json!(["link"]));
     }
     assert!(!sandbox.path("page.html").exists());
+}
+
+#[test]
+fn the_page_has_the_questions_of_ask() {
+    for sandbox in [houses(), births()] {
+        sandbox.run("report s.lace -o page.html").exits(0);
+        let asked = sandbox.run("ask s.lace -n 20 --format json").exits(0).json();
+        assert_ne!(asked["questions"], json!([]));
+        assert_eq!(embedded(&sandbox.read("page.html"))["questions"], asked["questions"]);
+    }
 }

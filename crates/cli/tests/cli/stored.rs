@@ -73,3 +73,15 @@ fn written_specifications_still_solve() {
     let starter = sandbox.run("solve starter.lace --format json").exits(0).json();
     assert_eq!(starter["solutions"][0]["objects"], json!([["person:3", "person:4"]]));
 }
+
+#[test]
+fn unsure_pairs_bind_nothing_and_are_not_asked_again() {
+    let sandbox = Sandbox::copy_of("tests/stored/unsure");
+    let solved = sandbox.run("solve rules.lace --format json").exits(0).json();
+    assert_eq!(
+        solved["solutions"][0]["objects"],
+        json!([["person:1", "person:2"], ["person:7", "person:8"]])
+    );
+    let asked = sandbox.run("ask rules.lace --format json").exits(0).json();
+    assert_eq!(asked["pairs"], json!([["person:5", "person:6"]]));
+}
