@@ -12,11 +12,8 @@ fn started(sandbox: &Sandbox, files: &str) -> (String, Vec<Vec<String>>) {
     let [checked, solved] =
         ["check s.lace", "solve s.lace --format json"].map(|command| sandbox.run(command));
     for ran in [&checked, &solved] {
-        // A rule that matches nothing yet is kept, for later data and for `ask`.
-        let is_quiet = ran.stderr.matches("warning").count() == ran.stderr.matches("never fires").count();
-        assert!(ran.status == 0 && is_quiet, "{text}\n{}", ran.stderr);
+        assert!(ran.status == 0 && ran.stderr.is_empty(), "{text}\n{}", ran.stderr);
     }
-    assert_eq!(solved.stderr, "");
     (text, serde_json::from_value(solved.json()["solutions"][0]["objects"].clone()).unwrap())
 }
 
@@ -85,7 +82,7 @@ fn a_clean_table_gets_a_strict_rule_and_a_doubt() {
     let sandbox = Sandbox::with(&[("people.csv", &people((0..500).map(|n| (n, false))))]);
     let (text, groups) = started(&sandbox, "people.csv");
     assert!(groups.is_empty(), "{text}");
-    has(&text, &["# No pairs stand out", "score person_likeness(Person):", "\nsoft same_person:"]);
+    has(&text, &["# No pairs stand out", "score person_likeness(Person):", "\n# soft same_person:"]);
     sandbox
         .run("init people.csv")
         .exits(0)
@@ -183,7 +180,11 @@ fn a_contact_and_a_day_of_entry_do_not_hide_duplicate_firms() {
 #[test]
 fn a_place_at_zero_is_missing() {
     let site = |n: usize| {
-        format!("{},{}", word(n), if n % 3 == 0 { "0.0,0.0".to_owned() } else { format!("51.{n},4.{n}") })
+        format!(
+            "{},{}",
+            word(n),
+            if n.is_multiple_of(3) { "0.0,0.0".to_owned() } else { format!("51.{n},4.{n}") }
+        )
     };
     let sandbox = Sandbox::with(&[("rows.csv", &table("name,lat,lng", (0..90).map(site)))]);
     has(&started(&sandbox, "rows.csv").0, &[r#"missing = ["0.0"]"#]);

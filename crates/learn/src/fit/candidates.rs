@@ -11,7 +11,7 @@ const CANDIDATES: usize = 8;
 const CONTESTED: usize = 2;
 /// At most this share of the anchors give the first labels, and at least so many.
 const FIRST_LABELS: f64 = 0.3;
-const FEWEST_LABELS: usize = 5;
+pub const FEWEST_LABELS: usize = 5;
 /// The passes that share out belief among links that exclude each other.
 const PASSES: usize = 20;
 

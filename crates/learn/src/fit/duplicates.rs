@@ -9,7 +9,7 @@ use super::graph::Graph;
 use super::mixture::{Mixture, Patterns};
 use super::regression::{self, Example};
 use super::{Basis, Model, Weights, kinds};
-use crate::evidence::{Compared, Field, Pair, Search, Sides};
+use crate::evidence::{Agreement, Compared, Field, Likeness, Pair, Search, Sides, Test};
 
 /// The neighbours of so many rows are learned from.
 const ANCHORS: usize = 4000;
@@ -25,6 +25,8 @@ const STARTS: [u64; 3] = [2, 2, 4];
 /// Outside the core, a row may have the usual number of partners to this power. That allows for the few huge
 /// groups that go with large ones.
 const MOST_SPREAD: f64 = 2.7;
+/// Even where duplicates come in twos, some come in threes.
+const FEWEST_ALLOWED: f64 = 2.0;
 /// Pairs are merged from these log-odds, as F1 is best somewhat under even odds.
 const LEAST_ODDS: f64 = -0.5;
 /// With more partners than this the odds fall further, as the average over a large group takes in its weakest pairs.
@@ -105,13 +107,25 @@ fn labels(
         scale * counts.get(counts.len() / 2).copied().unwrap_or_default()
     };
     let (usual, in_all) = (usual(&|row| inner[row]), usual(&|row| inner[row] + outer[row]));
-    let most = usual.max(in_all).max(1.0).powf(MOST_SPREAD);
+    let most = usual.max(in_all).powf(MOST_SPREAD).max(FEWEST_ALLOWED);
     let label = |(pair, &pattern): (&Pair, &usize)| {
         let [a, b] = rows(pair).map(|row| outer[row]);
         guess.core[pattern]
             + (guess.matching[pattern] - guess.core[pattern]) * (most / a.max(b).max(most)).powi(2)
     };
     (pairs.iter().zip(&patterns.of_pair).map(label).collect(), usual)
+}
+
+/// The field of given names, if a pair differs in that and in no other. With swapped names, it would differ in two.
+fn twins(fields: &[Field], agreements: &[Agreement]) -> Option<usize> {
+    let differs = |&index: &usize| {
+        let test = agreements[index].level.map(|level| fields[index].tests.get(usize::from(level)));
+        fields[index].is_primary() && matches!(test, Some(None | Some(Test::Like(Likeness::Faint))))
+    };
+    let given = (0..fields.len()).filter(differs).find(|&index| fields[index].is_given_name)?;
+    let is_other = |index: usize| fields[index].operands[0].sources != fields[given].operands[0].sources;
+    let is_last_word = |index: usize| index == given + 1 && !is_other(index);
+    (!(0..fields.len()).filter(differs).any(|index| is_other(index) || is_last_word(index))).then_some(given)
 }
 
 /// Nothing if no pairs stand out.
@@ -136,7 +150,18 @@ pub fn learn(
         last = guess(&patterns, graph.as_ref(), all_pairs, seed..seed + starts);
         seed += starts;
     }
-    let (labels, partners) = labels(&last, &patterns, &near.pairs, &counts, sides);
+    let (mut labels, partners) = labels(&last, &patterns, &near.pairs, &counts, sides);
+    let primary: Vec<usize> = (0..fields.len()).filter(|&field| fields[field].is_primary()).collect();
+    let mut apart = Vec::from_iter(last.apart.iter().map(|&place| primary[place]));
+    // Twins are too few to make a kind of their own.
+    for (label, agreements) in labels.iter_mut().zip(near.iter()) {
+        if let Some(given) = twins(fields, agreements)
+            && std::mem::take(label) > 0.5
+            && apart.is_empty()
+        {
+            apart.push(given);
+        }
+    }
     if labels.iter().all(|&label| label < 0.5) {
         return Ok(None);
     }
@@ -144,7 +169,6 @@ pub fn learn(
     let examples: Vec<Example> = near.iter().zip(labels).zip(counts).map(example).collect();
     let (weights, even) = regression::fit(fields, &Weights::prior(fields), &examples);
     let least_odds = LEAST_ODDS - (partners / FEW_PARTNERS).log2().max(0.0);
-    let primary: Vec<usize> = (0..fields.len()).filter(|&field| fields[field].is_primary()).collect();
-    let basis = Basis::Learned { apart: last.apart.iter().map(|&place| primary[place]).collect() };
+    let basis = Basis::Learned { apart };
     Ok(Some(Model { weights: weights.rounded(fields), threshold: even + least_odds, basis }))
 }

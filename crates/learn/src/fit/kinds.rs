@@ -126,18 +126,6 @@ pub fn judge(mixture: &Mixture, patterns: &Patterns, graph: Option<&Graph>) -> V
         family.into_iter().for_each(|k| beliefs[k] = 0.0);
         apart.get_or_insert(differing);
     }
-    // Twins are too few to make a common difference.
-    for k in (0..losses.len()).filter(|&k| !errors[k]) {
-        if let [only] = differing(k)[..]
-            && fields[only].is_given_name
-            && beliefs[k] > 0.0
-        {
-            beliefs[k] = 0.0;
-            if losses[k].pairs >= 1.0 {
-                apart.get_or_insert(vec![only]);
-            }
-        }
-    }
     let core =
         losses.iter().zip(&beliefs).map(|(loss, &belief)| if loss.total() <= CORE { belief } else { 0.0 });
     let core: Vec<f64> = core.collect();

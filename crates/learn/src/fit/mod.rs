@@ -4,6 +4,7 @@
 //! `convention` is for data that nothing can be learned from.
 
 mod candidates;
+mod chance;
 pub mod convention;
 mod decoys;
 pub mod duplicates;

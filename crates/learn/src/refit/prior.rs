@@ -85,8 +85,8 @@ impl Prior {
                 let whole = balanced(&|at| if all[at].item == Some(item) { written[at] } else { 0.0 });
                 part.widen(&whole, weights.powi(2));
             }
-            for one in 0..last {
-                let size = unit / all[one].reach;
+            for (one, number) in all[..last].iter().enumerate() {
+                let size = unit / number.reach;
                 part.widen(&balanced(&|at| if at == one { size } else { 0.0 }), weights.powi(2));
             }
             // Scaling all numbers alike changes no choice, and would only put the score's other thresholds out of step.

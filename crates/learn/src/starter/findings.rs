@@ -48,6 +48,10 @@ impl Outcome {
         }
     }
 
+    pub fn is_empty(&self) -> bool {
+        self.groups == 0
+    }
+
     pub fn is_suspect(&self, matching: &Matching, tables: &[Table]) -> bool {
         self.largest >= LARGE_GROUP
             && self.largest as f64 >= LARGE_SHARE * tables[matching.tables[0]].rows as f64
@@ -133,7 +137,7 @@ pub fn doubts(matching: &Matching, tables: &[Table], outcome: Option<&Outcome>) 
         }
         Some(Basis::Strict) => {
             doubts.push(
-                "No pairs stand out as matches. If you expect some, answer a few questions with `laceplus ask`."
+                "No pairs stand out as matches. If you expect some, use the rule, and teach it with `laceplus ask`."
                     .to_owned(),
             );
         }

@@ -16,7 +16,8 @@ use crate::fit::{Model, convention, duplicates, links};
 
 /// The pairs that are shown to the user, and that denials are judged on, are among those of so many rows.
 const SAMPLE: usize = 2000;
-/// Without `on average`, one false match can join two groups, so the threshold is this much higher.
+/// Without `on average`, one false match can join two groups, so the threshold rises a quarter of the way to the
+/// middle match, by this at most.
 const UNGUARDED: f64 = 1.0;
 /// Rows with no cell in common score 0, and must not match.
 const LEAST_THRESHOLD: f64 = 0.5;
@@ -116,12 +117,12 @@ fn dedupe_on(
         dependencies,
         is_narrowed: false,
     };
-    let is_guarded = matching.is_guarded();
-    if let Some(model) = matching.model.as_mut().filter(|_| !is_guarded) {
-        model.threshold += UNGUARDED;
-    }
     let rows = if is_referred_to { table.rows } else { SAMPLE };
     matching.sample = settle(&mut matching.model, &matching.fields, sides, &search, rows);
+    let middle = matching.sample.get(matching.matches().count() / 2).filter(|_| !matching.is_guarded());
+    if let Some((model, &(_, score))) = matching.model.as_mut().zip(middle) {
+        model.threshold += (((score - model.threshold) / 4.0).clamp(0.0, UNGUARDED) * 10.0).round() / 10.0;
+    }
     Ok(matching)
 }
 

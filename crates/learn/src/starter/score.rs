@@ -115,7 +115,11 @@ pub fn statements(
     }
     let rule = names.fresh(&format!("same_{stem}"));
     let [x, y] = [left, right].map(|table| format!("{}({}", table.name, table.id_name()));
-    text += &format!("soft {rule}:\n  {x}: x) as s, {y}: y) as t, {test} => x = y;\n");
+    let mark = if outcome.is_some_and(Outcome::is_empty) { "# " } else { "" };
+    if !mark.is_empty() {
+        text += "# This rule matches nothing in the data as it is. Take away its marks to use it, or to `ask` about it.\n";
+    }
+    text += &format!("{mark}soft {rule}:\n{mark}  {x}: x) as s, {y}: y) as t, {test} => x = y;\n");
     text.extend(
         matching.dependencies.iter().map(|it| dependency(it, &matching.fields[it.field], left, names)),
     );
