@@ -18,7 +18,18 @@ from tempfile import TemporaryDirectory
 from contested.cases import CASES
 from harness.section import Section
 from harness.session import QUICK, ROOT, WORKLOADS, RunError, Session
-from parts import clingo, contested, customers, dense, similarity, splink, tables, tuned, workloads
+from parts import (
+    accuracy,
+    clingo,
+    contested,
+    customers,
+    dense,
+    similarity,
+    splink,
+    tables,
+    tuned,
+    workloads,
+)
 
 # Each part, with the data sets that it reads.
 PARTS: dict[str, tuple[Callable[[Session], Section], list[str]]] = {
@@ -31,12 +42,13 @@ PARTS: dict[str, tuple[Callable[[Session], Section], list[str]]] = {
     "dense": (dense.run, []),
     "tuned": (tuned.run, ["people", "cora"]),
     "tables": (tables.run, []),
+    "accuracy": (accuracy.run, []),
     "customers": (customers.run, []),
     "huge": (customers.huge, []),
     "contested": (contested.run, ["transactions", "abt-buy"]),
 }
 # The parts that take long, and run only when they are named.
-LONG = ["customers", "huge", "contested"]
+LONG = ["accuracy", "customers", "huge", "contested"]
 
 
 def listed(text: str) -> list[str]:

@@ -4,7 +4,7 @@
 use std::fs::File;
 use std::io::{Read, Write};
 use std::os::fd::{FromRawFd, OwnedFd};
-use std::os::unix::process::ExitStatusExt;
+use std::os::unix::process::{CommandExt, ExitStatusExt};
 use std::process::{Child, ExitStatus};
 use std::ptr::null_mut;
 
@@ -40,6 +40,16 @@ impl Terminal {
         tcsetwinsize(&device, Winsize { ws_row: 24, ws_col: columns, ws_xpixel: 0, ws_ypixel: 0 }).unwrap();
         let mut command = sandbox.command(arguments);
         command.stdin(device.try_clone().unwrap()).stdout(device.try_clone().unwrap()).stderr(device);
+        // The tests may run as a background job, which ignores these signals.
+        let heed = || {
+            // SAFETY: `signal` may be called between `fork` and `exec`.
+            [libc::SIGINT, libc::SIGHUP]
+                .into_iter()
+                .for_each(|signal| _ = unsafe { libc::signal(signal, libc::SIG_DFL) });
+            Ok(())
+        };
+        // SAFETY: as above.
+        unsafe { command.pre_exec(heed) };
         let child = command.env("NO_COLOR", no_color).env("TERM", "xterm").spawn().unwrap();
         Terminal { child, keyboard, screen: Vec::new(), prompts: 0 }
     }

@@ -27,7 +27,7 @@ fn answers_on_some_houses_set_the_others_right() {
     assert_eq!(f1(&sandbox, "s.lace"), 0.5);
     let text = sandbox.run("learn s.lace --decisions d.csv -o new.lace").exits(0).stdout;
     assert!(text.starts_with("`alike` got 6 of 12 answers right, and now gets 12.\n"), "{text}");
-    assert!(text.lines().any(|line| line.starts_with("  given ") && line.contains("1 -0.5")), "{text}");
+    assert!(text.lines().any(|line| line.starts_with("  threshold  3  →  ")), "{text}");
     assert_eq!(f1(&sandbox, "new.lace"), 1.0);
     assert_eq!(sandbox.read("s.lace"), HOUSES);
 
