@@ -330,6 +330,14 @@ fn tables_that_share_few_rows_get_few_links() {
 }
 
 #[test]
+fn tables_that_share_no_row_get_next_to_no_links() {
+    let [ours, theirs] = [0..400, 400..800].map(|rows| people(rows.map(|n| (n, false))));
+    let sandbox = Sandbox::with(&[("shop.csv", &ours), ("depot.csv", &theirs)]);
+    let (text, groups) = started(&sandbox, "shop.csv depot.csv");
+    nearly(groups, &BTreeSet::new(), &text);
+}
+
+#[test]
 fn tables_that_both_have_duplicates_get_no_one_to_one() {
     let twice = |copy: bool| people((0..200).chain(0..150).map(|n| (n, copy)));
     let sandbox = Sandbox::with(&[("shop.csv", &twice(false)), ("depot.csv", &twice(true))]);

@@ -39,6 +39,14 @@ fn answers_on_some_houses_set_the_others_right() {
 }
 
 #[test]
+fn a_hard_rule_on_a_changed_score_is_pointed_out() {
+    let sandbox = answered();
+    let hard = "hard sure: Person(id: x) as s, Person(id: y) as t, alike(s, t) >= 50 => x = y;";
+    sandbox.write("s.lace", format!("{HOUSES}\n{hard}"));
+    sandbox.run("learn s.lace --decisions d.csv -o new.lace").exits(0).says(&["the hard rule `sure`"]);
+}
+
+#[test]
 fn a_truth_teaches_too_and_decisions_on_cells_do_not() {
     let sandbox = answered();
     sandbox.run("learn s.lace --truth person=truth.csv -o true.lace").exits(0);

@@ -83,6 +83,15 @@ impl Learner<'_> {
                 model::Diagnostic::warning("answers", "no answer is about two objects that a score compares");
             warnings.push(warning.help("`laceplus ask` names pairs that are"));
         }
+        let is_changed = |test: (usize, &model::ScoreTest)| changes.iter().any(|it| it.score == test.1.score);
+        let is_moved = |rule: &&model::Rule| {
+            rule.hard && rule.clauses.iter().any(|it| it.body.score_tests().any(is_changed))
+        };
+        for rule in db.spec.rules.iter().filter(is_moved) {
+            let message = format!("the hard rule `{}` tests a score that has changed", rule.name);
+            let help = "it may now force merges that a denial forbids; if `solve` finds no solution, raise its threshold";
+            warnings.push(model::Diagnostic::warning("hard-rule", message).help(help));
+        }
         let score = |fit: &Refitted| ScoreFit {
             name: db.spec.scores[fit.score].name.clone(),
             examples: fit.examples,

@@ -58,6 +58,8 @@ pub struct Field {
     pub voice: f64,
     /// Whether it could be about the record and not the thing, as a date of entry or a balance is.
     pub incidental: bool,
+    /// Whether it is a long text.
+    pub is_wordy: bool,
     /// Whether it is a given name, in a table where nothing else could tell twins apart.
     pub is_given_name: bool,
     /// Whether merges in other tables can change how it agrees.
@@ -83,6 +85,7 @@ impl Field {
             novelty: 1.0,
             voice: 1.0,
             incidental: false,
+            is_wordy: false,
             is_given_name: false,
             follows_merges: role == Role::Related,
             chances: Vec::new(),

@@ -1,8 +1,10 @@
 //! The pairs that compete to be links, when the rows of at least one table have a single partner at most.
 
+use laceplus_model::sets;
+
 use super::decoys;
 use super::regression::Example;
-use crate::evidence::{Compared, Field, Pair, Search, Sides};
+use crate::evidence::{Agreement, Compared, Field, Pair, Search, Sides};
 
 /// The candidates of so many rows are learned from.
 const ANCHORS: usize = 4000;
@@ -11,7 +13,10 @@ const CANDIDATES: usize = 8;
 const CONTESTED: usize = 2;
 /// At most this share of the anchors give the first labels, and at least so many.
 const FIRST_LABELS: f64 = 0.3;
-pub const FEWEST_LABELS: usize = 5;
+const FEWEST_LABELS: usize = 5;
+/// Two records of one thing agree in over this share of what they both tell. Long texts need not, as each source words
+/// them in its own way.
+const PLAUSIBLE: f64 = 0.55;
 /// The passes that share out belief among links that exclude each other.
 const PASSES: usize = 20;
 
@@ -24,6 +29,8 @@ pub struct Candidates {
     pub anchors: usize,
     /// Whether the other side's rows have one partner at most, too.
     pub mutual: bool,
+    /// The anchors that have a candidate which agrees in enough to be their partner.
+    pub plausible: usize,
 }
 
 /// The two greatest of some numbers.
@@ -34,6 +41,17 @@ impl Top {
     fn without(self, number: f64) -> f64 {
         self.0[usize::from(number >= self.0[0])]
     }
+}
+
+fn is_plausible(fields: &[Field], agreements: &[Agreement]) -> bool {
+    let (mut told, mut agreed) = (0.0, 0.0);
+    for (field, agreement) in fields.iter().zip(agreements).filter(|(field, _)| field.is_primary()) {
+        if let Some(level) = agreement.level.map(usize::from) {
+            told += field.information();
+            agreed += if level < field.tests.len() { field.information() * field.worth(level) } else { 0.0 };
+        }
+    }
+    agreed >= PLAUSIBLE * told
 }
 
 impl Candidates {
@@ -59,14 +77,14 @@ impl Candidates {
         found.dedup_by_key(|&mut (pair, _)| pair);
         let pairs = found.iter().map(|&([a, b], _)| if side == 0 { [a, b] } else { [b, a] }).collect();
         let cosines = found.iter().map(|&(_, cosine)| f64::from(cosine)).collect();
-        Candidates {
-            compared: Compared::new(fields, pairs),
-            cosines,
-            sides,
-            side,
-            anchors: anchors.len(),
-            mutual,
-        }
+        let compared = Compared::new(fields, pairs);
+        let is_wordy = fields.iter().any(|field| field.is_primary() && field.is_wordy);
+        let rows = compared.pairs.iter().map(|pair| pair[side]).zip(compared.iter());
+        let plausible = rows.filter(|&(row, pair)| {
+            (row as usize) < anchors.len() && (is_wordy || is_plausible(fields, pair))
+        });
+        let plausible = sets::sorted(plausible.map(|(row, _)| row)).len();
+        Candidates { compared, cosines, sides, side, anchors: anchors.len(), mutual, plausible }
     }
 
     pub fn row(&self, pair: usize, side: usize) -> usize {
@@ -104,7 +122,9 @@ impl Candidates {
         let contests = Vec::from_iter(
             own.chunk_by(|&a, &b| self.row(a, self.side) == self.row(b, self.side)).map(contest),
         );
-        decoys::partnered(&contests) * contests.len() as f64 / self.anchors.max(1) as f64
+        // A handful of rows cannot show what a decoy is.
+        let standing_out = (decoys::partnered(&contests) * contests.len() as f64).max(FEWEST_LABELS as f64);
+        standing_out.min(self.plausible as f64) / self.anchors.max(1) as f64
     }
 
     /// The links whose cosines stand furthest above their rivals', and the other pairs of their anchors.
@@ -116,7 +136,7 @@ impl Candidates {
         sure.sort_by(|&a, &b| margin(b).total_cmp(&margin(a)));
         let share = self.partnered(&self.cosines, &[]).min(FIRST_LABELS);
         let mut links = vec![None; self.anchors];
-        let wanted = FEWEST_LABELS.max((share * self.anchors as f64).ceil() as usize);
+        let wanted = (share * self.anchors as f64).ceil() as usize;
         sure.into_iter().take(wanted).for_each(|pair| links[self.row(pair, self.side)] = Some(pair));
         let example = |pair: usize| {
             let link = links[self.row(pair, self.side)]?;

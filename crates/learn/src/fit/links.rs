@@ -5,8 +5,7 @@
 
 use laceplus_model::{Budget, Halt};
 
-use super::candidates::{Candidates, FEWEST_LABELS};
-use super::chance::Tail;
+use super::candidates::Candidates;
 use super::regression::{self, Example};
 use super::{Basis, Model, Weights};
 use crate::evidence::{Compared, Field, Search, Sides};
@@ -15,10 +14,8 @@ const ROUNDS: usize = 3;
 /// A score that is fitted to its own labels grows stricter with each round. Multiplying the odds by this offsets that.
 const BOLDNESS: f64 = 2.0;
 /// It can also come to take each row's best stranger for its partner. So at most this many times as many rows are
-/// linked as stand out from their decoys, and from chance.
+/// linked as stand out from their decoys, or as have a plausible candidate.
 const SLACK: f64 = 1.15;
-/// So many random pairs show what each column gives by chance.
-const CHANCE_PAIRS: usize = 10_000;
 /// At least this share of a table's rows are taken to have no partner.
 const FEWEST_SINGLE: f64 = 0.05;
 /// Odds beyond this power of e would lose the small ones beside them to rounding.
@@ -38,32 +35,6 @@ const MOST_MATCHES: usize = 5;
 /// That is judged from as many random pairs as so many rows have, within a limit.
 const RANDOM_ROWS: usize = 5;
 const MOST_RANDOM_PAIRS: usize = 300_000;
-
-/// The share of the anchors whose links stand out.
-fn most_linked(
-    fields: &[Field],
-    candidates: &Candidates,
-    weights: &Weights,
-    scores: &[f64],
-    random: &Compared,
-) -> f64 {
-    let (links, anchors) = (candidates.links(scores), candidates.anchors as f64);
-    let [own, other] = [candidates.side, 1 - candidates.side].map(|side| candidates.sides.rows(side) as f64);
-    // A second look at a column is far from independent of the first.
-    let primary = weights.only(|field| fields[field].is_primary());
-    let mut best =
-        Vec::from_iter(links.iter().map(|&pair| primary.score(fields, candidates.compared.get(pair))));
-    best.sort_by(|a, b| b.total_cmp(a));
-    let (tail, mut share) = (Tail::new(fields, &primary, random), 0.0);
-    // A row that has its partner is no stranger's candidate.
-    for _ in 0..ROUNDS {
-        let strangers =
-            if candidates.mutual { (other - share * own).max(FEWEST_SINGLE * other) } else { other };
-        share = tail.partnered(best.iter().copied(), anchors, strangers) / anchors;
-    }
-    // A handful of rows cannot show what chance is.
-    share.min(candidates.partnered(scores, &links)).max(FEWEST_LABELS as f64 / anchors)
-}
 
 /// The chance of each pair, from its log-odds among rows that have a partner. Updates the share of those, up to `most`.
 fn chances(candidates: &Candidates, odds: &[f64], most: f64, linked: &mut f64) -> Vec<f64> {
@@ -97,8 +68,10 @@ fn fit(
     candidates: &Candidates,
     budget: &Budget,
 ) -> Result<Option<(Model, Vec<usize>)>, Halt> {
+    if candidates.plausible == 0 {
+        return Ok(None);
+    }
     let prior = Weights::prior(fields);
-    let random = Compared::new(fields, candidates.sides.random_pairs(CHANCE_PAIRS));
     let (mut examples, mut linked) = (candidates.first_examples(), 0.5);
     let (mut weights, mut chances) = (prior.clone(), Vec::new());
     for _ in 0..ROUNDS {
@@ -106,7 +79,7 @@ fn fit(
         let (fitted, even) = regression::fit(fields, &prior, &examples);
         weights = fitted;
         let scores = Vec::from_iter(candidates.compared.iter().map(|pair| weights.score(fields, pair)));
-        let most = SLACK * most_linked(fields, candidates, &weights, &scores, &random);
+        let most = SLACK * candidates.partnered(&scores, &candidates.links(&scores));
         chances = self::chances(
             candidates,
             &Vec::from_iter(scores.iter().map(|score| score - even)),

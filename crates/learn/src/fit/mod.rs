@@ -4,7 +4,6 @@
 //! `convention` is for data that nothing can be learned from.
 
 mod candidates;
-mod chance;
 pub mod convention;
 mod decoys;
 pub mod duplicates;

@@ -4,16 +4,19 @@ use hashbrown::HashMap;
 
 use super::choices::{Choice, Grouping};
 use super::gaussian::{Gaussian, below, density, dot};
-use crate::evidence::Pair;
+use crate::evidence::{Pair, Sides};
 
 /// An answer on a pair across a join counts this many times as much as what the numbers say of that join.
 const VOTE: f64 = 3.0;
 /// F1 gains from pairs whose chance is over half of it, and it is not known. So pairs are merged from the first chance,
 /// and parted only under the second.
 const LEAST_ADDED: f64 = 0.47;
-const LEAST_KEPT: f64 = 0.27;
+const LEAST_KEPT: f64 = 0.25;
 /// So many deviations are taken from an expected gain.
 const CARE: f64 = 0.75;
+/// [`LEAST_ADDED`] and [`CARE`] for large tables. Their near pairs hold most of the matches, but few of the strangers
+/// that other numbers would admit.
+const IF_LARGE: (f64, f64) = (0.75, 2.0);
 
 pub struct Belief {
     pub numbers: Gaussian,
@@ -60,12 +63,13 @@ impl Belief {
 
     /// What a change is expected to gain, less some of the doubt about that. So a change that would merge or part many
     /// pairs is made only if the verdicts speak clearly for it.
-    pub fn gain(&self, from: &Prospect, to: &Prospect) -> f64 {
+    pub fn gain(&self, from: &Prospect, to: &Prospect, sides: Sides) -> f64 {
         let slopes = Vec::from_iter(to.slopes.iter().zip(&from.slopes).map(|(to, from)| (to - from) as f32));
-        let even = if to.merged < from.merged { LEAST_KEPT } else { LEAST_ADDED };
+        let (added, care) = if sides.is_large() { IF_LARGE } else { (LEAST_ADDED, CARE) };
+        let even = if to.merged < from.merged { LEAST_KEPT } else { added };
         to.right
             - from.right
             - even * (to.merged - from.merged)
-            - CARE * dot(&slopes, &self.numbers.leverage(&slopes)).max(0.0).sqrt()
+            - care * dot(&slopes, &self.numbers.leverage(&slopes)).max(0.0).sqrt()
     }
 }

@@ -2,7 +2,7 @@
 
 use std::sync::Arc;
 
-use laceplus_model::{Budget, Halt};
+use laceplus_model::{Budget, Halt, sets};
 use laceplus_store::{Database, State};
 use rayon::prelude::*;
 
@@ -47,7 +47,8 @@ impl<'a> Subject<'a> {
 
     /// The pairs that it compares, each with whether they are the same.
     fn answered(&self, answers: &[Answer]) -> impl Iterator<Item = (Pair, bool)> {
-        answers.iter().filter_map(|answer| self.pool.pair(answer.pair).zip(answer.same))
+        sets::sorted(answers.iter().filter_map(|answer| self.pool.pair(answer.pair).zip(answer.same)))
+            .into_iter()
     }
     fn examples(&self, numbers: &[f64], answers: &[Answer], truth: Option<&Truth>) -> Vec<Example> {
         let grouping = Grouping::new(&self.pool, numbers);
@@ -119,7 +120,7 @@ impl<'a> Subject<'a> {
                 let now = belief.prospect(&grouping, &answered);
                 self.best(
                     &fitted,
-                    |grouping| belief.gain(&now, &belief.prospect(grouping, &answered)),
+                    |grouping| belief.gain(&now, &belief.prospect(grouping, &answered), pool.sides),
                     budget,
                 )?
             }

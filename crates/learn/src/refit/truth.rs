@@ -3,7 +3,7 @@
 //! The score's surest joins show how much a truth covers. If it lists most of them, a pair that it lacks is no match.
 //! Otherwise it may be whole for the objects that it names, or only among them, or not even there.
 
-use laceplus_model::sets;
+use laceplus_model::{Node, sets};
 
 use super::choices::{Choice, Grouping};
 use super::pool::Pool;
@@ -37,6 +37,15 @@ pub struct Truth<'a> {
     listed: usize,
 }
 
+/// Whether a truth names only objects that have duplicates, and few each. Among those a match is far likelier than in the
+/// data. Its pairs are then nearly independent, so that all the others can count as "not listed".
+fn is_biased(labels: &[Node]) -> bool {
+    let sizes = || labels.chunk_by(|a, b| a == b).map(<[_]>::len);
+    let alone = sizes().filter(|&size| size == 1).count();
+    let companions: usize = sizes().map(|size| size * (size - 1)).sum();
+    (alone as f64) < FEW_ALONE * labels.len() as f64 && companions <= FEW_COMPANIONS * labels.len()
+}
+
 impl<'a> Truth<'a> {
     /// Nothing if it lists no pair that the score could merge.
     pub fn new(key: &'a Key, pool: &'a Pool<'a>, grouping: &Grouping, numbers: &[f64]) -> Option<Truth<'a>> {
@@ -44,7 +53,15 @@ impl<'a> Truth<'a> {
         truth.listed = pool.near.iter().filter(|(pair, _)| truth.verdict(*pair) == Some(true)).count();
         let mut joins = Vec::from_iter(grouping.made());
         joins.sort_by(|a, b| b.margin(numbers).total_cmp(&a.margin(numbers)));
-        for named in 0..=if truth.is_biased() { 0 } else { 2 } {
+        let labels = truth.labels();
+        let rows = pool.sides.rows(0) + if pool.usage.is_link() { pool.sides.rows(1) } else { 0 };
+        // One that names nearly all objects is whole, however bad the score is.
+        let scopes = match is_biased(&labels) {
+            _ if labels.len() as f64 >= ALL * rows as f64 => 0,
+            true => 1,
+            false => 3,
+        };
+        for named in 0..scopes {
             truth.named = named;
             let verdicts = Vec::from_iter(joins.iter().filter_map(|join| truth.verdict(join.pair)));
             let surest = &verdicts[..verdicts.len().div_ceil(2)];
@@ -57,9 +74,8 @@ impl<'a> Truth<'a> {
         (truth.listed > 0).then_some(truth)
     }
 
-    /// Whether it names only objects that have duplicates, and few each. Among those a match is far likelier than in the
-    /// data. Its pairs are then nearly independent, so that all the others can count as "not listed".
-    fn is_biased(&self) -> bool {
+    /// The sorted classes of the objects that it names.
+    fn labels(&self) -> Vec<Node> {
         let sides = 0..=usize::from(self.pool.usage.is_link());
         let rows =
             sides.flat_map(|side| (0..self.pool.sides.rows(side) as u32).map(move |place| (side, place)));
@@ -67,10 +83,7 @@ impl<'a> Truth<'a> {
         let mut labels =
             Vec::from_iter(named.map(|(side, place)| self.key.labels[self.pool.object(side, place)]));
         labels.sort_unstable();
-        let sizes = || labels.chunk_by(|a, b| a == b).map(<[_]>::len);
-        let alone = sizes().filter(|&size| size == 1).count();
-        let companions: usize = sizes().map(|size| size * (size - 1)).sum();
-        (alone as f64) < FEW_ALONE * labels.len() as f64 && companions <= FEW_COMPANIONS * labels.len()
+        labels
     }
 
     fn is_named(&self, side: usize, place: u32) -> bool {

@@ -92,6 +92,7 @@ impl Maker<'_> {
         if columns.iter().any(|column| column.has_mixed_forms()) {
             field.novelty = 0.0;
         }
+        field.is_wordy = ladder::common_kind(columns) == Kind::Title;
         field.follows_merges = self.clusters.may_merge(columns[0].kind);
         field.incidental = matches!(columns[0].kind, Kind::Date | Kind::Time | Kind::Number | Kind::Code);
         (field.graded, field.counted) = (graded, !matches!(columns[0].kind, Kind::Reference(_)));
@@ -164,11 +165,13 @@ impl Maker<'_> {
                 (table, name) if is_name => derived::end_words(table, name).to_vec(),
                 _ => Vec::new(),
             });
+            // Beside a full name, a given name is one spelling of several.
+            let could_be_twins = !has_identifier && field.novelty > MOSTLY_NEW;
             let novelty = field.novelty / (1 + parts[0].len()) as f64;
             let parts = parts[0].iter().zip(&parts[1]).map(|(a, b)| self.field([a, b], Role::Attribute));
             for mut field in [field].into_iter().chain(parts) {
                 field.novelty = novelty;
-                field.is_given_name = !has_identifier && is_given_name(&field);
+                field.is_given_name = could_be_twins && is_given_name(&field);
                 fields.push(field);
             }
         }
