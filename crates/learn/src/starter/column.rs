@@ -64,6 +64,13 @@ impl Coded {
         Coded { codes, values: distinct.into_texts() }
     }
 
+    /// With each value replaced, where an empty text is a missing cell.
+    pub fn map(&self, replace: impl Fn(&str) -> String) -> Coded {
+        let of_value = Coded::from_texts(self.values.iter().map(replace));
+        let code = |&code: &u32| of_value.codes.get(code as usize).copied().unwrap_or(MISSING);
+        Coded { codes: self.codes.iter().map(code).collect(), values: of_value.values }
+    }
+
     pub fn reorder(&mut self, order: &[u32]) {
         self.codes = order.iter().map(|&row| self.codes[row as usize]).collect();
     }

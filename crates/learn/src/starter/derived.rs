@@ -61,10 +61,12 @@ pub fn standardised(tables: [&Table; 2], texts: [&Column; 2]) -> Option<[Column;
         let clean = |text: &str| canonical(&cleaner.apply(text), ValueType::Folded);
         let is_changed = |text: &str| clean(text) != canonical(text, ValueType::Folded);
         texts.iter().find(|text| share(&text.plain.sample(), is_changed) >= FEWER.0)?;
-        let both = [0, 1].map(|side| {
+        let first = texts[0].plain.map(clean);
+        let second = if std::ptr::eq(texts[0], texts[1]) { first.clone() } else { texts[1].plain.map(clean) };
+        let both = [(0, first), (1, second)].map(|(side, cells)| {
             let (table, text) = (tables[side], texts[side]);
             let name = table.free_name(&format!("{}_standard", identifier(&text.header, "column")));
-            let cells = Coded::from_texts(text.plain.rows().map(|cell| clean(cell.unwrap_or_default())));
+
             let formula = format!("substitute({}, \"{list}\")", formula(text));
             Column { value_type: ValueType::Folded, ..derived(name, formula, &[text], text.kind, cells) }
         });
@@ -80,10 +82,10 @@ pub fn standardised(tables: [&Table; 2], texts: [&Column; 2]) -> Option<[Column;
 
 /// The digits of a text. Two flats of one building differ in nothing else.
 pub fn digits(table: &Table, text: &Column) -> Column {
-    let of_cell = |cell: Option<&str>| cell.unwrap_or_default().chars().filter_map(ascii_digit).collect();
+    let cells = text.plain.map(|text| text.chars().filter_map(ascii_digit).collect());
     let name = table.free_name(&format!("{}_digits", identifier(&text.header, "column")));
     let formula = format!("digits({})", formula(text));
-    derived(name, formula, &[text], Kind::Category, Coded::from_texts(text.plain.rows().map(of_cell)))
+    derived(name, formula, &[text], Kind::Category, cells)
 }
 
 /// The first word of a name, and the last. The members of a household differ in one of them and in little else.

@@ -1,13 +1,14 @@
 //! Profiles tables and writes a first specification.
 //!
 //! `table` and `column` say what the files hold, and `keys` how they refer to each other. `plan` decides what is
-//! matched with what. For each such matching, `align`, `ladder`, `fields` and `related` say what is compared, and the
+//! matched with what. For each such matching, `align`, `ladder`, `fields`, `extras` and `related` say what is compared, and the
 //! weights are learned. `write` and `score` print the result, and `findings` sums it up.
 
 mod align;
 mod column;
 mod dependencies;
 mod derived;
+mod extras;
 mod fields;
 mod findings;
 mod incidental;
