@@ -326,7 +326,10 @@ fn tables_that_share_few_rows_get_few_links() {
     let theirs = people((570..1500).map(|n| (n, true)));
     let (text, groups) =
         started(&Sandbox::with(&[("shop.csv", &ours), ("depot.csv", &theirs)]), "shop.csv depot.csv");
-    nearly(groups, &pairs((570..600).map(|n| [format!("shop:{n}"), format!("depot:{}", n - 570)])), &text);
+    let (found, planted) =
+        (sets(groups), pairs((570..600).map(|n| [format!("shop:{n}"), format!("depot:{}", n - 570)])));
+    // Among half a million pairs, a dozen strangers agree in three columns.
+    assert!(found.is_superset(&planted) && found.len() <= 45, "{found:?}\n{text}");
 }
 
 #[test]

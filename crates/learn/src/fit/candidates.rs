@@ -17,6 +17,8 @@ const FEWEST_LABELS: usize = 5;
 /// Two records of one thing agree in over this share of what they both tell. Long texts need not, as each source words
 /// them in its own way.
 const PLAUSIBLE: f64 = 0.55;
+/// A few strangers agree that much by chance. So such rows count for at most so many times those that agree in this share.
+const CONVINCING: (usize, f64) = (10, 0.75);
 /// The passes that share out belief among links that exclude each other.
 const PASSES: usize = 20;
 
@@ -43,7 +45,8 @@ impl Top {
     }
 }
 
-fn is_plausible(fields: &[Field], agreements: &[Agreement]) -> bool {
+/// Whether a pair agrees in this share of what both its rows tell.
+fn agrees(fields: &[Field], agreements: &[Agreement], share: f64) -> bool {
     let (mut told, mut agreed) = (0.0, 0.0);
     for (field, agreement) in fields.iter().zip(agreements).filter(|(field, _)| field.is_primary()) {
         if let Some(level) = agreement.level.map(usize::from) {
@@ -51,7 +54,7 @@ fn is_plausible(fields: &[Field], agreements: &[Agreement]) -> bool {
             agreed += if level < field.tests.len() { field.information() * field.worth(level) } else { 0.0 };
         }
     }
-    agreed >= PLAUSIBLE * told
+    agreed >= share * told
 }
 
 impl Candidates {
@@ -79,11 +82,14 @@ impl Candidates {
         let cosines = found.iter().map(|&(_, cosine)| f64::from(cosine)).collect();
         let compared = Compared::new(fields, pairs);
         let is_wordy = fields.iter().any(|field| field.is_primary() && field.is_wordy);
-        let rows = compared.pairs.iter().map(|pair| pair[side]).zip(compared.iter());
-        let plausible = rows.filter(|&(row, pair)| {
-            (row as usize) < anchors.len() && (is_wordy || is_plausible(fields, pair))
-        });
-        let plausible = sets::sorted(plausible.map(|(row, _)| row)).len();
+        let agreeing = |share: f64| {
+            let rows = compared.pairs.iter().map(|pair| pair[side]).zip(compared.iter());
+            let rows = rows.filter(|&(row, pair)| {
+                (row as usize) < anchors.len() && (is_wordy || agrees(fields, pair, share))
+            });
+            sets::sorted(rows.map(|(row, _)| row)).len()
+        };
+        let plausible = agreeing(PLAUSIBLE).min(CONVINCING.0 * agreeing(CONVINCING.1));
         Candidates { compared, cosines, sides, side, anchors: anchors.len(), mutual, plausible }
     }
 
