@@ -30,6 +30,9 @@ pub fn partnered(contests: &[[f64; 3]]) -> f64 {
         let right = |least: f64| reaching(&best, least) - single * reaching(&decoys, least);
         // Where partners are few, they show only as more high scores than the decoys have.
         partnered = best.iter().map(|&least| right(least)).fold((1.0 - single) * rows, f64::max);
+        if partnered < 1.0 {
+            break;
+        }
         let f1 = |least: f64| right(least) / (reaching(&best, least) + partnered);
         threshold = best.iter().copied().max_by(|&a, &b| f1(a).total_cmp(&f1(b))).unwrap_or(f64::MAX);
     }
