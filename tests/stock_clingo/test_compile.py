@@ -101,6 +101,12 @@ def test_cases(folder: Path) -> None:
     Problem(folder / "case.lace").assert_compiles_to(list(map(state, expected["solutions"])))
 
 
+def one_table(folder: Path, specification: str, *rows: Sequence[str]) -> Problem:
+    write(folder / "t.csv", *rows)
+    (folder / "case.lace").write_text(specification, encoding="utf-8")
+    return Problem(folder / "case.lace")
+
+
 LISTS = """\
 entity p;
 table T(id: p, mail = split(mail,"|"), tag = items(tag)) from "t.csv" where id != "0";
@@ -117,9 +123,7 @@ def test_cells_with_several_values(tmp_path: Path) -> None:
         ["2", "b|c", '["b"]'],
         ["3", "c", '["c","d"]'],
     ]
-    write(tmp_path / "t.csv", ["id", "mail", "tag"], *rows)
-    (tmp_path / "case.lace").write_text(LISTS, encoding="utf-8")
-    problem = Problem(tmp_path / "case.lace")
+    problem = one_table(tmp_path, LISTS, ["id", "mail", "tag"], *rows)
     solutions = problem.solutions()
     assert state({"objects": [["p:1", "p:2"]], "cells": []}) in solutions
     assert any(("T#3.tag", "T#4.tag") in solution for solution in solutions)
@@ -147,9 +151,7 @@ def test_order_frequency_and_empty(tmp_path: Path) -> None:
         ["3", "", "", "2024-03-01 10:00:30"],
         ["4", "Annabelle", "1e12", "2026-01-01"],
     ]
-    write(tmp_path / "t.csv", ["id", "name", "size", "seen"], *rows)
-    (tmp_path / "case.lace").write_text(TESTS, encoding="utf-8")
-    problem = Problem(tmp_path / "case.lace")
+    problem = one_table(tmp_path, TESTS, ["id", "name", "size", "seen"], *rows)
     solutions = problem.solutions()
     assert state({"objects": [["p:1", "p:3"]], "cells": []}) in solutions
     assert state({"objects": [["p:1", "p:2"]], "cells": []}) not in solutions
@@ -178,9 +180,7 @@ def test_scores(tmp_path: Path) -> None:
         ["3", "Bo", "York", "1"],
         ["4", "Bob", "York", "2"],
     ]
-    write(tmp_path / "t.csv", ["id", "name", "city", "boss"], *rows)
-    (tmp_path / "case.lace").write_text(SCORES, encoding="utf-8")
-    problem = Problem(tmp_path / "case.lace")
+    problem = one_table(tmp_path, SCORES, ["id", "name", "city", "boss"], *rows)
     solutions = problem.solutions()
     pooled = [["T#1.city", "T#2.city"]]
     assert state({"objects": [["p:1", "p:2"], ["p:3", "p:4"]], "cells": pooled}) in solutions

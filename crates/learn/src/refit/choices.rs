@@ -39,7 +39,7 @@ type Members = [Vec<u32>; 2];
 /// The groups that some numbers give. A *unit* is a row of side 0, or after those one of side 1.
 pub struct Grouping<'p> {
     pool: &'p Pool<'p>,
-    numbers: &'p [f64],
+    pub numbers: &'p [f64],
     /// The first unit of the group of each unit that is not alone, and the members under that one.
     firsts: HashMap<u32, u32>,
     members: HashMap<u32, Members>,

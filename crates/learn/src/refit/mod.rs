@@ -118,7 +118,6 @@ impl<'a> Learner<'a> {
         count: usize,
         budget: &Budget,
     ) -> Result<Vec<Question>, Halt> {
-        let mut asked = answers.to_vec();
         let known = Known::new(answers);
         let mut designs = Vec::new();
         for subject in &self.subjects {
@@ -132,7 +131,7 @@ impl<'a> Learner<'a> {
             let design = Design::new(choices, &belief, count);
             designs.push((design.best(), design));
         }
-        let mut questions = Vec::new();
+        let mut questions: Vec<Question> = Vec::new();
         while questions.len() < count {
             budget.check()?;
             let open = designs.iter().enumerate().filter_map(|(index, (best, _))| Some((index, (*best)?)));
@@ -142,8 +141,7 @@ impl<'a> Learner<'a> {
             *best = design.best();
             let (pair, rows) = (pool.objects(choice.pair), pool.rows(choice.pair));
             // Two scores may compare the same objects.
-            if asked.iter().all(|it| it.pair != pair && it.pair != (pair.1, pair.0)) {
-                asked.push(Answer { pair, same: None });
+            if questions.iter().all(|it| it.pair != pair && it.pair != (pair.1, pair.0)) {
                 let margin = dot(&pool.features(choice.pair), &pool.numbers.written());
                 questions.push(Question {
                     pair,

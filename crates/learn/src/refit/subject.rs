@@ -50,10 +50,9 @@ impl<'a> Subject<'a> {
         sets::sorted(answers.iter().filter_map(|answer| self.pool.pair(answer.pair).zip(answer.same)))
             .into_iter()
     }
-    fn examples(&self, numbers: &[f64], answers: &[Answer], truth: Option<&Truth>) -> Vec<Example> {
-        let grouping = Grouping::new(&self.pool, numbers);
+    fn examples(&self, grouping: &Grouping, answers: &[Answer], truth: Option<&Truth>) -> Vec<Example> {
         let example = |(pair, same)| Example { choice: grouping.deciding(pair), same, coverage: 1.0 };
-        let listed = truth.into_iter().flat_map(|truth| truth.examples(&grouping, numbers));
+        let listed = truth.into_iter().flat_map(|truth| truth.examples(grouping));
         self.answered(answers).map(example).chain(listed).collect()
     }
 
@@ -68,7 +67,7 @@ impl<'a> Subject<'a> {
         let (mut belief, mut numbers) = (self.prior.given(&[]), self.pool.numbers.written());
         for round in 0..ROUNDS {
             budget.check()?;
-            let examples = self.examples(&numbers, answers, truth);
+            let examples = self.examples(&Grouping::new(&self.pool, &numbers), answers, truth);
             if examples.is_empty() {
                 break;
             }
@@ -111,7 +110,7 @@ impl<'a> Subject<'a> {
     pub fn refit(&self, answers: &[Answer], truth: Option<&Key>, budget: &Budget) -> Result<Refitted, Halt> {
         let (pool, written) = (&self.pool, self.pool.numbers.written());
         let grouping = Grouping::new(pool, &written);
-        let truth = truth.and_then(|key| Truth::new(key, pool, &grouping, &written));
+        let truth = truth.and_then(|key| Truth::new(key, pool, &grouping));
         let (belief, fitted) = self.fit(answers, truth.as_ref(), budget)?;
         let mut numbers = match truth.as_ref().filter(|truth| truth.is_large()) {
             Some(truth) => self.best(&fitted, |grouping| truth.merit(grouping), budget)?,
@@ -125,16 +124,16 @@ impl<'a> Subject<'a> {
                 )?
             }
         };
-        let mut examples = self.examples(&written, answers, truth.as_ref());
+        let mut examples = self.examples(&grouping, answers, truth.as_ref());
         examples.retain(|example| example.same || example.coverage == 1.0);
-        let right = |numbers: &[f64]| {
-            let grouping = Grouping::new(pool, numbers);
+        let right = |grouping: &Grouping| {
             examples.iter().filter(|example| grouping.joins(example.choice.pair) == example.same).count()
         };
-        let before = right(&written);
+        let (before, mut after) = (right(&grouping), right(&Grouping::new(pool, &numbers)));
         // Numbers that set no answer right have no reason to move. A large truth has judged them by its pairs.
-        if right(&numbers) <= before && !truth.is_some_and(|truth| truth.is_large()) {
+        if after <= before && !truth.is_some_and(|truth| truth.is_large()) {
             numbers.clone_from(&written);
+            after = before;
         }
         let (weights, shift) = pool.numbers.apply(pool.score(), &numbers);
         Ok(Refitted {
@@ -142,7 +141,7 @@ impl<'a> Subject<'a> {
             weights,
             shift,
             examples: examples.len(),
-            right: [before, right(&numbers)],
+            right: [before, after],
             changed: self.rounded(&written) != self.rounded(&numbers),
         })
     }

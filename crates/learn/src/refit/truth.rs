@@ -48,11 +48,11 @@ fn is_biased(labels: &[Node]) -> bool {
 
 impl<'a> Truth<'a> {
     /// Nothing if it lists no pair that the score could merge.
-    pub fn new(key: &'a Key, pool: &'a Pool<'a>, grouping: &Grouping, numbers: &[f64]) -> Option<Truth<'a>> {
+    pub fn new(key: &'a Key, pool: &'a Pool<'a>, grouping: &Grouping) -> Option<Truth<'a>> {
         let mut truth = Truth { key, pool, named: 0, coverage: 1.0, listed: 0 };
         truth.listed = pool.near.iter().filter(|(pair, _)| truth.verdict(*pair) == Some(true)).count();
         let mut joins = Vec::from_iter(grouping.made());
-        joins.sort_by(|a, b| b.margin(numbers).total_cmp(&a.margin(numbers)));
+        joins.sort_by(|a, b| b.margin(grouping.numbers).total_cmp(&a.margin(grouping.numbers)));
         let labels = truth.labels();
         let rows = pool.sides.rows(0) + if pool.usage.is_link() { pool.sides.rows(1) } else { 0 };
         // One that names nearly all objects is whole, however bad the score is.
@@ -100,7 +100,7 @@ impl<'a> Truth<'a> {
         self.listed >= LARGE && self.coverage >= MOST
     }
 
-    pub fn examples(&self, grouping: &Grouping, numbers: &[f64]) -> Vec<Example> {
+    pub fn examples(&self, grouping: &Grouping) -> Vec<Example> {
         // With a low coverage, a pair that is not listed says next to nothing, and a sample of them does as well.
         let kept = (UNLISTED * self.coverage).min(1.0);
         let coverage = self.coverage / (self.coverage + (1.0 - self.coverage) * kept);
@@ -109,7 +109,8 @@ impl<'a> Truth<'a> {
             Some(Example { choice, same, coverage })
         };
         let mut examples = Vec::from_iter(grouping.choices().into_iter().filter_map(example));
-        let distance = |Example { choice, .. }: &Example| choice.margin(numbers).abs() / choice.stake.sqrt();
+        let distance =
+            |Example { choice, .. }: &Example| choice.margin(grouping.numbers).abs() / choice.stake.sqrt();
         examples.sort_by(|a, b| distance(a).total_cmp(&distance(b)));
         examples.truncate(MOST_EXAMPLES);
         examples

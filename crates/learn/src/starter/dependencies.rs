@@ -38,14 +38,16 @@ pub fn find(fields: &[Field], model: &Model, near: &Compared) -> Vec<Dependency>
         let own = model.weights.only(|other| {
             fields[other].operands[0].sources.iter().any(|it| field.operands[0].sources.contains(it))
         });
-        let without = |pair: usize| scores[pair] - own.score(fields, near.get(pair));
+        let without = Vec::from_iter(
+            scores.iter().zip(near.iter()).map(|(score, pair)| score - own.score(fields, pair)),
+        );
         let mut matches = Vec::from_iter(
             (0..scores.len()).filter(|&pair| scores[pair] >= model.threshold && level(pair).is_some()),
         );
-        matches.sort_by(|&a, &b| without(b).total_cmp(&without(a)));
+        matches.sort_by(|&a, &b| without[b].total_cmp(&without[a]));
         // The better half of the matches set the bar. A pair that reaches it counts, whatever this field took from it.
-        let bar = without(*matches.get(matches.len() / 2)?);
-        let sure = Vec::from_iter((0..scores.len()).filter(|&pair| without(pair) >= bar).filter_map(level));
+        let bar = without[*matches.get(matches.len() / 2)?];
+        let sure = Vec::from_iter((0..scores.len()).filter(|&pair| without[pair] >= bar).filter_map(level));
         // A later test need not pass where an earlier one does, so only the one after equality can define a slip.
         let is_slip =
             |test: &Test| matches!(test, Test::Equal | Test::Like(Likeness::Typo | Likeness::Close));

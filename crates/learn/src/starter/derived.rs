@@ -66,7 +66,6 @@ pub fn standardised(tables: [&Table; 2], texts: [&Column; 2]) -> Option<[Column;
         let both = [(0, first), (1, second)].map(|(side, cells)| {
             let (table, text) = (tables[side], texts[side]);
             let name = table.free_name(&format!("{}_standard", identifier(&text.header, "column")));
-
             let formula = format!("substitute({}, \"{list}\")", formula(text));
             Column { value_type: ValueType::Folded, ..derived(name, formula, &[text], text.kind, cells) }
         });
@@ -92,16 +91,15 @@ pub fn digits(table: &Table, text: &Column) -> Column {
 pub fn end_words(table: &Table, name: &Column) -> [Column; 2] {
     let text = formula(name);
     [("first", r"^\S+"), ("last", r"\S+$")].map(|(end, pattern)| {
-        let of_cell = |cell: Option<&str>| {
-            let mut words = cell.unwrap_or_default().split_whitespace();
+        let word = |text: &str| {
+            let mut words = text.split_whitespace();
             canonical(
                 if end == "first" { words.next() } else { words.last() }.unwrap_or_default(),
                 ValueType::Folded,
             )
         };
         let header = table.free_name(&format!("{}_{end}", identifier(&name.header, "column")));
-        let (formula, cells) =
-            (format!("extract({text}, r\"{pattern}\")"), Coded::from_texts(name.plain.rows().map(of_cell)));
+        let (formula, cells) = (format!("extract({text}, r\"{pattern}\")"), name.plain.map(word));
         Column { value_type: ValueType::Folded, ..derived(header, formula, &[name], Kind::Words, cells) }
     })
 }

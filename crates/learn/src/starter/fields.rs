@@ -124,9 +124,10 @@ impl Maker<'_> {
     /// A field for each pair of columns, and one for the digits of texts that often have some.
     pub fn attributes(&self, pairs: &[[&Column; 2]]) -> Vec<Field> {
         let field = |&pair: &[&Column; 2]| {
-            let standard = derived::standardised(self.tables, pair);
-            let compared = standard.as_ref().map_or(pair, <[Column; 2]>::each_ref);
-            self.list(pair).unwrap_or_else(|| self.field(compared, Role::Attribute))
+            self.list(pair).unwrap_or_else(|| {
+                let standard = derived::standardised(self.tables, pair);
+                self.field(standard.as_ref().map_or(pair, <[Column; 2]>::each_ref), Role::Attribute)
+            })
         };
         let mut made: Vec<_> =
             pairs.iter().copied().zip(pairs.par_iter().map(field).collect::<Vec<_>>()).collect();
