@@ -1,15 +1,12 @@
 //! The questions of a specification without scores: the merges that its solution blocks.
 
 use std::cmp::Reverse;
-use std::collections::{HashMap, HashSet};
 
 use laceplus_explain::{Breach, Explainer, Reading, Step};
-use laceplus_learn::refit::Answer;
-use laceplus_model::{Halt, Node, connect};
+use laceplus_learn::refit::{Answer, Known};
+use laceplus_model::{Halt, Node};
 use laceplus_reason::Reasoner;
 use laceplus_store::{Item, State};
-
-use super::ordered;
 
 /// Up to this many matches across classes are ranked.
 const RANKED: usize = 1_000_000;
@@ -67,15 +64,6 @@ pub(super) fn open<'a>(
     blocked: &'a [Blocked],
     answers: &[Answer],
 ) -> impl Iterator<Item = &'a Blocked> + use<'a> {
-    let pairs = |same| answers.iter().filter(move |answer| answer.same == same).map(|answer| answer.pair);
-    let nodes = laceplus_model::sets::sorted(pairs(Some(true)).flat_map(|(a, b)| [a, b]));
-    let numbers: HashMap<Node, u32> = nodes.iter().copied().zip(0..).collect();
-    let labels = connect(nodes.len(), pairs(Some(true)).map(|(a, b)| (numbers[&a], numbers[&b])));
-    let class = move |node| numbers.get(&node).map_or(node, |&number| nodes[labels[number] as usize]);
-    let classes = move |(a, b)| ordered((class(a), class(b)));
-    let asked: HashSet<_> = pairs(Some(false)).chain(pairs(None)).map(&classes).collect();
-    blocked.iter().filter(move |blocked| {
-        let (a, b) = classes(blocked.pair);
-        a != b && !asked.contains(&(a, b))
-    })
+    let known = Known::new(answers);
+    blocked.iter().filter(move |blocked| !known.covers(blocked.pair))
 }

@@ -5,6 +5,7 @@ use laceplus_model::{Node, UnionFind};
 
 use super::Answer;
 
+/// The pairs that some answers settle.
 pub struct Known {
     /// A number for the class of each object that is the same as another.
     classes: HashMap<Node, u32>,
@@ -13,6 +14,7 @@ pub struct Known {
 }
 
 impl Known {
+    /// Closes the answers under transitivity.
     pub fn new(answers: &[Answer]) -> Known {
         let (mut classes, mut joined) = (HashMap::new(), UnionFind::<u32>::new(0));
         for &Answer { pair: (a, b), .. } in answers.iter().filter(|answer| answer.same == Some(true)) {

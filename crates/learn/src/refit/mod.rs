@@ -24,7 +24,7 @@ use std::sync::Arc;
 use choices::Grouping;
 use design::Design;
 use gaussian::dot;
-use known::Known;
+pub use known::Known;
 use laceplus_model::{Budget, Halt, Node, Row, Score, Weight};
 use laceplus_store::{Content, Database, State};
 use subject::Subject;
