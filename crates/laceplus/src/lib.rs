@@ -33,6 +33,7 @@
 //! `Person#3.name`.
 
 mod check;
+mod data;
 mod decide;
 mod error;
 mod evaluate;
@@ -52,6 +53,7 @@ mod starter;
 mod verify;
 
 pub use check::{Check, Route, RuleCost, TableSize, Violation};
+pub use data::Data;
 pub use decide::{Decided, Mode};
 pub use error::{Diagnostic, Error, ErrorKind, Limit};
 pub use evaluate::{Evaluation, Truth};
@@ -61,7 +63,7 @@ pub use laceplus_export::Merges;
 pub use laceplus_learn::scoring::{EntityScore, Mistakes, RuleScore, Score, Tally};
 pub use learn::{Comparison, Decision, Learner, Question, Refit, ScoreFit};
 pub use output::{OutputFile, abandon_writes, visible};
-pub use problem::{Data, Problem};
+pub use problem::Problem;
 pub use run::{Run, Stage};
 pub use solution::{Count, Gap, Prefer, Solution, Solutions};
 pub use solution_file::{Fingerprint, SolutionFile};

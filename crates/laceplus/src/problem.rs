@@ -1,6 +1,5 @@
 //! A specification with its data.
 
-use std::collections::BTreeMap;
 use std::ops::Range;
 use std::path::{Path, PathBuf};
 
@@ -11,79 +10,7 @@ use laceplus_reason::{Cache, Reasoner};
 use laceplus_store::{Database, Item, Position};
 use laceplus_translate::Whole;
 
-use crate::{Diagnostic, Error, Merges, Run, Specification};
-
-/// Where the rows come from. By default that is the files that the specification names, beside it.
-#[derive(Clone, Debug, Default)]
-pub struct Data {
-    directory: Option<PathBuf>,
-    tables: BTreeMap<String, (Vec<String>, Vec<Vec<String>>)>,
-    decisions: Vec<PathBuf>,
-    optional_decisions: bool,
-    tolerate: bool,
-    keep: Keep,
-    types: bool,
-}
-
-impl Data {
-    /// The files that the specification names.
-    pub fn new() -> Data {
-        Data::default()
-    }
-
-    /// Looks for the files in this folder.
-    #[must_use]
-    pub fn directory(self, directory: impl Into<PathBuf>) -> Data {
-        Data { directory: Some(directory.into()), ..self }
-    }
-
-    /// Uses these rows in place of the file of a table or listed similarity. An empty cell is missing.
-    #[must_use]
-    pub fn table(
-        mut self,
-        name: &str,
-        header: impl IntoIterator<Item = impl Into<String>>,
-        rows: impl IntoIterator<Item = impl IntoIterator<Item = impl Into<String>>>,
-    ) -> Data {
-        let rows = rows.into_iter().map(|row| row.into_iter().map(Into::into).collect()).collect();
-        self.tables.insert(name.to_owned(), (header.into_iter().map(Into::into).collect(), rows));
-        self
-    }
-
-    /// Applies a decision file too: its accepted pairs must be merged and its rejected ones must not.
-    #[must_use]
-    pub fn decisions(mut self, path: impl Into<PathBuf>) -> Data {
-        self.decisions.push(path.into());
-        self
-    }
-
-    /// Whether a decision file may be absent or empty, as before the first answer is saved in it.
-    #[must_use]
-    pub fn optional_decisions(self, optional: bool) -> Data {
-        Data { optional_decisions: optional, ..self }
-    }
-
-    /// Whether to exempt exactly those matches of denials that hold before any merge.
-    #[must_use]
-    pub fn tolerate(self, tolerate: bool) -> Data {
-        Data { tolerate, ..self }
-    }
-
-    /// Whether to keep the columns that the specification does not declare, as is the default. Without them a
-    /// problem takes less memory and has the same solutions, but [`Solution::write`](crate::Solution::write)
-    /// is refused.
-    #[must_use]
-    pub fn undeclared(self, keep: bool) -> Data {
-        Data { keep: if keep { Keep::All } else { Keep::Wanted }, ..self }
-    }
-
-    /// Whether to keep every column with its type too, as [`ExportFormat::TypedParquet`](crate::ExportFormat)
-    /// needs. For Parquet and Arrow that takes about their unpacked size in memory.
-    #[must_use]
-    pub fn types(self, types: bool) -> Data {
-        Data { types, ..self }
-    }
-}
+use crate::{Data, Diagnostic, Error, Merges, Run, Specification};
 
 /// A specification with its data, ready for any task. What one task learns, the next reuses.
 pub struct Problem {
@@ -129,11 +56,7 @@ impl Problem {
         present.decisions.retain(|source| !source.paths.is_empty());
         let inputs = Inputs {
             directory: directory.to_owned(),
-            memory: data
-                .tables
-                .iter()
-                .map(|(name, (header, rows))| (&name[..], (&header[..], &rows[..])))
-                .collect(),
+            memory: data.tables.iter().map(|(name, table)| (&name[..], table)).collect(),
             decisions: &decisions,
             keep: if data.types { Keep::Typed } else { data.keep },
         };

@@ -2,9 +2,9 @@
 
 use std::path::{Path, PathBuf};
 
-use laceplus_learn::starter::{self as learned, Wanted};
+use laceplus_learn::starter::{self as learned, Origin, Wanted};
 
-use crate::{Data, Error, ErrorKind, Limit, Problem, Run, Specification};
+use crate::{Data, Error, ErrorKind, Limit, Problem, Run, Specification, visible};
 
 /// A specification that merges too much is made stricter and tried again, up to this many trials in all.
 const TRIALS: usize = 3;
@@ -84,20 +84,48 @@ impl Starter {
 
     /// Learns a specification for these tables, and tries it.
     pub fn draft(&self, files: &[impl AsRef<Path>], run: &Run) -> Result<Draft, Error> {
-        if files.is_empty() {
+        self.learn(&Vec::from_iter(files.iter().map(|file| Origin::File(file.as_ref()))), &Data::new(), run)
+    }
+
+    /// The same for the tables that `data` holds in memory. They keep their names, so that the specification can be
+    /// solved with `data`.
+    ///
+    /// ```
+    /// use laceplus::{Data, Problem, Run, Specification, Starter};
+    ///
+    /// let rows = [["Acme Trading Ltd"], ["ACME Trading Ltd."], ["Borealis Foods"], ["Cobalt Mining"]];
+    /// let (data, run) = (Data::new().table("our firms", ["name"], rows), Run::new());
+    /// let draft = Starter::new().draft_data(&data, &run)?;
+    /// let problem = Problem::new(&Specification::parse("firms.lace", &draft.text)?, &data, &run)?;
+    /// let solution = problem.solve(&run)?.expect("there is a solution");
+    /// assert_eq!(solution.merges().objects, [["our_firm:1", "our_firm:2"]]);
+    /// # Ok::<(), laceplus::Error>(())
+    /// ```
+    pub fn draft_data(&self, data: &Data, run: &Run) -> Result<Draft, Error> {
+        if let Some(name) = data.tables.keys().find(|name| name.is_empty() || visible(name) != **name) {
+            let message = format!("`{}` cannot be the name of a table", visible(name));
+            return Err(Error::input("name", message).help("give it a name of one line"));
+        }
+        let origins = Vec::from_iter(data.tables.iter().map(|(name, table)| Origin::Memory(name, table)));
+        self.learn(&origins, data, run)
+    }
+
+    fn learn(&self, origins: &[Origin], data: &Data, run: &Run) -> Result<Draft, Error> {
+        if origins.is_empty() {
             return Err(
                 Error::input("file", "there is no table to start from").help("name at least one file")
             );
         }
-        let files: Vec<&Path> = files.iter().map(AsRef::as_ref).collect();
-        let draft = run.install(|| learned::Draft::new(&files, &self.folder, &self.wanted, &run.budget));
+        let data =
+            Data { tables: data.tables.clone(), ..Data::new().directory(&self.folder).undeclared(false) };
+        let draft = run.install(|| learned::Draft::new(origins, &self.folder, &self.wanted, &run.budget));
         let mut draft = draft.map_err(Error::from_failure)?;
         // A named pipe cannot be read a second time.
-        let is_pipe = |file: &&Path| file.metadata().is_ok_and(|found| !found.is_file() && !found.is_dir());
+        let is_pipe = |origin: &Origin| matches!(origin, Origin::File(file) if file.metadata().is_ok_and(|found| !found.is_file() && !found.is_dir()));
         let is_stop =
             |error: &Error| matches!(error.kind(), ErrorKind::Limit(limit) if limit != Limit::Ground);
-        for trial in (1..=TRIALS).filter(|_| !files.iter().any(is_pipe)) {
-            match self.groups(&draft.text(), run) {
+        for trial in (1..=TRIALS).filter(|_| !origins.iter().any(is_pipe)) {
+            match groups(&draft.text(), &data, run) {
                 Ok(groups) => draft.observe(&groups),
                 Err(error) if trial < TRIALS && error.kind() == ErrorKind::Limit(Limit::Ground) => {}
                 Err(error) if is_stop(&error) => return Err(error),
@@ -113,12 +141,10 @@ impl Starter {
         }
         Ok(Draft { text: draft.text(), summary: draft.summary() })
     }
+}
 
-    /// The classes of objects in the default solution.
-    fn groups(&self, text: &str, run: &Run) -> Result<Vec<Vec<String>>, Error> {
-        let specification = Specification::parse("the starter rules", text)?;
-        let problem =
-            Problem::new(&specification, &Data::new().directory(&self.folder).undeclared(false), run)?;
-        Ok(problem.solve(run)?.map(|solution| solution.merges().objects).unwrap_or_default())
-    }
+/// The classes of objects in the default solution.
+fn groups(text: &str, data: &Data, run: &Run) -> Result<Vec<Vec<String>>, Error> {
+    let problem = Problem::new(&Specification::parse("the starter rules", text)?, data, run)?;
+    Ok(problem.solve(run)?.map(|solution| solution.merges().objects).unwrap_or_default())
 }

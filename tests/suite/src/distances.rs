@@ -9,9 +9,10 @@ fn compared(column: &str, test: &str, cells: &[&str]) -> (Database, Vec<Diagnost
     let text = format!(
         "entity o; table T(id: o = row, {column}) from \"t\"; soft r: T(x, a), T(y, b), {test} => x = y;"
     );
-    let header = ["v".to_owned()];
+
     let rows: Vec<_> = cells.iter().map(|&cell| vec![cell.to_owned()]).collect();
-    let inputs = Inputs { memory: [("T", (&header[..], &rows[..]))].into(), ..Inputs::default() };
+    let table = laceplus_data::Memory::Rows { header: vec!["v".to_owned()], rows };
+    let inputs = Inputs { memory: [("T", &table)].into(), ..Inputs::default() };
     let (spec, budget) = (laceplus_syntax::parse("t.lace", &text).unwrap().0, Budget::default());
     let loaded = load(&spec, &inputs, &budget).unwrap();
     let (db, mut warnings) = Database::new(spec, loaded, &budget).unwrap();

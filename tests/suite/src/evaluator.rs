@@ -59,9 +59,9 @@ fn database(seed: u64, written: &[&str], size: usize, longest: usize) -> Databas
             fixed.to_string(),
         ]
     };
-    let (header, rows) =
-        (["id", "next", "kind", "a", "b", "fixed"].map(String::from), (0..size).map(row).collect::<Vec<_>>());
-    let inputs = Inputs { memory: [("T", (&header[..], &rows[..]))].into(), ..Inputs::default() };
+    let header = ["id", "next", "kind", "a", "b", "fixed"].map(String::from).to_vec();
+    let table = laceplus_data::Memory::Rows { header, rows: (0..size).map(row).collect() };
+    let inputs = Inputs { memory: [("T", &table)].into(), ..Inputs::default() };
     crate::loading::database(&text, &inputs, &Budget::default())
 }
 

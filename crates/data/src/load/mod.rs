@@ -15,15 +15,15 @@ pub use words::WordLists;
 use crate::files::located;
 use crate::read::read_all;
 use crate::request::Request;
-use crate::{DataError, Keep, Notice, Sheet, files_at};
+use crate::{DataError, Keep, Memory, Notice, Sheet, files_at};
 
 /// Where a specification's data comes from.
 #[derive(Default)]
 pub struct Inputs<'a> {
     /// The folder that the specification's paths are relative to.
     pub directory: PathBuf,
-    /// A header and rows, by the name of the table or listed similarity whose file they replace.
-    pub memory: BTreeMap<&'a str, (&'a [String], &'a [Vec<String>])>,
+    /// Tables, by the name of the table or listed similarity whose file they replace.
+    pub memory: BTreeMap<&'a str, &'a Memory>,
     /// Decision files, beside those that the specification names.
     pub decisions: &'a [PathBuf],
     /// Whether tables keep their undeclared columns too, which only writing them out needs.
@@ -98,7 +98,7 @@ impl Inputs<'_> {
     /// Reads the files of a table or listed similarity, unless its rows are in memory.
     fn read(&self, name: &str, source: &Source, request: &Request) -> Result<Sheet, Vec<DataError>> {
         match self.memory.get(name) {
-            Some((header, rows)) => Sheet::from_memory(header, rows, &Request { origin: name, ..*request }),
+            Some(table) => table.sheet(&Request { origin: name, ..*request }),
             None => read_all(&self.paths(source), request),
         }
     }

@@ -41,7 +41,8 @@ fn rows(seed: u64) -> Vec<Vec<String>> {
 fn database(rows: &[Vec<String>]) -> Database {
     let (spec, _) = laceplus_syntax::parse("", SPEC).unwrap();
     let header = ["id", "given", "family", "born", "employer", "tags"].map(String::from);
-    let inputs = Inputs { memory: [("P", (&header[..], rows))].into(), ..Inputs::default() };
+    let table = laceplus_data::Memory::Rows { header: header.to_vec(), rows: rows.to_vec() };
+    let inputs = Inputs { memory: [("P", &table)].into(), ..Inputs::default() };
     let loaded = load(&spec, &inputs, &Budget::default()).unwrap();
     Database::new(spec, loaded, &Budget::default()).unwrap().0
 }

@@ -29,6 +29,7 @@ use laceplus_data::DataError;
 use laceplus_model::{Budget, Failure, ReadOptions};
 use plan::Matching;
 use rayon::prelude::*;
+pub use table::Origin;
 use table::Table;
 
 /// A threshold that merges too much is raised by this, which divides the odds of a match by about twenty.
@@ -76,15 +77,20 @@ pub struct Draft {
 }
 
 impl Draft {
-    /// Learns a specification for these files, with paths that work from `folder`.
+    /// Learns a specification for these tables, with paths that work from `folder`.
     ///
     /// # Errors
     ///
     /// When a file cannot be read, its path cannot be written in a specification, or a limit is reached.
-    pub fn new(files: &[&Path], folder: &Path, wanted: &Wanted, budget: &Budget) -> Result<Draft, Failure> {
+    pub fn new(
+        origins: &[Origin],
+        folder: &Path,
+        wanted: &Wanted,
+        budget: &Budget,
+    ) -> Result<Draft, Failure> {
         let options = wanted.options.as_deref().map(read_options).transpose()?;
-        let read = |file: &&Path| Table::read(file, folder, options.as_ref());
-        let read: Vec<_> = budget.stage("profile", || files.par_iter().map(read).collect());
+        let read = |&origin: &Origin| Table::read(origin, folder, options.as_ref());
+        let read: Vec<_> = budget.stage("profile", || origins.par_iter().map(read).collect());
         let mut tables = read.into_iter().collect::<Result<Vec<_>, _>>()?;
         naming::name_tables(&mut tables);
         keys::find(&mut tables);

@@ -60,7 +60,7 @@ fn capitalised(word: &str) -> String {
     letters.next().into_iter().flat_map(char::to_uppercase).chain(letters).collect()
 }
 
-/// `order_lines.csv` gives the entity `order_line` and the table `OrderLine`.
+/// `order_lines.csv` gives the entity `order_line` and the table `OrderLine`, unless the table has a name.
 pub fn name_tables(tables: &mut [Table]) {
     let (mut entities, mut names) = (Taken::default(), Taken::default());
     // An entity of one of these names would hide the column type.
@@ -69,7 +69,9 @@ pub fn name_tables(tables: &mut [Table]) {
     }
     for table in tables {
         table.entity = entities.fresh(&singular(&identifier(&table.stem, "record")));
-        table.name = names.fresh(&table.entity.split('_').map(capitalised).collect::<String>());
+        if table.name.is_empty() {
+            table.name = names.fresh(&table.entity.split('_').map(capitalised).collect::<String>());
+        }
     }
 }
 

@@ -3,23 +3,33 @@
 use std::collections::BTreeSet;
 use std::path::Path;
 
-use laceplus_data::{DataError, Keep, Sheet, canonical, visible};
+use laceplus_data::{DataError, Keep, Memory, Sheet, canonical, visible};
 use laceplus_model::{ReadOptions, ValueType, quote_text};
 use laceplus_syntax::quote_name;
 use rayon::prelude::*;
 use xxhash_rust::xxh3::{xxh3_64, xxh3_64_with_seed};
 
 use super::column::{Column, Kind};
-use super::naming::{Taken, words};
+use super::naming::{Taken, identifier, words};
 use super::{derived, paths};
 
 /// A wider table keeps its first columns, so that the specification stays readable.
 const MOST_COLUMNS: usize = 100;
 
+/// Where a table is.
+#[derive(Clone, Copy)]
+pub enum Origin<'a> {
+    /// A file, a folder or a pattern.
+    File(&'a Path),
+    /// In memory, under the name that the table is to have.
+    Memory(&'a str, &'a Memory),
+}
+
 pub struct Table {
     /// As the specification writes it.
     pub path: String,
     pub stem: String,
+    /// As the specification writes it.
     pub name: String,
     pub entity: String,
     pub rows: usize,
@@ -42,10 +52,15 @@ pub enum Id {
 
 impl Table {
     /// `given` is what the user put in `with (…)`, and what that means.
-    pub fn read(file: &Path, folder: &Path, given: Option<&(&str, ReadOptions)>) -> Result<Table, DataError> {
-        let sheet = match given {
-            Some((_, options)) => laceplus_data::read(file, options, &[], Keep::All),
-            None => laceplus_data::read_unknown(file),
+    pub fn read(
+        origin: Origin,
+        folder: &Path,
+        given: Option<&(&str, ReadOptions)>,
+    ) -> Result<Table, DataError> {
+        let sheet = match (origin, given.map(|(_, options)| options)) {
+            (Origin::File(file), Some(options)) => laceplus_data::read(file, options, &[], Keep::All),
+            (Origin::File(file), None) => laceplus_data::read_unknown(file),
+            (Origin::Memory(name, table), options) => table.read(name, &options.cloned().unwrap_or_default()),
         };
         let sheet = sheet.map_err(|mut errors| with_flag(errors.swap_remove(0)))?;
         let mut options: Vec<String> = Vec::from_iter(BTreeSet::from_iter(sheet.guesses().map(String::from)));
@@ -66,10 +81,18 @@ impl Table {
         order.sort_by_cached_key(|&row| usable.iter().fold(0, |seed, place| hash(row, seed, place)));
         let profile = |(own_place, &place)| Column::profile(&sheet, place, own_place, &missing, &order);
         let columns: Vec<_> = usable.par_iter().enumerate().map(profile).collect();
+        let (path, stem, name) = match origin {
+            Origin::File(file) => {
+                (paths::seen_from(folder, file)?, laceplus_data::table_name(file), String::new())
+            }
+            Origin::Memory(name, _) => {
+                (format!("{}.csv", identifier(name, "table")), name.to_owned(), quote_name(name))
+            }
+        };
         Ok(Table {
-            path: paths::seen_from(folder, file)?,
-            stem: laceplus_data::table_name(file),
-            name: String::new(),
+            path,
+            stem,
+            name,
             entity: String::new(),
             rows: sheet.rows,
             columns: columns.into_iter().collect::<Result<_, _>>()?,

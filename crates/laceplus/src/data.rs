@@ -1,0 +1,79 @@
+//! Where the rows come from.
+
+use std::collections::BTreeMap;
+use std::path::PathBuf;
+
+use laceplus_data::{Keep, Memory};
+
+/// Where the rows come from. By default that is the files that the specification names, beside it.
+#[derive(Clone, Debug, Default)]
+pub struct Data {
+    pub(crate) directory: Option<PathBuf>,
+    pub(crate) tables: BTreeMap<String, Memory>,
+    pub(crate) decisions: Vec<PathBuf>,
+    pub(crate) optional_decisions: bool,
+    pub(crate) tolerate: bool,
+    pub(crate) keep: Keep,
+    pub(crate) types: bool,
+}
+
+impl Data {
+    /// The files that the specification names.
+    pub fn new() -> Data {
+        Data::default()
+    }
+
+    /// Looks for the files in this folder.
+    #[must_use]
+    pub fn directory(self, directory: impl Into<PathBuf>) -> Data {
+        Data { directory: Some(directory.into()), ..self }
+    }
+
+    /// Uses these rows in place of the file of a table or listed similarity. An empty cell is missing.
+    #[must_use]
+    pub fn table(
+        mut self,
+        name: &str,
+        header: impl IntoIterator<Item = impl Into<String>>,
+        rows: impl IntoIterator<Item = impl IntoIterator<Item = impl Into<String>>>,
+    ) -> Data {
+        let rows = rows.into_iter().map(|row| row.into_iter().map(Into::into).collect()).collect();
+        let header = header.into_iter().map(Into::into).collect();
+        self.tables.insert(name.to_owned(), Memory::Rows { header, rows });
+        self
+    }
+
+    /// Applies a decision file too: its accepted pairs must be merged and its rejected ones must not.
+    #[must_use]
+    pub fn decisions(mut self, path: impl Into<PathBuf>) -> Data {
+        self.decisions.push(path.into());
+        self
+    }
+
+    /// Whether a decision file may be absent or empty, as before the first answer is saved in it.
+    #[must_use]
+    pub fn optional_decisions(self, optional: bool) -> Data {
+        Data { optional_decisions: optional, ..self }
+    }
+
+    /// Whether to exempt exactly those matches of denials that hold before any merge.
+    #[must_use]
+    pub fn tolerate(self, tolerate: bool) -> Data {
+        Data { tolerate, ..self }
+    }
+
+    /// Whether to keep the columns that the specification does not declare, as is the default. Without them a
+    /// problem takes less memory and has the same solutions, but [`Solution::write`](crate::Solution::write)
+    /// is refused.
+    #[must_use]
+    pub fn undeclared(self, keep: bool) -> Data {
+        Data { keep: if keep { Keep::All } else { Keep::Wanted }, ..self }
+    }
+
+    /// Whether to keep every column with its type too, as [`ExportFormat::TypedParquet`](crate::ExportFormat)
+    /// needs. For Parquet and Arrow that takes about their unpacked size in memory.
+    #[must_use]
+    pub fn types(self, types: bool) -> Data {
+        Data { types, ..self }
+    }
+}
