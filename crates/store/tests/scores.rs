@@ -32,7 +32,9 @@ fn database(score: &str) -> (Database, Vec<Diagnostic>) {
     let spec = laceplus_syntax::parse("t.lace", &format!("{TABLES}{score}")).unwrap().0;
     let cells = |line: &str| line.split(',').map(str::to_owned).collect::<Vec<_>>();
     let files = FILES.map(|(name, text)| (name, text.lines().map(cells).collect::<Vec<_>>()));
-    let memory = files.iter().map(|(name, lines)| (*name, (&lines[0][..], &lines[1..]))).collect();
+    let tables =
+        files.map(|(name, mut rows)| (name, laceplus_data::Memory::Rows { header: rows.remove(0), rows }));
+    let memory = tables.iter().map(|(name, table)| (*name, table)).collect();
     let budget = Budget::default();
     let loaded = load(&spec, &Inputs { memory, ..Inputs::default() }, &budget).unwrap();
     Database::new(spec, loaded, &budget).unwrap()
