@@ -76,5 +76,5 @@ pub const FORMAT: u32 = 1;
 
 /// Runs the example in the manual's page on this crate.
 #[cfg(doctest)]
-#[doc = include_str!("../README.md")]
+#[doc = include_str!(concat!("../", env!("CARGO_PKG_README")))]
 struct Manual;
