@@ -23,6 +23,7 @@ from parts import (
     clingo,
     contested,
     customers,
+    daily,
     dense,
     similarity,
     splink,
@@ -44,11 +45,12 @@ PARTS: dict[str, tuple[Callable[[Session], Section], list[str]]] = {
     "tables": (tables.run, []),
     "accuracy": (accuracy.run, []),
     "customers": (customers.run, []),
+    "daily": (daily.run, []),
     "huge": (customers.huge, []),
     "contested": (contested.run, ["transactions", "abt-buy"]),
 }
 # The parts that take long, and run only when they are named.
-LONG = ["accuracy", "customers", "huge", "contested"]
+LONG = ["accuracy", "customers", "daily", "huge", "contested"]
 
 
 def listed(text: str) -> list[str]:
@@ -89,7 +91,7 @@ def parse() -> argparse.Namespace:
         type=seeds,
         default=[1, 5],
         metavar="SEED,...",
-        help="for customers and huge, the seeds of the generated files (default: 1,5)",
+        help="for customers, daily and huge, the seeds of the generated files (default: 1,5)",
     )
     option("--binary", type=Path, metavar="PATH", help="measure this, and build nothing")
     option(

@@ -91,6 +91,11 @@ fn push_cell(line: &mut String, column: usize, text: &str, raw: bool, force_quot
     !escape.is_empty()
 }
 
+/// A CSV cell without the `'` that it would have got against formulas.
+pub fn unescaped(cell: &str) -> &str {
+    cell.strip_prefix('\'').filter(|rest| is_formula(rest)).unwrap_or(cell)
+}
+
 /// Whether a spreadsheet might run the text. Some drop leading spaces first, or take full-width signs.
 fn is_formula(text: &str) -> bool {
     let trimmed = text.trim();

@@ -1,91 +1,112 @@
 //! The folder that a solution is written into, whole or not at all.
 
-use std::io::{self, Write};
+use std::io::{self, BufWriter, Write};
 use std::path::{Path, PathBuf};
 use std::sync::atomic::Ordering::Relaxed;
 
-use laceplus_data::{Output, Staged, TableFormat, write_columns, write_table};
+use laceplus_data::{Staged, TableFormat, visible, write_columns, write_table};
 use laceplus_model::{Budget, Diagnostic, Failure, Halt};
 use laceplus_store::{Database, State};
 
-use crate::clusters::Clusters;
-use crate::layout::{Field, Layout};
+use crate::history::{self, CHANGES, Checked, MANIFEST, MEMBERS, Manifest, RETIRED};
+use crate::layout::Layout;
 use crate::names::Names;
-use crate::{Pick, Remarks, merged, sources};
+use crate::{Clusters, Part, Pick, Previous, Remarks, Table, Tables};
 
-const CLUSTERED: &str = "clustered";
-const MERGED: &str = "merged";
-const SOLUTION: &str = "solution.json";
+pub(crate) const SOLUTION: &str = "solution.json";
 
 /// How tables are written.
 pub struct Options<'a> {
     /// The kind of file.
     pub format: TableFormat,
+    /// Whether the files that are always CSV leave formulas as they are.
+    pub raw: bool,
     /// The rule of every column that has none of its own.
     pub default: Option<Pick>,
     /// The rules of some columns, each named as `Table.column`.
     pub picks: Vec<(&'a str, Pick)>,
+    /// The run whose ids are kept.
+    pub previous: Option<&'a Previous>,
+    /// Whether lasting ids in the folder may be given up.
+    pub fresh_ids: bool,
 }
 
 /// A folder whose files appear only once it is committed.
 pub struct Folder<'a> {
     db: &'a Database,
     format: TableFormat,
+    /// That of the files that are always CSV.
+    csv: TableFormat,
     layouts: Vec<Layout>,
+    previous: Option<&'a Previous>,
+    directory: PathBuf,
+    files: Files,
+}
+
+/// The files so far.
+struct Files {
     staged: Staged,
+    /// There is one if a later run needs more than the tables to know this one's clusters.
+    manifest: Option<Manifest>,
 }
 
 impl<'a> Folder<'a> {
     /// Starts a folder that will overwrite none of `inputs`.
     pub fn new(
         db: &'a Database,
-        options: &Options,
+        options: &Options<'a>,
         directory: &Path,
         inputs: &[PathBuf],
     ) -> Result<Self, Failure> {
-        let layouts = Layout::all(db, options)?;
-        Ok(Folder { db, format: options.format, layouts, staged: Staged::directory(directory, inputs)? })
+        let Options { format, raw, previous, .. } = *options;
+        let (layouts, staged) = (Layout::all(db, options)?, Staged::directory(directory, inputs)?);
+        if previous.is_none() && !options.fresh_ids && history::holds_history(directory) {
+            let shown = directory.to_string_lossy();
+            let shown = visible(&shown);
+            let error =
+                Diagnostic::error("previous", format!("{shown} has lasting ids, which this run would lose"));
+            let help = format!("keep them with `--previous {shown}`, or give them up with `--fresh-ids`");
+            return Err(error.help(help).into());
+        }
+        let is_listed = previous.is_some() || !history::tells_members(db, format);
+        let files = Files { staged, manifest: is_listed.then(|| Manifest::new(previous.is_some(), !raw)) };
+        let (csv, directory) = (TableFormat::Csv { raw }, directory.to_owned());
+        Ok(Folder { db, format, csv, layouts, previous, directory, files })
     }
 
     /// Tries to write each file with no rows, and leaves nothing behind.
     pub fn rehearse(mut self) -> Result<(), Failure> {
         let header = ["id".to_owned()];
-        for path in [self.paths(CLUSTERED), self.paths(MERGED)].concat() {
-            self.staged
-                .write(&path, |out| write_table(out, self.format, &header, 0, &|_, _| "".into()).map(drop))?;
+        for (_, path, format) in self.parts() {
+            self.files
+                .write(&path, |out| write_table(out, format, &header, 0, &|_, _| "".into()).map(drop))?;
         }
-        Ok(self.staged.write(SOLUTION, |_| Ok(()))?)
+        let listed = self.files.manifest.is_some().then_some([MEMBERS.0, MANIFEST]);
+        [SOLUTION]
+            .iter()
+            .chain(listed.iter().flatten())
+            .try_for_each(|path| self.files.write(path, |_| Ok(())))
     }
 
-    /// Writes each table with its cluster ids, and merged. It gives the warnings.
-    pub fn write_tables(&mut self, state: &State, budget: &Budget) -> Result<Vec<Diagnostic>, Failure> {
-        let paths = self.paths(CLUSTERED).into_iter().zip(self.paths(MERGED));
-        let (db, format, staged) = (self.db, self.format, &mut self.staged);
-        let (clusters, mut remarks) = (Clusters::new(db, state), Remarks::default());
-        let mut write = |path: &str, headers: &[String], rows: usize, columns: &[Output]| {
-            staged.write(path, |out| {
-                remarks.add(path, headers, &write_columns(out, format, headers, rows, columns)?);
-                Ok(())
-            })
-        };
-        for (layout, (clustered_path, merged_path)) in self.layouts.iter().zip(paths) {
+    /// Writes every table. It gives the warnings.
+    pub fn write_tables(
+        &mut self,
+        state: &State,
+        clusters: &Clusters,
+        budget: &Budget,
+    ) -> Result<Vec<Diagnostic>, Failure> {
+        let (db, mut remarks) = (self.db, Remarks::default());
+        let tables = Tables { db, state, clusters, layouts: &self.layouts };
+        for (part, path, format) in self.parts() {
             check_cancelled(budget)?;
-            let t = layout.table;
-            let column = |(header, field): &(String, Field)| {
-                (header.clone(), sources::clustered(db, &clusters, t, *field))
-            };
-            let (headers, columns): (Vec<_>, Vec<_>) = layout.clustered.iter().map(column).unzip();
-            write(&clustered_path, &headers, db.tables[t].rows as usize, &columns)?;
-
-            let filled = merged::table(db, state, &clusters, layout)?;
-            let (headers, columns): (Vec<_>, Vec<_>) = (layout.merged.iter().zip(&filled))
-                .map(|(column, filled)| {
-                    (column.header.clone(), sources::merged(db, t, column.origin, filled))
-                })
-                .unzip();
-            write(&merged_path, &headers, filled.first().map_or(0, |column| column.texts.len()), &columns)?;
+            tables.with(part, |table| self.files.write_table(&path, format, &table, &mut remarks))??;
         }
-        Ok(remarks.warnings())
+        if self.files.manifest.is_some() {
+            let write =
+                |table: Table| self.files.write_table(MEMBERS.0, self.csv, &table, &mut Remarks::default());
+            history::members(db, clusters, write)?;
+        }
+        Ok(remarks.warnings().into_iter().chain(clusters.fed_back(db)).collect())
     }
 
     /// Writes the solution file, and moves all files into place.
@@ -94,16 +115,85 @@ impl<'a> Folder<'a> {
         solution: impl FnOnce(&mut dyn Write) -> io::Result<()>,
         budget: &Budget,
     ) -> Result<(), Failure> {
-        let written = self.staged.write(SOLUTION, |out| solution(out));
+        let written = self.files.write(SOLUTION, |out| solution(out));
         check_cancelled(budget)?;
-        Ok(written.and_then(|()| self.staged.commit())?)
+        written?;
+        if let Some(manifest) = self.files.manifest.take() {
+            self.files.write(MANIFEST, |out| {
+                serde_json::to_writer_pretty(&mut *out, &manifest)?;
+                writeln!(out)
+            })?;
+        }
+        self.stale().iter().for_each(|name| self.files.staged.remove(name));
+        Ok(self.files.staged.commit()?)
     }
 
-    /// For each table, the path of its file in a folder.
-    fn paths(&self, folder: &str) -> Vec<String> {
+    /// The files of the folder's last run that go, unless this run writes them again. Where ids last, no table
+    /// may stay that shows those of another day. A file that someone has changed since is theirs.
+    fn stale(&self) -> Vec<String> {
+        let mut stale =
+            self.previous.map_or(&[][..], |previous| previous.tables_in(&self.directory)).to_vec();
+        let old = Manifest::of(&self.directory);
+        if old.is_some() || history::holds_history(&self.directory) {
+            stale.extend([MANIFEST, MEMBERS.0].map(String::from));
+        }
+        if history::holds_history(&self.directory) {
+            stale.extend([CHANGES.0, RETIRED.0].map(String::from));
+        }
+        if let Some(old) = old.filter(|old| old.lasting || self.previous.is_some()) {
+            let goes = |name: &&String| {
+                !self.files.staged.has(name) && old.is_unchanged(&self.directory, name).unwrap_or(false)
+            };
+            stale.extend(old.files.keys().filter(goes).cloned());
+        }
+        stale
+    }
+
+    /// Each table to write, with its path in the folder.
+    fn parts(&self) -> Vec<(Part, String, TableFormat)> {
         let ending = if matches!(self.format, TableFormat::Csv { .. }) { "csv" } else { "parquet" };
-        let (mut names, tables) = (Names::default(), self.db.spec.tables.iter());
-        tables.map(|table| format!("{folder}/{}.{ending}", names.file(&table.name))).collect()
+        let (mut names, mut parts) = (Names::default(), Vec::new());
+        for (t, table) in self.db.spec.tables.iter().enumerate() {
+            let file = format!("{}.{ending}", names.file(&table.name));
+            parts.push((Part::Clustered(t), format!("clustered/{file}"), self.format));
+            parts.push((Part::Merged(t), format!("merged/{file}"), self.format));
+        }
+        if self.previous.is_some() {
+            parts.push((Part::Changes, CHANGES.0.to_owned(), self.csv));
+            parts.push((Part::Retired, RETIRED.0.to_owned(), self.csv));
+        }
+        parts
+    }
+}
+
+impl Files {
+    fn write_table(
+        &mut self,
+        path: &str,
+        format: TableFormat,
+        Table { headers, rows, columns }: &Table,
+        remarks: &mut Remarks,
+    ) -> Result<(), Failure> {
+        self.write(path, |out| {
+            remarks.add(path, headers, &write_columns(out, format, headers, *rows, columns)?);
+            Ok(())
+        })
+    }
+
+    fn write(
+        &mut self,
+        path: &str,
+        fill: impl FnOnce(&mut (dyn Write + Send)) -> io::Result<()>,
+    ) -> Result<(), Failure> {
+        let Some(manifest) = &mut self.manifest else { return Ok(self.staged.write(path, fill)?) };
+        Ok(self.staged.write(path, |out| {
+            // The sum is quick only on long pieces.
+            let mut out = BufWriter::with_capacity(1 << 16, Checked::new(out));
+            fill(&mut out)?;
+            out.flush()?;
+            manifest.files.insert(path.to_owned(), out.get_ref().checksum());
+            Ok(())
+        })?)
     }
 }
 

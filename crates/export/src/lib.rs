@@ -3,6 +3,8 @@
 
 mod clusters;
 mod folder;
+mod history;
+mod labels;
 mod layout;
 mod localize;
 mod merged;
@@ -11,9 +13,13 @@ mod names;
 mod pick;
 mod remarks;
 mod sources;
+mod tables;
 
+pub use clusters::Clusters;
 pub use folder::{Folder, Options};
+pub use history::{Change, History, Previous};
 pub use localize::localize;
 pub use merges::{Merges, merges_covering, merges_of};
 pub use pick::Pick;
 pub use remarks::Remarks;
+pub use tables::{Part, Table, Tables};

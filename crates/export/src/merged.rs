@@ -98,7 +98,7 @@ fn refine<K: Eq + Hash>(groups: &mut [u32], mut key: impl FnMut(Row) -> K) {
 struct Cells<'a> {
     db: &'a Database,
     state: &'a State,
-    clusters: &'a Clusters<'a>,
+    clusters: &'a Clusters,
     held: Held<'a>,
     pick: Option<Pick>,
     /// The values of each class of cells met so far, by its root.

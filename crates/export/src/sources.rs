@@ -9,7 +9,7 @@ use crate::layout::{Field, Origin};
 use crate::merged::Filled;
 
 /// A column of the clustered table of the table `t`.
-pub fn clustered<'a>(db: &'a Database, clusters: &'a Clusters<'a>, t: usize, field: Field) -> Output<'a> {
+pub fn clustered<'a>(db: &'a Database, clusters: &'a Clusters, t: usize, field: Field) -> Output<'a> {
     let table = &db.tables[t];
     match field {
         Field::Source(place) => {

@@ -4,6 +4,7 @@ use std::collections::BTreeMap;
 use std::path::PathBuf;
 
 use laceplus_data::{Keep, Memory};
+use laceplus_model::{Formula, Spec, Table};
 
 /// Where the rows come from. By default that is the files that the specification names, beside it.
 #[derive(Clone, Debug, Default)]
@@ -15,6 +16,7 @@ pub struct Data {
     pub(crate) tolerate: bool,
     pub(crate) keep: Keep,
     pub(crate) types: bool,
+    pub(crate) previous: Option<PathBuf>,
 }
 
 impl Data {
@@ -50,6 +52,13 @@ impl Data {
         self
     }
 
+    /// Keeps the cluster ids of a folder that [`Solution::write`](crate::Solution::write) wrote. The clusters
+    /// themselves do not depend on it. A folder that is damaged, or is about other data, is refused.
+    #[must_use]
+    pub fn previous(self, directory: impl Into<PathBuf>) -> Data {
+        Data { previous: Some(directory.into()), ..self }
+    }
+
     /// Whether a decision file may be absent or empty, as before the first answer is saved in it.
     #[must_use]
     pub fn optional_decisions(self, optional: bool) -> Data {
@@ -75,5 +84,15 @@ impl Data {
     #[must_use]
     pub fn types(self, types: bool) -> Data {
         Data { types, ..self }
+    }
+
+    /// The columns to store. A `= row` object is known from one run to the next by all its cells.
+    pub(crate) fn keep(&self, spec: &Spec) -> Keep {
+        let is_numbered = |table: &Table| table.columns.iter().any(|column| column.formula == Formula::Row);
+        match self.keep {
+            _ if self.types => Keep::Typed,
+            _ if self.previous.is_some() && spec.tables.iter().any(is_numbered) => Keep::All,
+            keep => keep,
+        }
     }
 }

@@ -82,6 +82,7 @@ impl FromStr for Pick {
 pub struct Export {
     format: ExportFormat,
     raw: bool,
+    fresh_ids: bool,
     default: Option<Pick>,
     picks: Vec<(String, Pick)>,
 }
@@ -103,6 +104,13 @@ impl Export {
     #[must_use]
     pub fn raw(self, raw: bool) -> Export {
         Export { raw, ..self }
+    }
+
+    /// Whether a folder with lasting ids may be written over by a problem that has no
+    /// [`Data::previous`](crate::Data::previous). That loses them, so by default it is refused.
+    #[must_use]
+    pub fn fresh_ids(self, fresh_ids: bool) -> Export {
+        Export { fresh_ids, ..self }
     }
 
     /// Sets the rule of one column, named as `Table.column`. The specification need not declare it.
@@ -161,7 +169,7 @@ impl Export {
         }
     }
 
-    fn folder<'p>(&self, problem: &'p Problem, directory: &Path) -> Result<Folder<'p>, Error> {
+    fn folder<'p>(&'p self, problem: &'p Problem, directory: &Path) -> Result<Folder<'p>, Error> {
         if problem.keep == Keep::Wanted {
             return Err(Error::input(
                 "data",
@@ -178,6 +186,9 @@ impl Export {
         }
         let options = Options {
             format: self.table_format(),
+            raw: self.raw,
+            previous: problem.previous.as_ref(),
+            fresh_ids: self.fresh_ids,
             default: self.default.map(Pick::inner),
             picks: self.picks.iter().map(|(column, rule)| (&column[..], rule.inner())).collect(),
         };
@@ -198,7 +209,8 @@ impl Solution<'_> {
     ///
     /// - `clustered/TABLE.csv`: each input table, with a cluster id beside each object column;
     /// - `merged/TABLE.csv`: the same with one row an entity, and links without duplicates;
-    /// - `solution.json`: a [`SolutionFile`].
+    /// - `solution.json`: a [`SolutionFile`];
+    /// - after [`Data::previous`](crate::Data::previous), `changes.csv`, `retired.csv` and `history/`.
     ///
     /// Of the run's limits only the cancel flag stops it, so that the best solution found in the
     /// time allowed can still be written.
@@ -213,9 +225,10 @@ impl Solution<'_> {
         export: &Export,
     ) -> Result<Vec<Diagnostic>, Error> {
         let (mut folder, budget) = (export.folder(self.problem, directory.as_ref())?, &self.run.budget);
+        let clusters = self.clusters();
         let warnings = self
             .run
-            .install(|| budget.stage("write", || folder.write_tables(&self.state, budget)))
+            .install(|| budget.stage("write", || folder.write_tables(&self.state, clusters, budget)))
             .map_err(Error::from_failure)?;
 
         let mut file = SolutionFile::new(self.problem.fingerprint(&self.run), vec![self.merges()]);

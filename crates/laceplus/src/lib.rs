@@ -33,6 +33,7 @@
 //! `Person#3.name`.
 
 mod check;
+mod clusters;
 mod data;
 mod decide;
 mod error;
@@ -53,6 +54,7 @@ mod starter;
 mod verify;
 
 pub use check::{Check, Route, RuleCost, TableSize, Violation};
+pub use clusters::Changes;
 pub use data::Data;
 pub use decide::{Decided, Mode};
 pub use error::{Diagnostic, Error, ErrorKind, Limit};

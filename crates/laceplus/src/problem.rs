@@ -4,7 +4,7 @@ use std::ops::Range;
 use std::path::{Path, PathBuf};
 
 use laceplus_data::{Inputs, Keep, Sheet, files_at, load};
-use laceplus_export::merges_of;
+use laceplus_export::{Previous, merges_of};
 use laceplus_model::Relation;
 use laceplus_reason::{Cache, Reasoner};
 use laceplus_store::{Database, Item, Position};
@@ -16,6 +16,7 @@ use crate::{Data, Diagnostic, Error, Merges, Run, Specification};
 pub struct Problem {
     pub(crate) db: Database,
     pub(crate) keep: Keep,
+    pub(crate) previous: Option<Previous>,
     /// The pairs that the decision files call `unsure`.
     pub(crate) unsure: Vec<(Item, Item)>,
     /// The folder that the specification's paths start from.
@@ -58,7 +59,7 @@ impl Problem {
             directory: directory.to_owned(),
             memory: data.tables.iter().map(|(name, table)| (&name[..], table)).collect(),
             decisions: &decisions,
-            keep: if data.types { Keep::Typed } else { data.keep },
+            keep: data.keep(spec),
         };
         let mut decided: Vec<Sheet> = Vec::new();
         let loaded = run.install(|| {
@@ -72,7 +73,11 @@ impl Problem {
         let (mut db, warnings) = loaded.map_err(|faults| Error::refusal(Diagnostic::about(spec, faults)))?;
         db.tolerate = data.tolerate;
         let files = inputs.files(&present).into_iter().chain(specification.path.clone()).collect();
+        let open = |folder| {
+            run.install(|| run.budget.stage("previous", || Previous::open(&db, folder, &run.budget)))
+        };
         Ok(Problem {
+            previous: data.previous.as_deref().map(open).transpose().map_err(Error::from_failure)?,
             unsure: decided.iter().flat_map(|sheet| db.unsure_in(sheet)).collect(),
             db,
             keep: inputs.keep,

@@ -2,8 +2,9 @@
 
 use std::fmt::{self, Display, Formatter};
 use std::str::FromStr;
+use std::sync::{Arc, OnceLock};
 
-use laceplus_export::merges_of;
+use laceplus_export::{Clusters, merges_of};
 use laceplus_reason as reason;
 use laceplus_store::State;
 use laceplus_translate::Criterion;
@@ -84,6 +85,8 @@ pub struct Solution<'p> {
     pub(crate) run: Run,
     /// Whether it is only the best found before a limit.
     pub(crate) cut_off: bool,
+    /// Made when they are first needed.
+    pub(crate) clusters: OnceLock<Arc<Clusters>>,
 }
 
 impl Solution<'_> {
@@ -175,7 +178,13 @@ impl<'p> Iterator for Solutions<'p> {
         let cut_off = self.inner.unproved().is_some();
         Some(
             state
-                .map(|state| Solution { problem: self.problem, state, run: self.run.clone(), cut_off })
+                .map(|state| Solution {
+                    problem: self.problem,
+                    state,
+                    run: self.run.clone(),
+                    cut_off,
+                    clusters: OnceLock::new(),
+                })
                 .map_err(Error::from_halt),
         )
     }

@@ -4,6 +4,7 @@
 mod agreement;
 mod cases;
 mod corners;
+mod daily;
 mod dense;
 mod distances;
 mod evaluate;

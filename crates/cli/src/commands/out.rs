@@ -15,6 +15,14 @@ pub struct Out {
     #[arg(long, value_name = "DIR", help_heading = "Tables")]
     out: Option<PathBuf>,
 
+    /// Keep the cluster ids of DIR, which an earlier run wrote and which may be that of --out, and list the changes
+    #[arg(long, value_name = "DIR", requires = "out", help_heading = "Tables")]
+    previous: Option<PathBuf>,
+
+    /// Write over a folder that has lasting ids, and give them up
+    #[arg(long, requires = "out", conflicts_with = "previous", help_heading = "Tables")]
+    fresh_ids: bool,
+
     /// The kind of file for the tables: parquet holds text, and typed-parquet keeps the types
     #[arg(long, value_enum, value_name = "KIND", default_value_t, requires = "out", help_heading = "Tables")]
     out_format: Kind,
@@ -40,7 +48,8 @@ enum Kind {
 impl Out {
     /// Only the written tables need the columns that the specification does not declare.
     pub fn data(&self) -> Data {
-        Data::new().undeclared(self.out.is_some()).types(self.out_format == Kind::TypedParquet)
+        let data = Data::new().undeclared(self.out.is_some()).types(self.out_format == Kind::TypedParquet);
+        self.previous.iter().fold(data, Data::previous)
     }
 
     /// The settings. A faulty rule is refused here, before any data is read.
@@ -58,7 +67,7 @@ impl Out {
             )),
             (None, rule) => Ok(export.default_pick(rule?)),
         };
-        self.pick.iter().try_fold(Export::new().format(format).raw(self.raw), add)
+        self.pick.iter().try_fold(Export::new().format(format).raw(self.raw).fresh_ids(self.fresh_ids), add)
     }
 
     /// Refuses what could not be written, before the search.
@@ -72,7 +81,8 @@ impl Out {
         let _held = cut_off.then(output::hold);
         output::diagnose(&solution.write_with_warnings(directory, export)?);
         let shown = directory.to_string_lossy();
-        output::note(&format!("Wrote clustered/, merged/ and solution.json in {}", visible(&shown)));
+        let history = if self.previous.is_some() { ", changes.csv, retired.csv, history/" } else { "" };
+        output::note(&format!("Wrote clustered/, merged/{history} and solution.json in {}", visible(&shown)));
         Ok(())
     }
 }

@@ -2,7 +2,7 @@
 
 use clap::Args;
 use clap::builder::{PossibleValuesParser, TypedValueParser};
-use laceplus::{Count, Error, FORMAT, Gap, Merges, Prefer, Solutions, visible};
+use laceplus::{Changes, Count, Error, FORMAT, Gap, Merges, Prefer, Solutions, visible};
 use serde_json::json;
 
 use super::merges::mark_incomplete;
@@ -20,6 +20,7 @@ use crate::session::Session;
   laceplus solve authors.lace
   laceplus solve authors.lace -n 0 --prefer none
   laceplus solve rules.lace --data exports/june --out resolved
+  laceplus solve rules.lace --data exports/july --out resolved --previous resolved
   laceplus solve authors.lace --out resolved --pick Author.name=longest --pick all")]
 pub struct Solve {
     /// How many solutions to print; 0 for all
@@ -78,7 +79,7 @@ impl Solve {
                     None => break,
                 }
             }
-            self.finish(&mut solutions, limit)
+            self.finish(&mut solutions, limit, first.changes())
         })
     }
 
@@ -98,8 +99,13 @@ impl Solve {
         output::piece(Unfinished::JsonList, &[&opening, &json_text(merges)?, "\n"])
     }
 
-    /// Ends the output with the number of solutions, and with what a limit left open.
-    fn finish(&self, solutions: &mut Solutions, mut limit: Option<Error>) -> Outcome {
+    /// Ends the output with the number of solutions, what a limit left open, and what changed since an earlier run.
+    fn finish(
+        &self,
+        solutions: &mut Solutions,
+        mut limit: Option<Error>,
+        changes: Option<Changes>,
+    ) -> Outcome {
         let mut open = Vec::new();
         if let Some((error, components)) = solutions.unproved() {
             (limit, open) = (Some(error), components);
@@ -118,6 +124,9 @@ impl Solve {
         if let Some(Gap { best, bound, .. }) = solutions.gap() {
             fields["gap"] = json!({ "best": best, "bound": bound });
         }
+        if let Some(changes) = changes {
+            fields["changes"] = json!(changes);
+        }
         let mut ending = match (self.format, &open[..]) {
             (Format::Json, _) => format!("],{}", &json_text(&fields)?[1..]),
             (Format::Text, []) if limit.is_some() => {
@@ -131,6 +140,13 @@ impl Solve {
             ),
         };
         ending.extend(solutions.gap().filter(|_| self.format == Format::Text).map(|gap| self.gap(gap)));
+        if let (Format::Text, Some(Changes { new, changed, merged, split, removed, .. })) =
+            (self.format, changes)
+        {
+            ending += &format!(
+                "\nSince the previous run: {new} new, {changed} changed, {merged} merged, {split} split, {removed} removed."
+            );
+        }
         output::piece(Unfinished::Nothing, &[&ending, "\n"])?;
         Ok(if limit.is_some() { Exit::Incomplete } else { Exit::Done })
     }

@@ -4,6 +4,7 @@
 mod ask;
 mod columns;
 mod contract;
+mod daily;
 mod eval;
 mod explain;
 mod faults;

@@ -85,3 +85,31 @@ fn unsure_pairs_bind_nothing_and_are_not_asked_again() {
     let asked = sandbox.run("ask rules.lace --format json").exits(0).json();
     assert_eq!(asked["pairs"], json!([["person:5", "person:6"]]));
 }
+
+#[test]
+fn a_folder_without_history_hands_down_its_ids_from_either_format() {
+    for other in ["csv", "parquet"] {
+        let sandbox = format_1();
+        sandbox.shell(&format!("rm out/*/*.{other}; sed -i /^3,/d people.csv")).exits(0);
+        sandbox.write("visits.csv", "guest,paid\n6,2\n5,2\n2,1.5\n");
+        sandbox.run("solve rules.lace --out out --previous out").exits(0);
+        assert_eq!(
+            sandbox.read("out/changes.csv"),
+            "change,cluster,previous\nchanged,person:3,person:3\n\
+                changed,visit~9142233f95301de1,visit~9142233f95301de1\n"
+        );
+        assert_eq!(sandbox.shell("ls out/merged").stdout, "Person.csv\nVisit.csv\n");
+    }
+}
+
+#[test]
+fn a_folder_with_history_is_continued() {
+    let sandbox = Sandbox::copy_of("tests/stored/history");
+    let tables = || sandbox.shell("tail -n +1 out/*/*.csv out/retired.csv").exits(0).stdout;
+    let stored = tables();
+    sandbox.run("solve rules.lace --out out --previous out").exits(0);
+    assert_eq!((tables(), &sandbox.read("out/changes.csv")[..]), (stored, "change,cluster,previous\n"));
+    sandbox.shell("echo 5,e@x >> people.csv; sed -i s/first/edited/ visits.csv").exits(0);
+    sandbox.run("solve rules.lace --out out --previous out").exits(0);
+    assert_eq!(sandbox.read("out/changes.csv"), "change,cluster,previous\nnew,person:5~2,\n");
+}

@@ -14,7 +14,7 @@ pub use self::source::{Held, Source};
 pub(crate) use self::typed::Spot;
 use crate::sheet::Sheet;
 use crate::texts::Texts;
-use crate::write::{TableFormat, write_table};
+use crate::write::{TableFormat, unescaped, write_table};
 
 /// A column to write.
 pub enum Output<'a> {
@@ -74,6 +74,20 @@ impl<'a> Output<'a> {
             Output::Numbers(sheet) => sheet.number(row).to_string().into(),
             Output::Whole(source) => source.code(row).map_or("", |code| source.spellings().get(code)).into(),
             Output::Picked(picked) => picked.texts.get(row as u32).into(),
+        }
+    }
+}
+
+impl Source<'_> {
+    /// Whether each cell is written as it is spelt, but for a `'` that is known for one against formulas.
+    pub fn is_verbatim_in(&self, format: TableFormat) -> bool {
+        match format {
+            TableFormat::Csv { .. } => {
+                self.spellings().iter().all(|text| unescaped(text).len() == text.len())
+                    && Padding::of(&Output::Whole(*self)).is_empty()
+            }
+            TableFormat::Parquet => true,
+            TableFormat::TypedParquet => false,
         }
     }
 }

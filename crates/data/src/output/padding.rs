@@ -39,6 +39,10 @@ impl<'a> Padding<'a> {
         Padding(times().filter_map(padded).collect())
     }
 
+    pub(super) fn is_empty(&self) -> bool {
+        self.0.is_empty()
+    }
+
     pub(super) fn text<'t>(&'t self, output: &'t Output<'_>, row: usize) -> Cow<'t, str> {
         match output {
             _ if self.0.is_empty() => output.text(row),

@@ -13,24 +13,26 @@ use std::path::{Path, PathBuf};
 
 use rustix::fs::{CWD, RenameFlags, renameat_with};
 
-use super::install::{self, NEW};
+use super::install::{self, NEW, Plan};
 
 /// A directory with more entries than this is a place of work, not a set of outputs, and is not mirrored.
 const MAX_ENTRIES: usize = 1000;
 
 /// Installs the files, or returns `None` with nothing changed if the system does not allow an exchange.
-pub(super) fn at_once(directory: &Path, scratch: &Path, names: &[PathBuf]) -> Option<io::Result<()>> {
+pub(super) fn at_once(directory: &Path, scratch: &Path, plan: &Plan) -> Option<io::Result<()>> {
     // Two runs that exchanged one directory at once would each hand back the other's stand-in.
     let turn = fs::File::open(directory.parent()?).ok()?;
     turn.try_lock().ok()?;
     let beside =
         tempfile::Builder::new().prefix(".laceplus-exchange-").tempdir_in(directory.parent()?).ok()?;
     let (aside, scratch_path) = (beside.path(), directory.join(scratch));
-    let mut mirror = Mirror { skipped: &scratch_path, linked: HashSet::new(), entries: 0 };
+    let skipped =
+        plan.removed.iter().map(|name| directory.join(name)).chain([scratch_path.clone()]).collect();
+    let mut mirror = Mirror { skipped, linked: HashSet::new(), entries: 0 };
     mirror.link(&scratch_path.join(NEW), aside).ok()?;
     mirror.link(directory, aside).ok()?;
     exchange(directory, aside).ok()?;
-    let installed = install::one_by_one(aside, scratch, names);
+    let installed = install::one_by_one(aside, scratch, plan);
     if let Err(error) = exchange(directory, aside) {
         // The real directory is the hidden one now, and must outlive this function.
         _ = beside.keep();
@@ -46,14 +48,14 @@ fn exchange(one: &Path, other: &Path) -> io::Result<()> {
     Ok(renameat_with(CWD, one, CWD, other, RenameFlags::EXCHANGE)?)
 }
 
-struct Mirror<'a> {
-    skipped: &'a Path,
+struct Mirror {
+    skipped: Vec<PathBuf>,
     /// The inodes of the files that were linked.
     linked: HashSet<u64>,
     entries: usize,
 }
 
-impl Mirror<'_> {
+impl Mirror {
     /// Links every file under `from` into `to`, except where `to` has one already.
     fn link(&mut self, from: &Path, to: &Path) -> io::Result<()> {
         for entry in fs::read_dir(from)? {
@@ -62,7 +64,7 @@ impl Mirror<'_> {
             self.entries += 1;
             if self.entries > MAX_ENTRIES {
                 return Err(io::ErrorKind::Unsupported.into());
-            } else if source == self.skipped {
+            } else if self.skipped.contains(&source) {
                 continue;
             } else if entry.file_type()?.is_dir() {
                 fs::create_dir_all(&copy)?;

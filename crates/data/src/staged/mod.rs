@@ -9,7 +9,7 @@ use std::fs::{self, File};
 use std::io::{self, BufWriter, ErrorKind, Write};
 use std::path::{Component, Path, PathBuf};
 
-use self::install::NEW;
+use self::install::{NEW, Plan};
 use self::scratch::Scratch;
 pub use self::scratch::discard_staged;
 use crate::error::{DataError, excerpt, origin_of};
@@ -25,7 +25,7 @@ pub struct Staged {
     is_directory: bool,
     /// None for a device or a pipe, which is written directly.
     scratch: Option<Scratch>,
-    names: Vec<PathBuf>,
+    plan: Plan,
     failure: Option<DataError>,
 }
 
@@ -65,7 +65,7 @@ impl Staged {
         scratch: Option<Scratch>,
     ) -> Self {
         let (shown, inputs) = (path.to_owned(), inputs.to_vec());
-        Self { shown, target, inputs, is_directory, scratch, names: Vec::new(), failure: None }
+        Self { shown, target, inputs, is_directory, scratch, plan: Plan::default(), failure: None }
     }
 
     /// Writes one file. `name` is relative and may hold `/`; for a single file it is empty.
@@ -85,17 +85,31 @@ impl Staged {
             .map_err(|error| unwritable(&shown, &error))
         });
         match &written {
-            Ok(()) => self.names.push(name.into()),
+            Ok(()) => self.plan.written.push(name.into()),
             Err(error) => self.failure = Some(error.clone()),
         }
         written
+    }
+
+    /// Whether a file of this name was written.
+    pub fn has(&self, name: &str) -> bool {
+        self.plan.written.iter().any(|written| written == name)
+    }
+
+    /// Lets a file of the directory go when the others appear. It stays if it is written too, or could not be.
+    pub fn remove(&mut self, name: &str) {
+        let target = self.target.join(name);
+        let is_planned = self.plan.names().any(|planned| planned == name);
+        if !is_planned && target.is_file() && self.admit(name, &target, &target).is_ok() {
+            self.plan.removed.push(name.into());
+        }
     }
 
     fn admit(&self, name: &str, shown: &Path, target: &Path) -> Result<(), DataError> {
         if !self.is_directory {
             return Ok(());
         }
-        if name.is_empty() || !Path::new(name).components().all(|part| matches!(part, Component::Normal(_))) {
+        if !is_inside(name) {
             return Err(refusal(&self.shown, &format!("{} is not a name inside it", excerpt(name))));
         }
         refuse_input(shown, target, &self.inputs)?;
@@ -126,13 +140,23 @@ impl Staged {
 
     fn update(&self, scratch: &Path) -> io::Result<()> {
         #[cfg(any(target_os = "linux", target_os = "macos"))]
-        if self.names.len() > 1
-            && let Some(outcome) = exchange::at_once(&self.target, scratch, &self.names)
+        if self.plan.names().count() > 1
+            && let Some(outcome) = exchange::at_once(&self.target, scratch, &self.plan)
         {
             return outcome;
         }
-        install::one_by_one(&self.target, scratch, &self.names)
+        install::one_by_one(&self.target, scratch, &self.plan)
     }
+}
+
+/// Makes a directory whole, if a process died while it moved files into it.
+pub fn finish_interrupted(directory: &Path) -> Result<(), DataError> {
+    scratch::sweep(directory)
+        .map_err(|error| DataError::io("finish the interrupted write to", directory, &error))
+}
+
+fn is_inside(name: &str) -> bool {
+    !name.is_empty() && Path::new(name).components().all(|part| matches!(part, Component::Normal(_)))
 }
 
 fn fill_buffered(

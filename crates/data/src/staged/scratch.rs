@@ -5,6 +5,8 @@ use std::io;
 use std::path::{Path, PathBuf};
 use std::sync::{Mutex, MutexGuard, PoisonError};
 
+use super::install;
+
 const PREFIX: &str = ".laceplus-partial-";
 const LOCK: &str = "lock";
 
@@ -42,7 +44,8 @@ pub(super) struct Scratch {
 
 impl Scratch {
     pub(super) fn new(parent: &Path) -> io::Result<Self> {
-        sweep(parent);
+        // What cannot be finished stays where it is, and is no obstacle to other outputs.
+        _ = sweep(parent);
         let mut live = live();
         let paths = live.as_mut().ok_or_else(interrupted)?;
         let directory = tempfile::Builder::new().prefix(PREFIX).tempdir_in(parent);
@@ -79,15 +82,24 @@ fn lock(directory: &Path) -> io::Result<File> {
     Ok(file)
 }
 
-/// Removes the scratch directories of processes that are gone.
-fn sweep(parent: &Path) {
+/// Removes the scratch directories of processes that are gone, after finishing any commit that they began.
+pub(super) fn sweep(parent: &Path) -> io::Result<()> {
+    let mut outcome = Ok(());
     for entry in fs::read_dir(parent).into_iter().flatten().flatten() {
         let path = entry.path();
         if entry.file_name().to_string_lossy().starts_with(PREFIX)
             && entry.file_type().is_ok_and(|kind| kind.is_dir())
-            && File::open(path.join(LOCK)).is_ok_and(|file| file.try_lock().is_ok())
+            && let Ok(lock) = File::open(path.join(LOCK))
+            && lock.try_lock().is_ok()
         {
-            _ = fs::remove_dir_all(path);
+            match install::resume(parent, &path) {
+                Ok(()) => {
+                    drop(lock);
+                    _ = fs::remove_dir_all(path);
+                }
+                failed => outcome = failed,
+            }
         }
     }
+    outcome
 }

@@ -186,3 +186,39 @@ fn an_interrupt_or_a_crash_leaves_no_output() {
     run("done");
     assert_eq!(tree(root.path()), ["out/a=done", "out/mine=m", "out/sub/b=done"]);
 }
+
+#[test]
+fn files_go_with_the_commit_unless_they_are_written_or_are_inputs() {
+    for others in [0, 1100] {
+        let root = tempdir().unwrap();
+        let out = root.path().join("out");
+        stage(&out, "1").commit().unwrap();
+        fs::write(out.join("input"), "i").unwrap();
+        (0..others).for_each(|index| fs::write(out.join(format!("x{index}")), "").unwrap());
+        let mut staged = Staged::directory(&out, &[out.join("input")]).unwrap();
+        put(&mut staged, "a", "2").unwrap();
+        ["a", "sub/b", "input", "absent", "../out/input"].iter().for_each(|name| staged.remove(name));
+        assert!(out.join("sub/b").exists());
+        staged.commit().unwrap();
+        let after = tree(root.path());
+        assert_eq!(
+            (&after[..2], after.len()),
+            (&["out/a=2", "out/input=i"].map(String::from)[..], 2 + others)
+        );
+    }
+}
+
+#[test]
+fn a_commit_that_a_dead_process_began_is_finished() {
+    let root = tempdir().unwrap();
+    let scratch = root.path().join(".laceplus-partial-dead");
+    fs::create_dir_all(scratch.join("new/sub")).unwrap();
+    for (name, content) in [("lock", ""), ("new/sub/b", "2"), ("journal", r#"[["a","sub/b"],["c"]]"#)] {
+        fs::write(scratch.join(name), content).unwrap();
+    }
+    for (name, content) in [("a", "2"), ("c", "1")] {
+        fs::write(root.path().join(name), content).unwrap();
+    }
+    laceplus_data::finish_interrupted(root.path()).unwrap();
+    assert_eq!(tree(root.path()), ["a=2", "sub/b=2"]);
+}
