@@ -19,6 +19,10 @@ pub struct Shared {
     #[arg(long, value_name = "FILE", help_heading = "Input")]
     pub decisions: Vec<PathBuf>,
 
+    /// Take TF-IDF weights, frequencies, day orders and decimal marks from a file that `freeze` wrote
+    #[arg(long, value_name = "FILE", help_heading = "Input")]
+    pub statistics: Option<PathBuf>,
+
     /// Exempt, and list, the violations of denials that the data has before any merge
     #[arg(long, help_heading = "Input")]
     pub tolerate: bool,

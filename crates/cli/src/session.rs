@@ -94,6 +94,7 @@ impl Shared {
         let mut data =
             self.decisions.iter().fold(data(&specification).tolerate(self.tolerate), Data::decisions);
         data = self.data.iter().fold(data, Data::directory);
+        data = self.statistics.iter().fold(data, Data::statistics);
         let problem = Problem::new(&specification, &data, &run)?;
         output::diagnose(problem.warnings());
         if self.tolerate {

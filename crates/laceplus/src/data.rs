@@ -14,6 +14,7 @@ pub struct Data {
     pub(crate) decisions: Vec<PathBuf>,
     pub(crate) optional_decisions: bool,
     pub(crate) tolerate: bool,
+    pub(crate) statistics: Option<PathBuf>,
     pub(crate) keep: Keep,
     pub(crate) types: bool,
     pub(crate) previous: Option<PathBuf>,
@@ -63,6 +64,13 @@ impl Data {
     #[must_use]
     pub fn optional_decisions(self, optional: bool) -> Data {
         Data { optional_decisions: optional, ..self }
+    }
+
+    /// Takes TF-IDF weights, frequencies and the conventions of numbers and dates from a file of
+    /// [`Statistics`](crate::Statistics), and not from the rows.
+    #[must_use]
+    pub fn statistics(self, path: impl Into<PathBuf>) -> Data {
+        Data { statistics: Some(path.into()), ..self }
     }
 
     /// Whether to exempt exactly those matches of denials that hold before any merge.

@@ -51,6 +51,7 @@ mod solution;
 mod solution_file;
 mod specification;
 mod starter;
+mod statistics;
 mod verify;
 
 pub use check::{Check, Route, RuleCost, TableSize, Violation};
@@ -71,6 +72,7 @@ pub use solution::{Count, Gap, Prefer, Solution, Solutions};
 pub use solution_file::{Fingerprint, SolutionFile};
 pub use specification::Specification;
 pub use starter::{Draft, Starter, starter};
+pub use statistics::Statistics;
 pub use verify::Fault;
 
 /// The version of the JSON that this release writes, as its `"format"` field.

@@ -10,7 +10,7 @@ use laceplus_reason::{Cache, Reasoner};
 use laceplus_store::{Database, Item, Position};
 use laceplus_translate::Whole;
 
-use crate::{Data, Diagnostic, Error, Merges, Run, Specification};
+use crate::{Data, Diagnostic, Error, Merges, Run, Specification, Statistics};
 
 /// A specification with its data, ready for any task. What one task learns, the next reuses.
 pub struct Problem {
@@ -55,7 +55,9 @@ impl Problem {
             source.paths.retain(|path| path == "-" || is_read(&directory.join(path)));
         }
         present.decisions.retain(|source| !source.paths.is_empty());
+        let frozen = data.statistics.as_deref().map(|path| Statistics::open_for(path, spec)).transpose()?;
         let inputs = Inputs {
+            frozen: frozen.map(|statistics| statistics.0.into()),
             directory: directory.to_owned(),
             memory: data.tables.iter().map(|(name, table)| (&name[..], table)).collect(),
             decisions: &decisions,
@@ -72,7 +74,12 @@ impl Problem {
         }
         let (mut db, warnings) = loaded.map_err(|faults| Error::refusal(Diagnostic::about(spec, faults)))?;
         db.tolerate = data.tolerate;
-        let files = inputs.files(&present).into_iter().chain(specification.path.clone()).collect();
+        let files = inputs
+            .files(&present)
+            .into_iter()
+            .chain(specification.path.clone())
+            .chain(data.statistics.clone())
+            .collect();
         let open = |folder| {
             run.install(|| run.budget.stage("previous", || Previous::open(&db, folder, &run.budget)))
         };

@@ -6,10 +6,10 @@ use std::path::Path;
 use rayon::prelude::*;
 use serde::{Deserialize, Serialize};
 
-use crate::{Error, FORMAT, Merges, Problem, Run};
+use crate::{Error, FORMAT, Merges, Problem, Run, statistics};
 
 /// A hash of each column's cells in row order. Cells are named by row number, so a stored solution
-/// means what it says only on data with the same fingerprint.
+/// means what it says only on data with the same fingerprint. Frozen statistics have a hash in it too.
 #[derive(Clone, Debug, PartialEq, Eq, Serialize, Deserialize)]
 #[serde(transparent)]
 pub struct Fingerprint(BTreeMap<String, String>);
@@ -30,6 +30,9 @@ pub struct SolutionFile {
     #[serde(default, skip_serializing_if = "std::ops::Not::not")]
     pub incomplete: bool,
 }
+
+/// The key of the frozen statistics in a fingerprint. That of a column has a dot.
+const STATISTICS: &str = "statistics";
 
 fn first_format() -> u32 {
     1
@@ -64,6 +67,10 @@ impl SolutionFile {
         let file = file.map_err(|cause| refuse(format!("it is no solution file: {cause}")).help(help))?;
         if let Some(stored) = &file.fingerprint {
             let now = problem.fingerprint(run).0;
+            if stored.0.get(STATISTICS).is_some_and(|hash| now.get(STATISTICS) != Some(hash)) {
+                let error = refuse("it was written with frozen statistics that this run lacks".to_owned());
+                return Err(error.help("give the same file with --statistics, or solve again"));
+            }
             if let Some((column, _)) =
                 stored.0.iter().find(|(column, hash)| now.get(*column).is_some_and(|now| now != *hash))
             {
@@ -91,8 +98,9 @@ impl Problem {
                 format!("{:016x}", self.db.fingerprint(t, c)),
             )
         };
-        Fingerprint(
-            run.install(|| run.budget.stage("fingerprint", || columns.into_par_iter().map(hash).collect())),
-        )
+        let frozen = self.db.frozen.par_iter().map(|it| (STATISTICS.to_owned(), statistics::checksum(it)));
+        Fingerprint(run.install(|| {
+            run.budget.stage("fingerprint", || columns.into_par_iter().map(hash).chain(frozen).collect())
+        }))
     }
 }

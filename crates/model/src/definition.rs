@@ -135,6 +135,11 @@ impl Definition {
         matches!(self, Definition::Test(test) if test.measure == Measure::Equal && test.cleaners.is_empty())
     }
 
+    /// Whether a test weighs by a corpus.
+    pub fn has_tfidf(&self) -> bool {
+        self.tests().iter().any(|test| test.measure.is_tfidf())
+    }
+
     /// Its tests, in the order written.
     pub fn tests(&self) -> Vec<&Test> {
         match self {
@@ -204,6 +209,11 @@ impl Measure {
     /// The measure with this [`name`](Self::name).
     pub fn from_name(name: &str) -> Option<Measure> {
         Measure::ALL.into_iter().find(|measure| measure.name() == name)
+    }
+
+    /// Whether it weighs by a corpus.
+    pub fn is_tfidf(self) -> bool {
+        matches!(self, Measure::TfIdf | Measure::TrigramTfIdf)
     }
 
     /// Whether the threshold is a greatest distance rather than a least score.

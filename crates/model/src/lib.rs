@@ -17,6 +17,7 @@ mod rings;
 mod score;
 pub mod sets;
 mod spec;
+mod statistics;
 mod thresholds;
 mod union_find;
 
@@ -34,5 +35,6 @@ pub use order::{Order, Scale};
 pub use rings::{Rings, Union};
 pub use score::*;
 pub use spec::*;
+pub use statistics::{Conventions, Counts, Statistics, TableStatistics};
 pub use thresholds::Thresholds;
 pub use union_find::{Labels, UnionFind, connect};

@@ -213,6 +213,16 @@ impl Score {
     }
 }
 
+impl ScoreItem {
+    /// Whether a condition or a term weighs by a corpus.
+    pub fn has_tfidf(&self) -> bool {
+        let weighs = |term: &GradedTerm| matches!(term.grade, Grade::Measure(measure) if measure.is_tfidf());
+        self.cases
+            .iter()
+            .any(|case| case.terms.iter().any(weighs) || case.definition().is_some_and(Definition::has_tfidf))
+    }
+}
+
 impl Case {
     /// Whether it has no condition.
     pub fn is_unconditional(&self) -> bool {

@@ -22,6 +22,7 @@ mod postings;
 mod probe;
 mod readers;
 mod records;
+mod row_counts;
 mod scorer;
 mod spread;
 #[cfg(test)]
@@ -34,5 +35,6 @@ pub use linkage::Groups;
 pub use pairs::Reaching;
 pub use probe::Found;
 pub use records::{Record, Source};
+pub use row_counts::RowCounts;
 pub use scorer::Scorer;
 pub use spread::Spread;

@@ -87,7 +87,8 @@ pub(crate) fn candidates(
     let mut pairs = Vec::new();
     if !definition.tests().is_empty() {
         // The item has used these cleaners, so they do not fail. If they did, the pairs would go unlisted.
-        let prepared = Prepared::new(definition, item.values.len(), &item.texts());
+        let prepared =
+            Prepared::with_corpus(definition, item.values.len(), &item.texts(), item.corpus.as_deref());
         let right = (!symmetric).then_some(item.domains[1].as_slice());
         pairs = prepared.map_err(|_| JoinError::TooManyPairs)?.join(&item.domains[0], right, most, stop)?;
     }

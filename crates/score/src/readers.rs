@@ -7,6 +7,8 @@ use laceplus_similarity::{Gauge, Pipeline, bound};
 use rayon::prelude::*;
 use rustc_hash::FxHashMap;
 
+use crate::RowCounts;
+
 /// A measure on an item's values.
 pub(crate) struct Reader {
     pub measure: Measure,
@@ -77,6 +79,11 @@ impl Check {
     }
 }
 
+/// The rarity of a cleaned text. One that no row holds, such as one that only merges bring, counts as in one.
+pub(crate) fn bits(text: &str, rows: u64, holders: u64) -> f64 {
+    if text.is_empty() { 0.0 } else { (rows.max(1) as f64 / holders.max(1) as f64).log2() }
+}
+
 /// How rare each of an item's values is, once cleaned.
 pub(crate) struct Rarity {
     pub cleaners: Vec<Cleaner>,
@@ -94,6 +101,7 @@ impl Rarity {
         cleaners: &[Cleaner],
         texts: &[(u32, &str)],
         cells: impl Iterator<Item = (&'a [u32], u32)>,
+        frozen: Option<RowCounts>,
     ) -> Result<Rarity, String> {
         let pipeline = Pipeline::new(cleaners)?;
         let cleaned: Vec<Cow<str>> =
@@ -112,10 +120,9 @@ impl Rarity {
                 *count += u64::from(copies) * u64::from(std::mem::replace(last, cell) != cell);
             }
         }
-        let bits = |(text, &class): (&Cow<str>, &u32)| match text.is_empty() {
-            true => 0.0,
-            // A value that only merges bring counts as in one row.
-            false => (rows.max(1) as f64 / counts[class as usize].0.max(1) as f64).log2(),
+        let bits = |(text, &class): (&Cow<str>, &u32)| match &frozen {
+            Some(frozen) => frozen.rarity(text),
+            None => bits(text, rows, counts[class as usize].0),
         };
         let bits: Vec<f64> = cleaned.iter().zip(&classes).map(bits).collect();
         let shared = (0..texts.len()).filter(|&slot| classes[slot] as usize != slot);

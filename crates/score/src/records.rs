@@ -3,7 +3,7 @@
 use std::borrow::Cow;
 use std::collections::hash_map::Entry;
 
-use laceplus_model::{IdVec, Row, Score, Value, sets};
+use laceplus_model::{Counts, IdVec, Row, Score, Value, sets};
 use rayon::prelude::*;
 use rustc_hash::FxHashMap;
 use xxhash_rust::xxh3::xxh3_64_with_seed;
@@ -39,6 +39,16 @@ pub trait Source: Sync {
 
     /// The pairs of these values that a listed similarity relates, either way round.
     fn listed(&self, similarity: usize, values: &[Value]) -> Vec<(Value, Value)>;
+
+    /// The distinct texts that TF-IDF counts for two columns, if those are frozen.
+    fn frozen_corpus(&self, _columns: [(usize, usize); 2]) -> Option<Vec<String>> {
+        None
+    }
+
+    /// The counts that `rarity` reads for a column, if those are frozen.
+    fn frozen_counts(&self, _table: usize, _column: usize) -> Option<&Counts> {
+        None
+    }
 }
 
 /// The records of one table.

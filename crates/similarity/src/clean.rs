@@ -12,7 +12,7 @@ use crate::forms::{ascii_digit, plain_forms};
 use crate::phone::Dialler;
 use crate::substitute::Substitution;
 
-type Step = Box<dyn Fn(&str) -> String + Sync>;
+type Step = Box<dyn Fn(&str) -> String + Send + Sync>;
 
 /// Cleaners with their patterns compiled.
 pub struct Pipeline(Vec<Step>);
@@ -157,7 +157,7 @@ fn sort_tokens(text: &str) -> String {
 }
 
 /// Codes each word of Latin letters. Any other word stays, lest all such words be alike.
-fn phonetic(encoder: impl Encoder + Sync + 'static) -> Step {
+fn phonetic(encoder: impl Encoder + Send + Sync + 'static) -> Step {
     Box::new(move |text| {
         let code = |word: &str| {
             let letters: String = unaccent(word).chars().filter(|&c| !is_separator(c)).collect();

@@ -127,6 +127,20 @@ pub fn bound(test: &Test) -> f64 {
     if test.measure.is_distance() { test.threshold + TOLERANCE } else { test.threshold - TOLERANCE }
 }
 
+/// The evidence in `0..=1` that a test's score or distance gives.
+#[inline]
+pub(crate) fn strength(measure: Measure, threshold: f64, value: Option<f64>) -> f64 {
+    match value {
+        None => 0.0,
+        // Scaled by the threshold, so that days, edits and kilometres rank alike: one half at the limit.
+        Some(distance) if measure.is_distance() => {
+            let scale = if threshold > 0.0 { threshold.min(f64::MAX) } else { 0.5 };
+            1.0 / (1.0 + distance / scale)
+        }
+        Some(score) => score.clamp(0.0, 1.0),
+    }
+}
+
 /// One measure over cleaned texts.
 pub(crate) trait Scorer: Send + Sync + 'static {
     /// The score or distance, unless a text is empty or unreadable.
@@ -209,15 +223,7 @@ impl<S: Scorer> Comparison for Leaf<S> {
     }
 
     fn strength(&self, a: u32, b: u32) -> f64 {
-        match self.scorer.value(a, b) {
-            None => 0.0,
-            // Scaled by the threshold, so that days, edits and kilometres rank alike: one half at the limit.
-            Some(distance) if self.measure.is_distance() => {
-                let scale = if self.threshold > 0.0 { self.threshold.min(f64::MAX) } else { 0.5 };
-                1.0 / (1.0 + distance / scale)
-            }
-            Some(score) => score.clamp(0.0, 1.0),
-        }
+        strength(self.measure, self.threshold, self.scorer.value(a, b))
     }
 
     fn read(&self, a: u32, b: u32, out: &mut Vec<Reading>) {

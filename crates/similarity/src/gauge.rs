@@ -5,6 +5,7 @@ use laceplus_model::{Cleaner, Measure};
 use crate::comparison::{Scorer, Wrapper};
 use crate::keys::Spans;
 use crate::prepared::scorer;
+use crate::sets::Corpus;
 use crate::texts::Texts;
 
 /// A measure made ready for a list of texts, each named by its place in the list.
@@ -26,7 +27,21 @@ impl Gauge {
     /// # Errors
     /// When a cleaner cannot be used.
     pub fn new(measure: Measure, cleaners: &[Cleaner], texts: &[(u32, &str)]) -> Result<Gauge, String> {
-        Ok(Gauge(scorer(measure, &Texts::cleaned(texts, cleaners)?, 1.0, Boxing)))
+        Gauge::with_corpus(measure, cleaners, texts, None)
+    }
+
+    /// The same, with the distinct texts that TF-IDF counts instead, if those are frozen.
+    ///
+    /// # Errors
+    /// As [`Gauge::new`].
+    pub fn with_corpus(
+        measure: Measure,
+        cleaners: &[Cleaner],
+        texts: &[(u32, &str)],
+        corpus: Option<&[String]>,
+    ) -> Result<Gauge, String> {
+        let corpus = Corpus::of(measure, cleaners, corpus)?;
+        Ok(Gauge(scorer(measure, &Texts::cleaned(texts, cleaners)?, corpus.as_ref(), 1.0, Boxing)))
     }
 
     /// The score or distance, unless a text is empty after cleaning, or unreadable.

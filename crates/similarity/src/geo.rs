@@ -3,6 +3,7 @@
 use std::f64::consts::PI;
 use std::sync::Arc;
 
+use crate::catalogue::{Probing, Shelf};
 use crate::comparison::{Cost, Finder, SLACK, Scorer, Stop, dedup_from};
 use crate::postings::{Entry, Postings};
 use crate::quantities::read_degrees;
@@ -47,10 +48,13 @@ fn length(a: Vector, sign: f64, b: Vector) -> f64 {
     a.iter().zip(b).map(|(a, b)| (a + sign * b) * (a + sign * b)).sum::<f64>().sqrt()
 }
 
+fn kilometres(a: Vector, b: Vector) -> f64 {
+    2.0 * RADIUS_KM * length(a, -1.0, b).atan2(length(a, 1.0, b))
+}
+
 impl Scorer for Points {
     fn value(&self, a: u32, b: u32) -> Option<f64> {
-        let (a, b) = (self.vector(a)?, self.vector(b)?);
-        Some(2.0 * RADIUS_KM * length(a, -1.0, b).atan2(length(a, 1.0, b)))
+        Some(kilometres(self.vector(a)?, self.vector(b)?))
     }
 
     fn passes(&self, a: u32, b: u32, _stop: Stop) -> bool {
@@ -59,9 +63,7 @@ impl Scorer for Points {
     }
 
     fn finder(self: Arc<Self>, slots: &[u32]) -> Box<dyn Finder> {
-        let entry = |&slot: &u32| Some(Entry::new(self.vector(slot)?.map(|axis| self.cell(axis)), slot));
-        let cells = Postings::new(slots.iter().filter_map(entry).collect());
-        Box::new(Grid { points: self, cells })
+        Box::new(Grid::new(self, slots.iter().copied()))
     }
 
     fn cost(&self) -> Cost {
@@ -69,15 +71,25 @@ impl Scorer for Points {
     }
 }
 
-struct Grid {
+pub(crate) struct Grid {
     points: Arc<Points>,
     cells: Postings,
 }
 
 impl Finder for Grid {
     fn candidates(&self, slot: u32, out: &mut Vec<u32>) {
-        let points = &self.points;
-        let Some(vector) = points.vector(slot) else { return };
+        self.around(self.points.vector(slot), out);
+    }
+}
+
+impl Grid {
+    pub fn new(points: Arc<Points>, slots: impl Iterator<Item = u32>) -> Grid {
+        let entry = |slot| Some(Entry::new(points.vector(slot)?.map(|axis| points.cell(axis)), slot));
+        Grid { cells: Postings::new(slots.filter_map(entry).collect()), points }
+    }
+
+    fn around(&self, vector: Option<Vector>, out: &mut Vec<u32>) {
+        let (points, Some(vector)) = (&self.points, vector) else { return };
         let [xs, ys, zs] =
             vector.map(|axis| points.cell(axis - points.reach)..=points.cell(axis + points.reach));
         let from = out.len();
@@ -87,5 +99,23 @@ impl Finder for Grid {
             }
         }
         dedup_from(out, from);
+    }
+}
+
+impl Shelf for Grid {
+    fn probe(&self, text: &str) -> Box<dyn Probing + '_> {
+        Box::new(Point(self, read_point(text)))
+    }
+}
+
+struct Point<'a>(&'a Grid, Option<Vector>);
+
+impl Probing for Point<'_> {
+    fn value(&self, slot: u32) -> Option<f64> {
+        Some(kilometres(self.1?, self.0.points.vector(slot)?))
+    }
+
+    fn candidates(&self, _bound: f64, out: &mut Vec<u32>) {
+        self.0.around(self.1, out);
     }
 }

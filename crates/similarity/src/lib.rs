@@ -2,8 +2,10 @@
 //!
 //! A [`Definition`](laceplus_model::Definition) and the texts it will be asked about make a [`Prepared`]. Inside, each test is a scorer,
 //! which decides one pair exactly, and a finder, which proposes a superset of a value's partners.
+//! A [`Catalogue`] does the same for texts that come later, one at a time.
 
 mod bits;
+mod catalogue;
 mod clean;
 mod combined;
 mod comparison;
@@ -25,6 +27,7 @@ mod spelling;
 mod substitute;
 mod texts;
 
+pub use catalogue::{Catalogue, Library, Probe};
 pub use clean::Pipeline;
 pub use comparison::{Access, Reading, Stop, bound};
 pub use forms::{ascii_digit, plain_forms};

@@ -5,6 +5,7 @@ use std::sync::Arc;
 
 use rayon::slice::ParallelSliceMut;
 
+use crate::catalogue::{Probing, Shelf};
 use crate::comparison::{Cost, Finder, Scorer, Stop};
 use crate::keys::{NO_NODE, Spans};
 use crate::texts::Texts;
@@ -124,14 +125,48 @@ struct Window<S: Scale> {
 
 impl<S: Scale> Finder for Window<S> {
     fn candidates(&self, slot: u32, out: &mut Vec<u32>) {
-        let Some(point) = self.line.points[slot as usize] else { return };
+        self.around(self.line.points[slot as usize], self.line.greatest, out);
+    }
+}
+
+impl<S: Scale> Window<S> {
+    fn around(&self, point: Option<S::Point>, greatest: f64, out: &mut Vec<u32>) {
+        let Some(point) = point else { return };
         let [low, high] = S::turns(point).map(|turn| self.sorted.partition_point(|&(other, _)| other < turn));
-        let near = |entry: &&(S::Point, u32)| S::distance(point, entry.0) <= self.line.greatest;
+        let near = |entry: &&(S::Point, u32)| S::distance(point, entry.0) <= greatest;
         // The partners in a stretch lie at one of its ends.
         for stretch in [&self.sorted[..low], &self.sorted[low..high], &self.sorted[high..]] {
             let first = stretch.iter().take_while(near).count();
             let last = stretch[first..].iter().rev().take_while(near);
             out.extend(stretch[..first].iter().chain(last).map(|&(_, other)| other));
         }
+    }
+}
+
+/// A window, for any distance, with the way to read another point.
+pub(crate) struct LineShelf<S: Scale>(Window<S>, fn(&str) -> Option<S::Point>);
+
+impl<S: Scale> LineShelf<S> {
+    pub fn new(texts: &Texts, read: fn(&str) -> Option<S::Point>) -> LineShelf<S> {
+        let line = Arc::new(Line::new(texts, read, f64::INFINITY));
+        LineShelf(Window { sorted: line.sorted(0..texts.len() as u32), line }, read)
+    }
+}
+
+impl<S: Scale> Shelf for LineShelf<S> {
+    fn probe(&self, text: &str) -> Box<dyn Probing + '_> {
+        Box::new(Point(&self.0, self.1(text)))
+    }
+}
+
+struct Point<'a, S: Scale>(&'a Window<S>, Option<S::Point>);
+
+impl<S: Scale> Probing for Point<'_, S> {
+    fn value(&self, slot: u32) -> Option<f64> {
+        Some(S::distance(self.1?, self.0.line.points[slot as usize]?))
+    }
+
+    fn candidates(&self, bound: f64, out: &mut Vec<u32>) {
+        self.0.around(self.1, bound, out);
     }
 }

@@ -23,11 +23,14 @@ pub(crate) struct Names {
 impl Names {
     pub fn new(texts: &Texts, least: f64) -> Names {
         let forms = Texts::build(texts.len(), |slot, out| write_form(texts.get(slot), out));
-        let keys = forms.map(|form| match parts(form) {
-            ["", ..] => NO_KEY,
-            [surname, _, given] => FxBuildHasher.hash_one((surname, given.chars().next())) as u32 % NO_KEY,
-        });
-        Names { forms, keys: keys.into(), least }
+        Names { keys: forms.map(key).into(), forms, least }
+    }
+}
+
+pub(crate) fn key(form: &str) -> u32 {
+    match parts(form) {
+        ["", ..] => NO_KEY,
+        [surname, _, given] => FxBuildHasher.hash_one((surname, given.chars().next())) as u32 % NO_KEY,
     }
 }
 
@@ -41,7 +44,7 @@ fn is_initial(word: &str) -> bool {
     letters.next().is_some_and(char::is_lowercase) && letters.next().is_none()
 }
 
-fn write_form(text: &str, out: &mut String) {
+pub(crate) fn write_form(text: &str, out: &mut String) {
     let text = text.to_lowercase().replace(['\'', '’'], "");
     let mut all: Vec<&str> = words(&text).collect();
     let has_suffix = all.len() > 2 && all.last().is_some_and(|last| SUFFIXES.contains(last));
@@ -74,7 +77,7 @@ fn given_names_fit(fewer: &str, more: &str) -> bool {
         && fewer.all(|a| more.any(|b| words_agree(a, b)))
 }
 
-fn forms_agree(a: &str, b: &str) -> bool {
+pub(crate) fn forms_agree(a: &str, b: &str) -> bool {
     let ([a_surname, a_suffix, a_given], [b_surname, b_suffix, b_given]) = (parts(a), parts(b));
     a_surname == b_surname
         && (a_suffix == b_suffix || a_suffix.is_empty() || b_suffix.is_empty())

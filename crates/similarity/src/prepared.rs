@@ -14,7 +14,7 @@ use crate::line::{Absolute, Line, Relative, Seconds};
 use crate::listed::Listed;
 use crate::names::Names;
 use crate::quantities::{read_day, read_instant, read_number};
-use crate::sets::Sets;
+use crate::sets::{Corpus, Sets};
 use crate::spelling::Spelling;
 use crate::texts::Texts;
 
@@ -48,10 +48,23 @@ impl<I: Id> Prepared<I> {
     /// # Errors
     /// When a `replace` pattern is not a regular expression.
     pub fn new(definition: &Definition, universe: usize, values: &[(I, &str)]) -> Result<Self, String> {
+        Prepared::with_corpus(definition, universe, values, None)
+    }
+
+    /// The same, with the distinct texts that TF-IDF counts in place of the values, if those are frozen.
+    ///
+    /// # Errors
+    /// As [`Prepared::new`].
+    pub fn with_corpus(
+        definition: &Definition,
+        universe: usize,
+        values: &[(I, &str)],
+        corpus: Option<&[String]>,
+    ) -> Result<Self, String> {
         let id_of_slot: Vec<I> = values.iter().map(|&(id, _)| id).collect();
         let longest = values.iter().map(|(_, text)| text.len()).max().unwrap_or(0);
         let numbered: Vec<(u32, &str)> = values.iter().map(|&(id, text)| (id.number(), text)).collect();
-        Ok(Prepared::assemble(compile(definition, &numbered)?, universe, id_of_slot, longest))
+        Ok(Prepared::assemble(compile(definition, &numbered, corpus)?, universe, id_of_slot, longest))
     }
 
     /// The symmetric and reflexive relation that holds these pairs.
@@ -176,19 +189,31 @@ impl<I: Id> Prepared<I> {
     }
 }
 
-fn compile(definition: &Definition, values: &[(u32, &str)]) -> Result<Box<dyn Comparison>, String> {
-    let each =
-        |parts: &[Definition]| parts.iter().map(|part| compile(part, values)).collect::<Result<_, _>>();
+fn compile(
+    definition: &Definition,
+    values: &[(u32, &str)],
+    corpus: Option<&[String]>,
+) -> Result<Box<dyn Comparison>, String> {
+    let each = |parts: &[Definition]| {
+        parts.iter().map(|part| compile(part, values, corpus)).collect::<Result<_, _>>()
+    };
     let test = match definition {
         Definition::All(parts) => return Ok(Box::new(All::new(each(parts)?))),
         Definition::Any(parts) => return Ok(Box::new(Any(each(parts)?))),
         Definition::Test(test) => test,
     };
-    Ok(scorer(test.measure, &Texts::cleaned(values, &test.cleaners)?, bound(test), test))
+    let corpus = Corpus::of(test.measure, &test.cleaners, corpus)?;
+    Ok(scorer(test.measure, &Texts::cleaned(values, &test.cleaners)?, corpus.as_ref(), bound(test), test))
 }
 
 /// What `wrapper` makes of a measure's scorer, which passes values within `bound`.
-pub(crate) fn scorer<W: Wrapper>(measure: Measure, texts: &Texts, bound: f64, wrapper: W) -> W::Output {
+pub(crate) fn scorer<W: Wrapper>(
+    measure: Measure,
+    texts: &Texts,
+    corpus: Option<&Corpus>,
+    bound: f64,
+    wrapper: W,
+) -> W::Output {
     match measure {
         Measure::Equal => wrapper.wrap(Equal::new(texts, bound)),
         Measure::SameName => wrapper.wrap(Names::new(texts, bound)),
@@ -202,7 +227,7 @@ pub(crate) fn scorer<W: Wrapper>(measure: Measure, texts: &Texts, bound: f64, wr
         | Measure::Trigram
         | Measure::TfIdf
         | Measure::TrigramTfIdf
-        | Measure::Containment => wrapper.wrap(Sets::new(texts, measure, bound)),
+        | Measure::Containment => wrapper.wrap(Sets::new(texts, corpus, measure, bound)),
         Measure::NumberDistance => wrapper.wrap(Line::<Absolute>::new(texts, read_number, bound)),
         Measure::RelativeDistance => wrapper.wrap(Line::<Relative>::new(texts, read_number, bound)),
         Measure::DateDistance => wrapper.wrap(Line::<Absolute>::new(texts, read_day, bound)),

@@ -18,6 +18,11 @@ impl Texts {
         Ok(Texts::build(values.len(), |slot, out| out.push_str(&pipeline.apply(values[slot as usize].1))))
     }
 
+    /// One text.
+    pub fn lone(text: &str) -> Texts {
+        Texts { joined: text.to_owned(), bounds: vec![0, text.len()] }
+    }
+
     /// `write` appends the text of one slot. It runs on all threads.
     pub fn build(count: usize, write: impl Fn(u32, &mut String) + Sync) -> Texts {
         let append = |(mut joined, mut ends): (String, Vec<usize>), slot| {

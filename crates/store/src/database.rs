@@ -4,7 +4,8 @@ use std::sync::Arc;
 
 use laceplus_data::{Interner, Sheet};
 use laceplus_model::{
-    Body, IdVec, Key, Lists, Node, Operand, Place, Row, Spec, Thresholds, Value, ValueType,
+    Body, Conventions, IdVec, Key, Lists, Node, Operand, Place, Row, Spec, Statistics, Thresholds, Value,
+    ValueType,
 };
 use laceplus_score::{Groups, Scorer};
 use laceplus_similarity::Prepared;
@@ -30,6 +31,8 @@ pub struct Database {
     pub decisions: Vec<Decision>,
     /// Whether a denial's matches that hold before any merge are exempt.
     pub tolerate: bool,
+    /// The statistics that hold in place of those of the rows.
+    pub frozen: Option<Arc<Statistics>>,
     /// Where the evaluator changes its methods: those of the run that read the data.
     pub thresholds: Thresholds,
     /// The ids of each entity.
@@ -68,6 +71,8 @@ pub struct Table {
     pub columns: Vec<Column>,
     /// The whole file, as written.
     pub sheet: Sheet,
+    /// The conventions that fit its cells.
+    pub conventions: Conventions,
 }
 
 impl Table {

@@ -4,7 +4,7 @@ use std::collections::BTreeMap;
 
 use laceplus_model::{IdVec, Value};
 
-use crate::Database;
+use crate::{Database, TableColumn};
 
 /// For each of the specification's frequencies, the counts of each of its columns.
 #[derive(Default)]
@@ -20,7 +20,17 @@ impl Frequencies {
         let mut counted = |&(table, column): &(usize, usize)| {
             *known.entry((table, column)).or_insert_with(|| {
                 let mut rows = IdVec::filled(0, db.values.len());
-                db.tables[table].columns[column].all_own().for_each(|value| rows[value] += 1);
+                let own = db.tables[table].columns[column].all_own();
+                match db.frozen_counts(TableColumn { table, column }) {
+                    None => own.for_each(|value| rows[value] += 1),
+                    Some(frozen) => {
+                        for (text, holders) in frozen.values() {
+                            db.values.find(text).into_iter().for_each(|value| rows[value] += holders as u32);
+                        }
+                        // A value that came later counts as in one row.
+                        own.for_each(|value| rows[value] = rows[value].max(1));
+                    }
+                }
                 counts.push(rows);
                 counts.len() - 1
             })

@@ -12,7 +12,7 @@ use crate::frequency::Frequencies;
 use crate::lists::Made;
 use crate::{
     Column, Content, Database, Dictionary, Item, Position, Table, TableColumn, advice, decisions, ranks,
-    repeats, scores, similar,
+    repeats, scores, similar, statistics,
 };
 
 impl Database {
@@ -22,7 +22,7 @@ impl Database {
         loaded: Loaded,
         budget: &Budget,
     ) -> Result<(Database, Vec<Diagnostic>), Vec<Diagnostic>> {
-        let Loaded { tables, warnings: mut diagnostics, listed, words, decisions } = loaded;
+        let Loaded { tables, warnings: mut diagnostics, listed, words, decisions, frozen } = loaded;
         spec.compared_word_lists().for_each(|list| words.fill(list));
         let cells: usize = tables.iter().map(|table| table.sheet.rows * table.columns.len()).sum();
         if cells > i32::MAX as usize {
@@ -36,6 +36,8 @@ impl Database {
         let decided = decisions::resolve(&db, decisions, &mut diagnostics);
         number_cells(&mut db, decided.iter().map(|decision| decision.pair));
         db.decisions = decided.into_iter().filter_map(|decision| decision.numbered(&db)).collect();
+        db.frozen = frozen;
+        diagnostics.extend(statistics::uncounted(&db));
         budget.count("intern", "objects", db.objects());
         budget.count("intern", "values", db.values.len());
 
@@ -86,7 +88,10 @@ fn unfilled((statement, typed): (&model::Table, TypedTable)) -> (Table, Vec<Pend
         )
     };
     let (columns, texts) = statement.columns.iter().zip(typed.columns).map(column).unzip();
-    (Table { rows: typed.sheet.rows as u32, columns, sheet: typed.sheet }, texts)
+    (
+        Table { rows: typed.sheet.rows as u32, columns, sheet: typed.sheet, conventions: typed.conventions },
+        texts,
+    )
 }
 
 fn intern(spec: Spec, typed: Vec<TypedTable>, thresholds: Thresholds) -> Database {
@@ -157,6 +162,7 @@ fn intern(spec: Spec, typed: Vec<TypedTable>, thresholds: Thresholds) -> Databas
         scores: Vec::new(),
         decisions: Vec::new(),
         tolerate: false,
+        frozen: None,
         ids,
         first_objects,
         cell_columns: Vec::new(),

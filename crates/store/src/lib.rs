@@ -19,6 +19,7 @@ mod repeats;
 mod scores;
 mod similar;
 mod state;
+mod statistics;
 mod unreadable;
 
 pub use answer::{Answer, Field};

@@ -247,7 +247,7 @@ impl Database {
             self.tables[t].columns[c].content == Content::Objects(entity)
         });
         let rank = |&TableColumn { table: t, column: c }: &TableColumn| {
-            let Table { columns, sheet, rows } = &self.tables[t];
+            let Table { columns, sheet, rows, .. } = &self.tables[t];
             let distinct = match (columns[c].source, &columns[c].made) {
                 (Some(source), _) => sheet.columns[source].spellings.len(),
                 (_, Some(made)) => made.cells.items.len(),

@@ -3,14 +3,14 @@
 use std::sync::Arc;
 
 use laceplus_model::{
-    Agreement, Average, Budget, Comparison, Diagnostic, Key, Row, Scale, Score, Span, Value, ValueType,
-    written,
+    Agreement, Average, Budget, Comparison, Counts, Diagnostic, Key, Row, Scale, Score, Span, Value,
+    ValueType, written,
 };
 use laceplus_score::{Groups, Held, Scorer, Source};
 use laceplus_similarity::JoinError;
 use rayon::prelude::*;
 
-use crate::{Column, Content, Database, Domain, State, ranks};
+use crate::{Column, Content, Database, Domain, State, TableColumn, ranks};
 
 impl Database {
     /// The column that one side of a score's item reads.
@@ -104,6 +104,15 @@ impl Source for Cells<'_> {
 
     fn listed(&self, similarity: usize, values: &[Value]) -> Vec<(Value, Value)> {
         self.0.similarities[similarity].join(values, None, usize::MAX, &|| false).unwrap_or_default()
+    }
+
+    fn frozen_corpus(&self, columns: [(usize, usize); 2]) -> Option<Vec<String>> {
+        let domains = columns.map(|(table, column)| self.0.tables[table].columns[column].domain());
+        self.0.frozen.as_ref().map(|_| self.0.corpus(&domains))
+    }
+
+    fn frozen_counts(&self, table: usize, column: usize) -> Option<&Counts> {
+        self.0.frozen_counts(TableColumn { table, column })
     }
 }
 

@@ -114,12 +114,8 @@ impl Database {
     }
 }
 
-/// Readies each similarity for every value that a body or a score can hand it.
-pub(crate) fn prepare(
-    db: &Database,
-    files: Vec<Pairs>,
-    diagnostics: &mut Vec<Diagnostic>,
-) -> Vec<Prepared<Value>> {
+/// For each similarity, the domains of every value that a body or a score can hand it.
+pub(crate) fn compared_domains(db: &Database) -> Vec<Vec<Domain>> {
     let mut domains = vec![Vec::new(); db.spec.similarities.len()];
     for body in db.spec.bodies() {
         for literal in &body.literals {
@@ -140,7 +136,16 @@ pub(crate) fn prepare(
             domains[*similarity].extend(compared);
         }
     }
-    let domains: Vec<_> = domains.into_iter().map(sets::sorted).collect();
+    domains.into_iter().map(sets::sorted).collect()
+}
+
+/// Readies each similarity for those.
+pub(crate) fn prepare(
+    db: &Database,
+    files: Vec<Pairs>,
+    diagnostics: &mut Vec<Diagnostic>,
+) -> Vec<Prepared<Value>> {
+    let domains = compared_domains(db);
     diagnostics.extend(unreadable::warnings(db, &domains));
     let one = |(similarity, domains, file): (&Similarity, Vec<Domain>, Pairs)| {
         let mut notes = file.diagnostics;
@@ -148,12 +153,16 @@ pub(crate) fn prepare(
             Relation::Computed(definition) => {
                 let values = db.domain_values(&domains);
                 let texts: Vec<_> = values.iter().map(|&value| (value, db.values.get(value))).collect();
-                Prepared::new(definition, db.values.len(), &texts).unwrap_or_else(|cause| {
-                    notes.push(
-                        Diagnostic::error("similarity", cause).at(similarity.span.clone(), "defined here"),
-                    );
-                    Prepared::listed(db.values.len(), &[])
-                })
+                let corpus = (db.frozen.is_some() && definition.has_tfidf()).then(|| db.corpus(&domains));
+                Prepared::with_corpus(definition, db.values.len(), &texts, corpus.as_deref()).unwrap_or_else(
+                    |cause| {
+                        notes.push(
+                            Diagnostic::error("similarity", cause)
+                                .at(similarity.span.clone(), "defined here"),
+                        );
+                        Prepared::listed(db.values.len(), &[])
+                    },
+                )
             }
             Relation::Listed(source) => {
                 let pairs = file.sheet.map(|sheet| listed(db, &sheet, source, &domains));

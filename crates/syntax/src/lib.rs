@@ -17,7 +17,7 @@ use laceplus_model::{Diagnostic, Spec};
 pub use edit::{Reweighed, relocate, reweigh};
 pub use limits::*;
 pub use names::quote_name;
-pub use print::{print, print_body, print_literal};
+pub use print::{print, print_body, print_column, print_literal};
 
 /// Parses and checks a specification, and returns it with its warnings.
 ///

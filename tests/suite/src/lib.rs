@@ -19,5 +19,6 @@ mod medium;
 mod order;
 mod programs;
 mod random;
+mod statistics;
 mod tally;
 mod tightened;

@@ -44,8 +44,9 @@ impl Compile {
             let (shared, specification) = (&self.shared, self.shared.specification()?);
             let directory = shared.data.as_deref().or(shared.spec.parent()).unwrap_or(Path::new(""));
             let named = specification.files().into_iter().map(|file| directory.join(file));
-            let inputs: Vec<PathBuf> =
-                named.chain(shared.decisions.iter().chain([&shared.spec]).cloned()).collect();
+            let inputs: Vec<PathBuf> = named
+                .chain(shared.decisions.iter().chain([&shared.spec]).chain(&shared.statistics).cloned())
+                .collect();
             return self.write(&specification.compile()?, &inputs);
         }
         let form = if self.format == Format::Json { Unfinished::Json } else { Unfinished::Silence };

@@ -9,6 +9,7 @@ mod exists;
 mod explain;
 mod explain_dot;
 mod explain_text;
+mod freeze;
 mod init;
 mod interview;
 mod learn;
@@ -39,6 +40,7 @@ pub enum Command {
     Verify(verify::Verify),
     Eval(eval::Eval),
     Report(report::Report),
+    Freeze(freeze::Freeze),
     Compile(compile::Compile),
     Localize(localize::Localize),
     Completions(completions::Completions),
@@ -59,6 +61,7 @@ impl Command {
             Command::Verify(command) => command.run(),
             Command::Eval(command) => command.run(),
             Command::Report(command) => command.run(),
+            Command::Freeze(command) => command.run(),
             Command::Compile(command) => command.run(),
             Command::Localize(command) => command.run(),
             Command::Completions(command) => command.run(),

@@ -8,6 +8,7 @@ mod daily;
 mod eval;
 mod explain;
 mod faults;
+mod freeze;
 mod init;
 #[cfg(unix)]
 mod interview;

@@ -1,5 +1,7 @@
 //! A column that a formula made.
 
+use std::collections::BTreeSet;
+
 use laceplus_model::{Lists, ValueType};
 
 use crate::cell::{Cell, Kind};
@@ -41,7 +43,13 @@ impl Derived {
     }
 
     /// The value of each item. Messages call the column `name`.
-    pub(crate) fn values(&self, sheet: &Sheet, name: &str, kind: ValueType) -> Result<Values, DataError> {
+    pub(crate) fn values(
+        &self,
+        sheet: &Sheet,
+        name: &str,
+        kind: ValueType,
+        given: Option<&BTreeSet<String>>,
+    ) -> Result<Values, DataError> {
         let each = || (0..sheet.rows).flat_map(|row| self.row(row).iter().map(move |&item| (row, item)));
         // Only what must be parsed can be at fault, and needs its place.
         let is_parsed = !matches!(kind, ValueType::Text | ValueType::Folded);
@@ -51,6 +59,7 @@ impl Derived {
             0,
             kind,
             &[],
+            given,
         )
     }
 }

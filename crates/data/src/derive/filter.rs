@@ -3,7 +3,7 @@
 use std::cmp::Ordering;
 
 use laceplus_model::{
-    Column, DateOrder, DateStyle, Filter, FilterSign, FilterTerm, Formula, Span, ValueType,
+    Column, Conventions, DateOrder, DateStyle, Filter, FilterSign, FilterTerm, Formula, Span, ValueType,
 };
 
 use super::{Derived, Deriver};
@@ -76,7 +76,9 @@ impl Deriver<'_> {
         // What is odd about a column is said for the rows that are kept, and a filter joins no markers.
         let cells = match (term, formula) {
             (_, Formula::Header(header, _)) => self.header(header),
-            (FilterTerm::Column(_), _) => Deriver { notices: Vec::new(), ..*self }.derive(formula)?,
+            (FilterTerm::Column(_), _) => {
+                Deriver { notices: Vec::new(), fitting: Conventions::new(), ..*self }.derive(formula)?
+            }
             _ => self.derive(formula)?,
         };
         Ok(Side { term, cells, name, declared })
@@ -125,10 +127,14 @@ impl Deriver<'_> {
                 continue;
             }
             let own = if noun(side.declared) == noun(kind) && needs_parsing { side.declared } else { kind };
-            let typed = side.cells.values(self.sheet, side.name, own).map_err(|error| {
-                let help = format!("declare the column, and {}", error.help.as_deref().unwrap_or_default());
-                if own == side.declared { error } else { error.help(help) }
-            })?;
+            let key = format!("where {}: {}", self.fitting.len() + 1, side.name);
+            let typed =
+                side.cells.values(self.sheet, side.name, own, self.given.get(&key)).map_err(|error| {
+                    let help =
+                        format!("declare the column, and {}", error.help.as_deref().unwrap_or_default());
+                    if own == side.declared { error } else { error.help(help) }
+                })?;
+            self.fitting.extend(typed.fitting.map(|fitting| (key, fitting)));
             if sides[1 - at].is_constant() {
                 kind = typed.kind;
             }

@@ -7,7 +7,7 @@ mod joined;
 
 use std::path::Path;
 
-use laceplus_model::{Formula, Function};
+use laceplus_model::{Conventions, Formula, Function};
 
 use self::cells::Collector;
 pub use self::cells::Derived;
@@ -25,6 +25,10 @@ pub(crate) struct Deriver<'a> {
     pub(crate) wanted: &'a [&'a str],
     pub(crate) missing: &'a [String],
     pub(crate) words: &'a WordLists,
+    /// The conventions that are frozen, or that the table's other rows have shown.
+    pub(crate) given: &'a Conventions,
+    /// Those that fit the cells that were typed so far.
+    pub(crate) fitting: Conventions,
     /// What the formulas so far gave cause for.
     pub(crate) notices: Vec<Notice>,
 }

@@ -5,8 +5,9 @@ mod words;
 
 use std::collections::BTreeMap;
 use std::path::PathBuf;
+use std::sync::Arc;
 
-use laceplus_model::{Budget, Diagnostic, ReadOptions, Relation, Similarity, Source, Span, Spec};
+use laceplus_model::{Budget, Diagnostic, ReadOptions, Relation, Similarity, Source, Span, Spec, Statistics};
 use rayon::prelude::*;
 
 pub use table::{TypedColumn, TypedTable};
@@ -28,6 +29,8 @@ pub struct Inputs<'a> {
     pub decisions: &'a [PathBuf],
     /// Whether tables keep their undeclared columns too, which only writing them out needs.
     pub keep: Keep,
+    /// The statistics to use in place of those of the rows.
+    pub frozen: Option<Arc<Statistics>>,
 }
 
 /// The columns of a specification's data.
@@ -42,6 +45,8 @@ pub struct Loaded {
     pub words: WordLists,
     /// The decision files, whose wanted columns are `left`, `right` and `decision`.
     pub decisions: Vec<Pairs>,
+    /// As in [`Inputs`].
+    pub frozen: Option<Arc<Statistics>>,
 }
 
 /// A file of pairs. Its errors wait, so that they are listed with those that only the database shows.
@@ -70,7 +75,14 @@ pub fn load(spec: &Spec, inputs: &Inputs, budget: &Budget) -> Result<Loaded, Vec
             return Err(warnings);
         }
         let listed = spec.similarities.par_iter().map(|similarity| inputs.listed(similarity)).collect();
-        Ok(Loaded { tables, warnings, listed, words, decisions: inputs.decision_files(spec) })
+        Ok(Loaded {
+            tables,
+            warnings,
+            listed,
+            words,
+            decisions: inputs.decision_files(spec),
+            frozen: inputs.frozen.clone(),
+        })
     })?;
     budget.count("read", "rows", loaded.tables.iter().map(|table| table.sheet.rows).sum());
     Ok(loaded)

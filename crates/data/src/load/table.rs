@@ -2,7 +2,7 @@
 
 use std::collections::HashSet;
 
-use laceplus_model::{Column, ColumnKind, Diagnostic, Formula, Span, Table, ValueType};
+use laceplus_model::{Column, ColumnKind, Conventions, Diagnostic, Formula, Span, Table, ValueType};
 use rayon::prelude::*;
 
 use super::{Inputs, WordLists, data_error, data_warning};
@@ -17,6 +17,8 @@ pub struct TypedTable {
     pub sheet: Sheet,
     /// In the order of the table statement.
     pub columns: Vec<TypedColumn>,
+    /// The conventions that fit its cells.
+    pub conventions: Conventions,
 }
 
 /// A declared column. One with neither a source nor derived cells numbers the rows.
@@ -57,11 +59,23 @@ pub(super) fn read(
 
     notices.extend(hidden_headers(statement, &sheet, &wanted).map(|notice| (notice, file)));
 
+    let (mut conventions, none) = (Conventions::new(), Conventions::new());
+    let given =
+        inputs.frozen.as_ref().and_then(|all| all.get(&statement.name)).map_or(&none, |it| &it.conventions);
     if let Some(filter) = &statement.filter {
-        let mut deriver = Deriver { sheet: &sheet, wanted: &wanted, missing, words, notices: Vec::new() };
+        let mut deriver = Deriver {
+            sheet: &sheet,
+            wanted: &wanted,
+            missing,
+            words,
+            given,
+            fitting: Conventions::new(),
+            notices: Vec::new(),
+        };
         let passes = deriver.passes(filter, &statement.columns);
         let passes = passes.map_err(|(error, span)| vec![data_error(error, span.as_ref().or(Some(file)))])?;
         notices.extend(deriver.notices.into_iter().map(|notice| (notice, file)));
+        conventions = deriver.fitting;
         if !passes.is_empty() && !passes.contains(&true) {
             let help = "check its constants: text is compared with its case, unless its column is `folded`";
             notices.push((Notice::new(format!("{}: no row passes `where`", sheet.origin), help), file));
@@ -70,14 +84,23 @@ pub(super) fn read(
     }
 
     let one = |column| {
-        let mut deriver = Deriver { sheet: &sheet, wanted: &wanted, missing, words, notices: Vec::new() };
-        typed(column, &mut deriver).map(|typed| (typed, deriver.notices))
+        let mut deriver = Deriver {
+            sheet: &sheet,
+            wanted: &wanted,
+            missing,
+            words,
+            given,
+            fitting: Conventions::new(),
+            notices: Vec::new(),
+        };
+        typed(column, &mut deriver).map(|typed| (typed, deriver.notices, deriver.fitting))
     };
     let results: Vec<_> = statement.columns.par_iter().map(one).collect();
     let (mut columns, mut errors) = (Vec::new(), Vec::new());
     for (declared, result) in statement.columns.iter().zip(results) {
         match result {
-            Ok((column, own)) => {
+            Ok((column, own, fitting)) => {
+                conventions.extend(fitting);
                 columns.push(column);
                 notices.extend(own.into_iter().map(|notice| (notice, &declared.span)));
             }
@@ -91,7 +114,7 @@ pub(super) fn read(
     let mut said = HashSet::new();
     notices.retain(|(notice, _)| said.insert(notice.message.clone()));
     let warnings = notices.into_iter().map(|(notice, span)| data_warning(notice, Some(span))).collect();
-    Ok((TypedTable { sheet, columns }, warnings))
+    Ok((TypedTable { sheet, columns, conventions }, warnings))
 }
 
 /// Ties between numbered rows are broken by a hash of all their cells, which is made as the rows pass. A cell whose
@@ -136,7 +159,7 @@ fn hidden_headers(statement: &Table, sheet: &Sheet, wanted: &[&str]) -> impl Ite
 }
 
 fn typed(column: &Column, deriver: &mut Deriver) -> Result<TypedColumn, DataError> {
-    let (sheet, kind) = (deriver.sheet, column.kind.value_type());
+    let (sheet, kind, given) = (deriver.sheet, column.kind.value_type(), deriver.given.get(&column.name));
     let (source, derived, values) = match &column.formula {
         Formula::Row => {
             let mut canonical = Texts::new();
@@ -145,17 +168,18 @@ fn typed(column: &Column, deriver: &mut Deriver) -> Result<TypedColumn, DataErro
         }
         Formula::Header(name, _) => {
             let source = deriver.place(name);
-            (Some(source), None, sheet.values(source, kind, deriver.missing)?)
+            (Some(source), None, sheet.values_given(source, kind, deriver.missing, given)?)
         }
         formula => {
             let derived = deriver.derive(formula)?;
             if matches!(column.kind, ColumnKind::Object { .. }) {
                 refuse_several_ids(column, &derived, sheet)?;
             }
-            let values = derived.values(sheet, &column.name, kind)?;
+            let values = derived.values(sheet, &column.name, kind, given)?;
             (None, Some(derived), values)
         }
     };
+    deriver.fitting.extend(values.fitting.map(|fitting| (column.name.clone(), fitting)));
     deriver.notices.extend(values.notices.into_iter().chain(values.loss));
     Ok(TypedColumn { source, derived, kind: values.kind, canonical: values.canonical })
 }

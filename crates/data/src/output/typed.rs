@@ -42,8 +42,8 @@ impl<'a> Source<'a> {
     /// The value of each spelling, if the declared type reads all of every one.
     pub(crate) fn whole_values(&self) -> Option<Texts> {
         let values = match self.held {
-            Held::Column(place) => self.sheet.typed(place, self.declared, self.markers),
-            Held::Derived(derived) => derived.values(self.sheet, "", self.declared),
+            Held::Column(place) => self.sheet.typed(place, self.declared, self.markers, None),
+            Held::Derived(derived) => derived.values(self.sheet, "", self.declared, None),
         };
         values.ok().filter(|values| values.is_whole).map(|values| values.canonical)
     }

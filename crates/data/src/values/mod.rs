@@ -8,6 +8,7 @@ pub(crate) mod order;
 mod time;
 
 use std::borrow::Cow;
+use std::collections::BTreeSet;
 
 use laceplus_model::{DateOrder, DateStyle, ValueType};
 
@@ -24,6 +25,8 @@ pub struct Values {
     pub canonical: Texts,
     /// The column's type, with the decimal mark or date order if its cells show one.
     pub kind: ValueType,
+    /// If the type leaves them open, the conventions that read every cell.
+    pub(crate) fitting: Option<BTreeSet<String>>,
     /// Warnings about the column.
     pub notices: Vec<Notice>,
     /// A warning that the type reads less than the cells say, though it reads them all.
@@ -86,6 +89,15 @@ pub(crate) fn is_number(text: &str) -> bool {
 const MARKS: [char; 2] = ['.', ','];
 const ORDERS: [DateOrder; 3] = [DateOrder::Dmy, DateOrder::Mdy, DateOrder::Ymd];
 
+/// The words for the conventions that a type leaves open, in the order of [`Readings`].
+fn open_conventions(kind: ValueType) -> &'static [&'static str] {
+    match kind {
+        ValueType::Number { decimal: None } => &["point", "comma"],
+        _ if date_style(kind).is_some_and(|style| style.order.is_none()) => &["dmy", "mdy", "ymd"],
+        _ => &[],
+    }
+}
+
 /// A cell's value under each convention that its type leaves open: each of `MARKS`, or each of `ORDERS`.
 type Readings = [Option<String>; 3];
 
@@ -129,7 +141,18 @@ fn agreed(readings: Readings, allowed: [bool; 3]) -> Result<Option<String>, [Str
 impl Sheet {
     /// The value of each spelling of a column: its content, empty if it is in `missing`, then typed.
     pub fn values(&self, column: usize, kind: ValueType, missing: &[String]) -> Result<Values, DataError> {
-        let mut values = self.typed(column, kind, missing)?;
+        self.values_given(column, kind, missing, None)
+    }
+
+    /// The same, by the conventions that other rows have shown.
+    pub(crate) fn values_given(
+        &self,
+        column: usize,
+        kind: ValueType,
+        missing: &[String],
+        given: Option<&BTreeSet<String>>,
+    ) -> Result<Values, DataError> {
+        let mut values = self.typed(column, kind, missing, given)?;
         values.notices.splice(..0, markers::undeclared(self, column, missing));
         Ok(values)
     }
@@ -140,15 +163,23 @@ impl Sheet {
         column: usize,
         kind: ValueType,
         missing: &[String],
+        given: Option<&BTreeSet<String>>,
     ) -> Result<Values, DataError> {
         let cells = Cells {
+            given,
             sheet: self,
             column: &self.columns[column],
             place: column,
             missing: missing.iter().map(|marker| clean(marker)).collect(),
         };
-        let mut values =
-            Values { canonical: Texts::new(), kind, notices: Vec::new(), loss: None, is_whole: true };
+        let mut values = Values {
+            canonical: Texts::new(),
+            kind,
+            fitting: None,
+            notices: Vec::new(),
+            loss: None,
+            is_whole: true,
+        };
         match kind {
             ValueType::Text => cells.texts().for_each(|text| _ = values.canonical.push(&text)),
             ValueType::Folded => cells.texts().for_each(|text| _ = values.canonical.push(&fold(&text))),
@@ -164,6 +195,7 @@ struct Cells<'a> {
     column: &'a Column,
     place: usize,
     missing: Vec<Cow<'a, str>>,
+    given: Option<&'a BTreeSet<String>>,
 }
 
 impl Cells<'_> {
@@ -183,25 +215,31 @@ impl Cells<'_> {
     }
 
     /// The conventions under which every cell parses that parses at all. If there is none, the column
-    /// mixes them, and each cell must speak for itself.
-    fn conventions(&self, kind: ValueType) -> [bool; 3] {
-        let mut allowed = [true; 3];
-        if kind == (ValueType::Number { decimal: None })
-            || date_style(kind).is_some_and(|style| style.order.is_none())
-        {
+    /// mixes them, and each cell must speak for itself. The cells can narrow those that are given, but not overrule them.
+    fn conventions(&self, values: &mut Values) -> [bool; 3] {
+        let (kind, words) = (values.kind, open_conventions(values.kind));
+        let given = self
+            .given
+            .map(|given| [0, 1, 2].map(|at| words.get(at).is_some_and(|word| given.contains(*word))));
+        let given = given.filter(|given| given.contains(&true));
+        let mut allowed = given.unwrap_or([true; 3]);
+        if !words.is_empty() {
             for (code, text) in self.texts().enumerate() {
                 let parses = self.readings(code, &text, kind).map(|value| value.is_some());
                 if parses.contains(&true) {
                     allowed = std::array::from_fn(|index| allowed[index] && parses[index]);
                 }
             }
+            allowed = given.filter(|_| !allowed.contains(&true)).unwrap_or(allowed);
+            values.fitting =
+                Some(words.iter().zip(allowed).filter(|it| it.1).map(|it| (*it.0).to_owned()).collect());
         }
         if allowed.contains(&true) { allowed } else { [true; 3] }
     }
 
     fn parse(&self, values: &mut Values) -> Result<(), DataError> {
         let (kind, style) = (values.kind, date_style(values.kind));
-        let allowed = self.conventions(kind);
+        let allowed = self.conventions(values);
         let mut unparsed = vec![false; self.column.spellings.len()];
         let (mut any_parsed, mut short_year, mut open_amount) = (false, None, None);
         // Whether some cell has more than digits and their marks, as a time of day or a currency would.

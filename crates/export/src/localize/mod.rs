@@ -37,6 +37,11 @@ pub fn localize(db: &Database, directory: &Path, inputs: &[PathBuf]) -> Result<P
         .help("localize without --tolerate, and use it on the result: it exempts the same matches there")
         .into());
     }
+    if db.frozen.is_some() {
+        let error =
+            Diagnostic::error("localize", "a specification cannot say that its statistics are frozen");
+        return Err(error.help("localize without --statistics").into());
+    }
     refuse_lookalikes(&db.spec)?;
     refuse_misread_cells(db)?;
     let mut spec = rewrite::spec(db);

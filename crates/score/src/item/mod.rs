@@ -47,6 +47,8 @@ pub(crate) struct Item {
     pub cost: f64,
     /// The slots that each side can hold, in order.
     pub domains: [Vec<u32>; 2],
+    /// What TF-IDF counts in place of its values, if that is frozen.
+    pub corpus: Option<Vec<String>>,
     /// The text of each slot, as bounds into one string.
     texts: (String, Vec<usize>),
 }

@@ -4,17 +4,17 @@ use std::sync::atomic::AtomicI32;
 use std::sync::{Arc, OnceLock};
 
 use laceplus_model::{
-    self as model, Agreement, Cleaner, Definition, Grade, Measure, Score, ScoreItem, Thresholds, Value,
-    Weight, sets, thousandths,
+    self as model, Agreement, Cleaner, Counts, Definition, Grade, Measure, Score, ScoreItem, Thresholds,
+    Value, Weight, sets, thousandths,
 };
 use laceplus_similarity::{Gauge, Quantity, by_frequency};
 use rayon::prelude::*;
 
 use super::{Case, Item, Split, Term, UNKNOWN};
-use crate::Source;
 use crate::cells::{Cell, Cells};
 use crate::readers::{Check, Limit, Rarity, Reader};
 use crate::records::Records;
+use crate::{RowCounts, Source};
 
 /// The weights of all pairs of the most common slots are remembered: of so many, which take a megabyte, and for large
 /// tables up to so many.
@@ -66,8 +66,17 @@ impl Item {
         let first = cells(0);
         let own = [Arc::clone(&first), if places[0] == places[1] { first } else { cells(1) }];
         let texts: Vec<(u32, &str)> = (0..).zip(values.iter().map(|&value| source.text(value))).collect();
+        let corpus = written.has_tfidf().then(|| source.frozen_corpus(places)).flatten();
+        let frozen = sides.clone().map(|side| source.frozen_counts(places[side].0, places[side].1)).collect();
         let counted: Vec<_> = sides.map(|side| (&*own[side], records[side].sizes.as_slice())).collect();
-        let mut parts = Parts { texts: &texts, counted, readers: Vec::new(), rarities: Vec::new() };
+        let mut parts = Parts {
+            texts: &texts,
+            corpus: corpus.as_deref(),
+            frozen,
+            counted,
+            readers: Vec::new(),
+            rarities: Vec::new(),
+        };
         let listed = |similarity| {
             let pairs = source.listed(similarity, &values).into_iter();
             let pairs = pairs.filter_map(|(a, b)| slot(&a).zip(slot(&b)));
@@ -114,6 +123,7 @@ impl Item {
             greatest: 0,
             split: None,
             cost: 0.0,
+            corpus,
             texts: (texts.iter().map(|&(_, text)| text).collect(), [0].into_iter().chain(ends).collect()),
         };
         // Where values repeat, a list of each one's neighbours serves many rows.
@@ -162,6 +172,9 @@ impl Item {
 /// What an item's cases share.
 struct Parts<'a> {
     texts: &'a [(u32, &'a str)],
+    corpus: Option<&'a [String]>,
+    /// The counts of each different column, if they are frozen.
+    frozen: Option<Vec<&'a Counts>>,
     /// The own cells of each different column, with the number of rows of each.
     counted: Vec<(&'a Cells, &'a [u32])>,
     readers: Vec<Reader>,
@@ -215,7 +228,7 @@ impl Parts<'_> {
         {
             return Ok(known);
         }
-        let gauge = Gauge::new(measure, cleaners, self.texts)?;
+        let gauge = Gauge::with_corpus(measure, cleaners, self.texts, self.corpus)?;
         self.readers.push(Reader { measure, cleaners: cleaners.to_vec(), gauge });
         Ok(self.readers.len() - 1)
     }
@@ -228,7 +241,8 @@ impl Parts<'_> {
             .counted
             .iter()
             .flat_map(|(cells, sizes)| cells.iter().map(|(cell, at)| (cell.slots, sizes[at as usize])));
-        self.rarities.push(Rarity::new(cleaners, self.texts, cells)?);
+        let frozen = self.frozen.as_ref().map(|columns| RowCounts::new(cleaners, columns)).transpose()?;
+        self.rarities.push(Rarity::new(cleaners, self.texts, cells, frozen)?);
         Ok(self.rarities.len() - 1)
     }
 }

@@ -1,8 +1,10 @@
 //! Scores over sets of tokens or trigrams. Every set lists its members rarest first.
 
+mod corpus;
 mod cosines;
 mod search;
 mod shared;
+mod shelf;
 
 use std::hash::Hash;
 use std::ops::Range;
@@ -12,9 +14,12 @@ use laceplus_model::Measure;
 use rayon::prelude::*;
 use rustc_hash::FxHashMap;
 
+pub(crate) use self::corpus::Corpus;
+use self::corpus::{Member, idf};
 use self::cosines::Cosines;
 use self::search::Search;
 use self::shared::{PADDING, SMALL, Shared};
+pub(crate) use self::shelf::SetShelf;
 use crate::bits::kernel::Path;
 use crate::comparison::{Cost, Finder, Scorer, Stop};
 use crate::texts::Texts;
@@ -49,6 +54,12 @@ fn is_cosine(measure: Measure) -> bool {
     matches!(measure, Measure::TfIdf | Measure::TrigramTfIdf)
 }
 
+/// The score of two sets of these sizes, by a measure that is no cosine.
+#[inline]
+fn share(measure: Measure, shared: usize, [a, b]: [usize; 2]) -> f64 {
+    shared as f64 / (if measure == Measure::Containment { a.min(b) } else { a + b - shared }) as f64
+}
+
 /// The text's windows of three characters, with a mark that is no character before and after it.
 fn trigrams(text: &str) -> impl Iterator<Item = u64> {
     const EDGE: u64 = (1 << 21) - 1;
@@ -60,8 +71,9 @@ fn trigrams(text: &str) -> impl Iterator<Item = u64> {
 }
 
 /// Each text's members with repeats, as ranks; the bounds between texts; and how many texts hold each rank.
-fn ranked<'a, T: Copy + Ord + Hash + Send, I: Iterator<Item = T>>(
+fn ranked<'a, T: Copy + Ord + Hash + Send + Into<Member>, I: Iterator<Item = T>>(
     texts: &'a Texts,
+    corpus: Option<&Corpus>,
     split: impl Fn(&'a str) -> I,
 ) -> (Vec<u32>, Vec<usize>, Vec<u32>) {
     let mut numbers: FxHashMap<T, u32> = FxHashMap::default();
@@ -81,6 +93,9 @@ fn ranked<'a, T: Copy + Ord + Hash + Send, I: Iterator<Item = T>>(
         }
         bounds.push(members.len());
     }
+    if let Some(corpus) = corpus {
+        seen.iter_mut().for_each(|entry| entry.0 = corpus.holders(&entry.1.into()));
+    }
     seen.par_sort_unstable();
     let mut ranks = vec![0; seen.len()];
     for (&(_, _, number, _), rank) in seen.iter().zip(0..) {
@@ -91,13 +106,14 @@ fn ranked<'a, T: Copy + Ord + Hash + Send, I: Iterator<Item = T>>(
 }
 
 impl Sets {
-    pub fn new(texts: &Texts, measure: Measure, least: f64) -> Sets {
+    pub fn new(texts: &Texts, corpus: Option<&Corpus>, measure: Measure, least: f64) -> Sets {
         let (mut members, bounds, holders) = if matches!(measure, Measure::Trigram | Measure::TrigramTfIdf) {
-            ranked(texts, trigrams)
+            ranked(texts, corpus, trigrams)
         } else {
-            ranked(texts, str::split_whitespace)
+            ranked(texts, corpus, str::split_whitespace)
         };
-        let corpus = bounds.windows(2).filter(|ends| ends[0] < ends[1]).count() as f64;
+        let corpus =
+            corpus.map_or_else(|| bounds.windows(2).filter(|ends| ends[0] < ends[1]).count(), |it| it.texts);
         let (mut weights, mut heads) = (Vec::new(), Vec::with_capacity(texts.len()));
         let mut kept = 0;
         let mut own = Vec::new();
@@ -112,8 +128,7 @@ impl Sets {
                 kept += 1;
                 bits |= 1 << (member % 128);
                 if is_cosine(measure) {
-                    let rarity = ((1.0 + corpus) / (1.0 + f64::from(holders[member as usize]))).ln() + 1.0;
-                    weights.push(repeats.len() as f64 * rarity);
+                    weights.push(repeats.len() as f64 * idf(corpus, holders[member as usize]));
                 }
             }
             if let Some(vector) = weights.get_mut(start..) {
@@ -134,9 +149,7 @@ impl Sets {
     }
 
     fn share(&self, shared: usize, a: &Head, b: &Head) -> f64 {
-        let whole =
-            if self.measure == Measure::Containment { a.size.min(b.size) } else { a.size + b.size - shared };
-        shared as f64 / whole as f64
+        share(self.measure, shared, [a.size, b.size])
     }
 
     /// False only if the two cannot pass.

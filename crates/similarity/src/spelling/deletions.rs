@@ -6,7 +6,7 @@ use std::ops::Range;
 
 use super::Spelling;
 use super::demand::Allowance;
-use super::symbols::{AnyText, Head, mix};
+use super::symbols::{AnyText, mix};
 use crate::bits::scan::Key;
 use crate::postings::{Entry, Postings};
 
@@ -55,24 +55,17 @@ impl Deletions {
     /// appends nothing, if some of those texts are not filed.
     pub fn gather(
         &self,
-        spelling: &Spelling,
-        probe: &Head,
+        probe: AnyText,
         keys: &[Key],
         positions: &Range<usize>,
         out: &mut Vec<u32>,
     ) -> Option<()> {
         let longest = keys[positions.clone()].last()?.len as usize;
         depth(self.allowance, longest)?;
-        let len = probe.len as usize;
-        remainders(
-            spelling.symbols.text(probe),
-            0..len,
-            1,
-            self.allowance.edits(len.max(longest)),
-            &mut |hash| {
-                out.extend(self.postings.entries_among(hash, positions).iter().map(|entry| entry.slot()));
-            },
-        );
+        let len = probe.len();
+        remainders(probe, 0..len, 1, self.allowance.edits(len.max(longest)), &mut |hash| {
+            out.extend(self.postings.entries_among(hash, positions).iter().map(|entry| entry.slot()));
+        });
         Some(())
     }
 }

@@ -10,6 +10,7 @@ mod edits;
 mod jaro;
 mod partitions;
 mod search;
+mod shelf;
 mod single;
 mod symbols;
 #[cfg(test)]
@@ -22,6 +23,7 @@ use laceplus_model::Measure;
 use self::demand::{Allowance, Demand};
 use self::partitions::Cutter;
 use self::search::Search;
+pub(crate) use self::shelf::SpellingShelf;
 use self::symbols::{AnyText, Head, Symbols};
 use crate::bits::kernel::{Job, Path, Simd};
 use crate::bits::pattern::{Matcher, Portable, Symbol, Text};
@@ -95,10 +97,16 @@ impl Spelling {
         if std::ptr::eq(a, b) {
             return Some(if self.measure.is_distance() { 0.0 } else { 1.0 });
         }
+        self.compare_texts(self.symbols.text(a), self.symbols.text(b), cut_off, stop)
+    }
+
+    /// The same for two texts that are not empty.
+    #[inline(always)]
+    fn compare_texts(&self, a: AnyText, b: AnyText, cut_off: bool, stop: Stop) -> Option<f64> {
         // The first text is read a symbol at a time, the second 64 at a time.
-        let (a, b) = if (a.len <= b.len) == (a.len.max(b.len) <= 64) { (a, b) } else { (b, a) };
+        let (a, b) = if (a.len() <= b.len()) == (a.len().max(b.len()) <= 64) { (a, b) } else { (b, a) };
         let scoring = Scoring { spelling: self, cut_off, stop };
-        match (self.symbols.text(a), self.symbols.text(b)) {
+        match (a, b) {
             (AnyText::Narrow(a), AnyText::Narrow(b)) => self.path.run(NarrowPair(scoring, a, b)),
             (AnyText::Narrow(a), AnyText::Wide(b)) | (AnyText::Wide(b), AnyText::Narrow(a)) => {
                 scoring.wide(a, b)

@@ -4,7 +4,7 @@ use std::ops::Range;
 
 use super::Spelling;
 use super::demand::Allowance;
-use super::symbols::{AnyText, Head, mix};
+use super::symbols::{AnyText, mix};
 use crate::bits::scan::Key;
 use crate::postings::{Entry, Postings};
 
@@ -93,15 +93,13 @@ impl Partitions {
     /// of a `budget` of nanoseconds. Gives `None`, with only some appended, if that runs out or a length is not cut.
     pub fn gather(
         &self,
-        spelling: &Spelling,
-        probe: &Head,
+        text: AnyText,
         keys: &[Key],
         positions: &Range<usize>,
         mut budget: usize,
         out: &mut Vec<u32>,
     ) -> Option<usize> {
-        let text = spelling.symbols.text(probe);
-        self.cutter.look_ups(probe.len as usize, lengths(&keys[positions.clone()]), |look_up| {
+        self.cutter.look_ups(text.len(), lengths(&keys[positions.clone()]), |look_up| {
             let key = piece_key(look_up.len, look_up.piece, text, look_up.in_probe);
             let entries = self.postings.entries_among(key, positions);
             budget = budget.checked_sub(Postings::LOOK_UP_COST + entries.len() * Spelling::CANDIDATE_COST)?;

@@ -9,7 +9,7 @@ use super::counts::Counts;
 use super::deletions::Deletions;
 use super::demand::Allowance;
 use super::partitions::{Cutter, Partitions, lengths};
-use super::symbols::Head;
+use super::symbols::{AnyText, Head};
 use crate::bits::scan::{Key, Matrix};
 use crate::comparison::{Finder, dedup_from, retain_from};
 use crate::postings::Postings;
@@ -89,9 +89,8 @@ impl Search {
         let scan_cost = trials.iter().map(|trial| trial.cost as f64).sum::<f64>()
             / trials.iter().map(|trial| trial.positions.len() as f64).sum::<f64>();
         for trial in trials {
-            let probe = spelling.symbols.head(trial.key.slot);
-            let unspent =
-                partitions.gather(spelling, probe, keys, &trial.positions, trial.cost, &mut Vec::new());
+            let probe = spelling.symbols.text(spelling.symbols.head(trial.key.slot));
+            let unspent = partitions.gather(probe, keys, &trial.positions, trial.cost, &mut Vec::new());
             trial.cost -= unspent.unwrap_or(0);
         }
         Some((partitions, scan_cost))
@@ -110,25 +109,28 @@ impl Search {
     }
 
     /// Appends positions with repeats, unless the probe is better scanned.
-    fn look_up(&self, probe: &Head, positions: &Range<usize>, out: &mut Vec<u32>) -> Option<()> {
-        let (spelling, keys) = (&self.spelling, &self.counts.keys);
+    fn look_up(&self, probe: AnyText, positions: &Range<usize>, out: &mut Vec<u32>) -> Option<()> {
+        let keys = &self.counts.keys;
         let deletions = self.deletions.as_ref();
-        deletions.and_then(|deletions| deletions.gather(spelling, probe, keys, positions, out)).or_else(
-            || {
-                let (partitions, scan_cost) = self.partitions.as_ref()?;
-                let budget = (scan_cost * positions.len() as f64) as usize;
-                partitions.gather(spelling, probe, keys, positions, budget, out).map(drop)
-            },
-        )
+        deletions.and_then(|deletions| deletions.gather(probe, keys, positions, out)).or_else(|| {
+            let (partitions, scan_cost) = self.partitions.as_ref()?;
+            let budget = (scan_cost * positions.len() as f64) as usize;
+            partitions.gather(probe, keys, positions, budget, out).map(drop)
+        })
     }
 
-    fn gather(&self, probe: &Head, positions: Range<usize>, out: &mut Vec<u32>) {
+    /// The candidates for a text that is spelt in the same alphabet.
+    pub(super) fn candidates_for(&self, probe: &Head, text: AnyText, out: &mut Vec<u32>) {
+        self.gather(probe, text, self.counts.fitting(&self.spelling.demand, probe.len), out);
+    }
+
+    fn gather(&self, probe: &Head, text: AnyText, positions: Range<usize>, out: &mut Vec<u32>) {
         if probe.len == 0 || positions.is_empty() {
             return;
         }
         let (spelling, from) = (&self.spelling, out.len());
         let may_pass = |slot| spelling.may_pass(probe, spelling.symbols.head(slot));
-        if self.look_up(probe, &positions, out).is_some() {
+        if self.look_up(text, &positions, out).is_some() {
             out[from..].iter_mut().for_each(|found| *found = self.counts.keys[*found as usize].slot);
             retain_from(out, from, may_pass);
             dedup_from(out, from);
@@ -143,13 +145,18 @@ impl Search {
 impl Finder for Search {
     fn candidates(&self, slot: u32, out: &mut Vec<u32>) {
         let probe = self.spelling.symbols.head(slot);
-        self.gather(probe, self.counts.fitting(&self.spelling.demand, probe.len), out);
+        self.candidates_for(probe, self.spelling.symbols.text(probe), out);
     }
 
     fn later_candidates(&self, slot: u32, out: &mut Vec<u32>) {
         let probe = self.spelling.symbols.head(slot);
         let own = self.counts.keys.partition_point(|key| *key < probe.key(slot));
-        self.gather(probe, own..self.counts.fitting(&self.spelling.demand, probe.len).end, out);
+        self.gather(
+            probe,
+            self.spelling.symbols.text(probe),
+            own..self.counts.fitting(&self.spelling.demand, probe.len).end,
+            out,
+        );
     }
 
     fn arrange(&self, probes: &[u32]) -> Vec<u32> {

@@ -22,6 +22,14 @@ pub(crate) enum AnyText<'a> {
 
 impl AnyText<'_> {
     #[inline]
+    pub fn len(self) -> usize {
+        match self {
+            AnyText::Narrow(text) => text.len,
+            AnyText::Wide(text) => text.len,
+        }
+    }
+
+    #[inline]
     pub fn symbol(self, at: usize) -> u32 {
         match self {
             AnyText::Narrow(text) => text.padded[at].into(),
@@ -109,16 +117,38 @@ fn alphabet(texts: &Texts) -> PerChar<(u32, u8)> {
     alphabet
 }
 
+/// The symbols and classes that [`Symbols::new`] gives the characters of some texts.
+pub(crate) struct Alphabet {
+    known: FxHashMap<char, (u32, u8)>,
+}
+
+impl Alphabet {
+    pub fn new(texts: &Texts) -> Alphabet {
+        let (mut all, mut known) = (alphabet(texts), FxHashMap::default());
+        texts.iter().flat_map(str::chars).for_each(|c| _ = known.entry(c).or_insert_with(|| *all.at(c)));
+        Alphabet { known }
+    }
+
+    /// Spells other texts for comparing with those. All the characters that those lack share one new symbol.
+    pub fn spell(&self, texts: &Texts) -> Symbols {
+        Symbols::spelt(texts, |c| self.known.get(&c).copied().unwrap_or((self.known.len() as u32, 0)))
+    }
+}
+
 impl Symbols {
     pub fn new(texts: &Texts) -> Symbols {
         let mut alphabet = alphabet(texts);
+        Symbols::spelt(texts, |c| *alphabet.at(c))
+    }
+
+    fn spelt(texts: &Texts, mut spell: impl FnMut(char) -> (u32, u8)) -> Symbols {
         let (mut heads, mut narrow, mut wide) = (Vec::with_capacity(texts.len()), Vec::new(), Vec::new());
         let mut own = Vec::new();
         for text in texts.iter() {
             let mut counts = [0u8; CLASSES];
             own.clear();
             own.extend(text.chars().take(u32::MAX as usize).map(|c| {
-                let (symbol, class) = *alphabet.at(c);
+                let (symbol, class) = spell(c);
                 let count = &mut counts[usize::from(class) % CLASSES];
                 *count = count.saturating_add(1);
                 symbol

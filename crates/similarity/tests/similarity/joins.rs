@@ -12,7 +12,7 @@ use crate::plain::{self, prepare, test};
 const WORDS: [&str; 14] =
     ["a", "j.", "jo", "joe", "jane", "Joe", "smith", "smith,", "smyth", "zoë", "李", "иван", "the", "jr"];
 
-fn texts(rng: &mut Rng, measure: Measure, count: usize) -> Vec<String> {
+pub fn texts(rng: &mut Rng, measure: Measure, count: usize) -> Vec<String> {
     let mut text = || match measure {
         Measure::NumberDistance => format!("{}e{}", rng.i32(-40..40), rng.i32(-2..2)),
         Measure::RelativeDistance => {
@@ -46,7 +46,12 @@ fn join(prepared: &Prepared<u32>, left: &[u32], right: Option<&[u32]>) -> Vec<(u
     prepared.join(left, right, usize::MAX, &|| false).unwrap()
 }
 
-fn assert_finds(rng: &mut Rng, prepared: &Prepared<u32>, count: usize, expected: impl Fn(u32, u32) -> bool) {
+pub fn assert_finds(
+    rng: &mut Rng,
+    prepared: &Prepared<u32>,
+    count: usize,
+    expected: impl Fn(u32, u32) -> bool,
+) {
     let all: Vec<u32> = (0..count as u32).collect();
     let pairs = |left: &[u32], right: &[u32]| -> Vec<(u32, u32)> {
         left.iter()

@@ -5,4 +5,6 @@ mod examples;
 #[cfg(test)]
 mod joins;
 #[cfg(test)]
+mod later;
+#[cfg(test)]
 mod plain;

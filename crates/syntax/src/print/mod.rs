@@ -7,6 +7,7 @@ mod score;
 mod table;
 
 pub use body::{print_body, print_literal};
+pub use table::print_column;
 
 use std::collections::HashSet;
 

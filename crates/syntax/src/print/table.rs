@@ -7,13 +7,14 @@ use crate::quote_name;
 use crate::vocabulary::{DATE_ORDERS, DECIMAL_MARKS, FORMATS, word};
 
 pub(super) fn statement(table: &Table, spec: &Spec) -> String {
-    let columns: Vec<String> = table.columns.iter().map(|declared| column(declared, spec)).collect();
+    let columns: Vec<String> = table.columns.iter().map(|declared| print_column(declared, spec)).collect();
     let kept =
         table.filter.as_ref().map(|kept| format!(" where {}", filter(kept, table))).unwrap_or_default();
     format!("table {}({}) {}{kept}", quote_name(&table.name), columns.join(", "), source(&table.source))
 }
 
-fn column(column: &Column, spec: &Spec) -> String {
+/// A column as its table statement declares it.
+pub fn print_column(column: &Column, spec: &Spec) -> String {
     let declared = quote_name(&column.name) + &kind(column.kind, spec);
     match &column.formula {
         Formula::Header(header, _) if *header == column.name => declared,
