@@ -1,10 +1,11 @@
 //! Internal to `laceplus`, with no stable API: the one crate that links clingo.
 //!
 //! A [`Space`] grounds a program, searches its stable models and decodes them into merges. Clingo crashes
-//! when two threads use it, and cannot be interrupted while it grounds. So all of it runs on one
+//! when two threads use it, and can be interrupted only at some points. So all of it runs on one
 //! thread of its own, and a caller that must stop walks away from the call.
 
 mod decode;
+mod interrupt;
 mod session;
 mod space;
 mod worker;

@@ -7,7 +7,7 @@ use clingo::{
 use laceplus_model::{Budget, Halt};
 
 use crate::worker::POLL;
-use crate::{Aim, Literal, Model, Outcome, Search, Term};
+use crate::{Aim, Literal, Model, Outcome, Search, Term, interrupt};
 
 /// A [`Halt`] that `?` can make from clingo's errors.
 pub struct Halted(pub Halt);
@@ -34,12 +34,14 @@ pub struct Session {
 }
 
 impl Session {
-    pub fn ground(program: &str) -> Result<Session, Halted> {
+    pub fn ground(program: &str, budget: &Budget) -> Result<Session, Halted> {
         let options = ["--warn=none", "--heuristic=Domain"];
         let mut control = clingo::control(options.map(String::from).to_vec())?;
         control.set_enable_cleanup(false);
         control.add("base", &[], program)?;
-        control.ground(&[Part::new("base", Vec::new())?])?;
+        interrupt::watched(&mut control, budget, |control| {
+            Ok(control.ground(&[Part::new("base", Vec::new())?])?)
+        })?;
         Ok(Session { control: Some(control), atoms: Vec::new() })
     }
 

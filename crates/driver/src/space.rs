@@ -32,13 +32,13 @@ impl<I: Id> Space<I> {
         member: impl Fn(&Term) -> Option<I>,
         budget: &Budget,
     ) -> Result<Self, Halt> {
-        let (text, id) = (program.into_text(), worker::next_id());
+        let (text, id, watched) = (program.into_text(), worker::next_id(), budget.clone());
         budget.count("clingo grounds", "programs", 1);
         budget.count("clingo grounds", "bytes", text.len());
         let mut space = Space { id, budget: budget.clone(), size, patience: None, pairs: Vec::new() };
         budget.stage("clingo grounds", || {
             worker::call(budget, 0, move |sessions| {
-                Session::ground(&text).map(|session| _ = sessions.insert(id, session))
+                Session::ground(&text, &watched).map(|session| _ = sessions.insert(id, session))
             })
         })?;
         for (terms, literal) in space.atoms("eq", 2)? {

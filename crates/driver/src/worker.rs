@@ -27,17 +27,31 @@ pub fn next_id() -> u64 {
 
 /// Queues a job. If the thread is gone the job is dropped, which its caller sees.
 pub fn send(job: Job) {
-    static QUEUE: OnceLock<Sender<Job>> = OnceLock::new();
-    let queue = QUEUE.get_or_init(|| {
-        let (queue, jobs) = channel::<Job>();
+    static FIRST: OnceLock<Queue> = OnceLock::new();
+    let mut queue = FIRST.get_or_init(Queue::start);
+    while queue.process != std::process::id() {
+        queue = queue.forked.get_or_init(|| Queue::start().into());
+    }
+    _ = queue.jobs.send(job);
+}
+
+/// A fork copies no thread, so each process has a queue of its own. No lock guards them, as a fork could copy it held.
+struct Queue {
+    process: u32,
+    jobs: Sender<Job>,
+    forked: OnceLock<Box<Queue>>,
+}
+
+impl Queue {
+    fn start() -> Queue {
+        let (jobs, queued) = channel::<Job>();
         let serve = move || {
             let mut sessions = Sessions::new();
-            jobs.into_iter().for_each(|job| job(&mut sessions));
+            queued.into_iter().for_each(|job| job(&mut sessions));
         };
         _ = std::thread::Builder::new().name("clingo".into()).stack_size(STACK).spawn(serve);
-        queue
-    });
-    _ = queue.send(job);
+        Queue { process: std::process::id(), jobs, forked: OnceLock::new() }
+    }
 }
 
 /// Runs a job and waits for it, unless the budget ends first. It then still waits for `polls` more polls.

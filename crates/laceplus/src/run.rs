@@ -11,8 +11,8 @@ use crate::Error;
 
 /// Limits and settings, shared by all the calls that it is passed to.
 ///
-/// Clingo cannot be interrupted while it grounds. A call that reaches a limit then returns at once,
-/// but clingo goes on in the background until that grounding ends.
+/// A call that reaches a limit while clingo grounds returns at once, and clingo stops in the background at the
+/// next rule that it makes.
 #[derive(Clone, Default)]
 pub struct Run {
     pub(crate) budget: Budget,
