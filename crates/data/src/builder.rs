@@ -1,11 +1,13 @@
 //! Collects rows into a sheet, with the checks that every format shares.
 
+mod typed;
+
 use std::sync::Arc;
 
 use rayon::prelude::*;
 
 use crate::binary::Stored;
-use crate::cell::{Cell, Kind};
+use crate::cell::Kind;
 use crate::clean::{is_blank, trim};
 use crate::error::{DataError, Notice, counted, excerpt};
 use crate::headers::{locate, places};
@@ -236,31 +238,6 @@ impl Builder {
         store(&ready);
         (self.columns, self.sheet.hashes) = (columns, hashes);
         Ok(())
-    }
-
-    /// Adds a row from a format with types.
-    pub(crate) fn push_typed(&mut self, line: usize, cells: &[Cell]) -> Result<(), DataError> {
-        let is_invalid = |place: &&usize| cells.get(**place).is_some_and(|cell| cell.kind == Kind::Invalid);
-        if let Some(&place) = self.checked.iter().find(is_invalid) {
-            let (at, header) = (self.unit.place(&self.sheet.origin, line), excerpt(&self.headers[place]));
-            return Err(DataError::new(format!("{at}: the text in column {header} is not valid UTF-8"))
-                .help("convert the data to UTF-8, and export it again"));
-        }
-        if !self.push(line, cells)? {
-            return Ok(());
-        }
-        for column in &mut self.columns {
-            if let (Some(cell), Some(&code)) = (cells.get(column.place), column.codes.last()) {
-                cell.kind.note(&mut column.kinds, code);
-            }
-        }
-        Ok(())
-    }
-
-    /// Keeps the arrays of the first columns. Every column must be stored.
-    #[cfg(feature = "parquet")]
-    pub(crate) fn keep_arrays(&mut self, arrays: impl Iterator<Item = Stored>) {
-        self.columns.iter_mut().zip(arrays).for_each(|(column, stored)| column.stored = Some(stored.into()));
     }
 
     /// Checks and counts a row, and says whether it is to be stored.

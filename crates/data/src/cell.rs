@@ -68,6 +68,26 @@ impl Cell {
     pub(crate) fn number(text: impl Into<String>) -> Cell {
         Cell { kind: Kind::Number, text: text.into() }
     }
+
+    #[cfg(feature = "parquet")]
+    pub(crate) fn borrowed(&self) -> CellRef<'_> {
+        CellRef { kind: self.kind, text: &self.text }
+    }
+}
+
+/// A cell whose text is elsewhere.
+#[cfg(feature = "parquet")]
+#[derive(Clone, Copy, Default)]
+pub(crate) struct CellRef<'a> {
+    pub(crate) kind: Kind,
+    pub(crate) text: &'a str,
+}
+
+#[cfg(feature = "parquet")]
+impl AsRef<str> for CellRef<'_> {
+    fn as_ref(&self) -> &str {
+        self.text
+    }
 }
 
 impl AsRef<str> for Cell {

@@ -29,6 +29,8 @@ mod texts;
 mod values;
 mod write;
 
+#[cfg(feature = "parquet")]
+pub use binary::ArrowTable;
 pub use builder::{MAX_CELL_BYTES, MAX_COLUMNS, MAX_ROWS};
 pub use derive::Derived;
 pub use error::{DataError, Notice, visible};

@@ -16,6 +16,9 @@ pub enum Memory {
         /// The cells of each row.
         rows: Vec<Vec<String>>,
     },
+    /// Arrow batches.
+    #[cfg(feature = "parquet")]
+    Arrow(crate::ArrowTable),
 }
 
 impl Memory {
@@ -27,6 +30,8 @@ impl Memory {
     pub(crate) fn sheet(&self, request: &Request<'_>) -> Result<Sheet, Vec<DataError>> {
         match self {
             Memory::Rows { header, rows } => Sheet::from_memory(header, rows, request),
+            #[cfg(feature = "parquet")]
+            Memory::Arrow(table) => table.sheet(request),
         }
     }
 }

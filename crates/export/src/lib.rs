@@ -12,6 +12,7 @@ mod merges;
 mod names;
 mod pick;
 mod remarks;
+mod single;
 mod sources;
 mod tables;
 
@@ -22,4 +23,5 @@ pub use localize::localize;
 pub use merges::{Merges, merges_covering, merges_of};
 pub use pick::Pick;
 pub use remarks::Remarks;
+pub use single::{Added, with_table};
 pub use tables::{Part, Table, Tables};

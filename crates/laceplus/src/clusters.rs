@@ -1,7 +1,5 @@
 //! The ids of a solution's clusters, and how they follow from an earlier run.
 
-use std::sync::Arc;
-
 use laceplus_data::Keep;
 use laceplus_export::{Change, Clusters};
 use laceplus_store::Item;
@@ -66,6 +64,6 @@ impl Solution<'_> {
         }
         let make = || Clusters::new(&self.problem.db, &self.state, self.problem.previous.as_ref());
         let clusters = self.run.install(|| self.run.budget.stage("cluster ids", make));
-        self.clusters.get_or_init(|| Arc::new(clusters))
+        self.clusters.get_or_init(|| clusters)
     }
 }

@@ -12,6 +12,7 @@ pub struct Data {
     pub(crate) directory: Option<PathBuf>,
     pub(crate) tables: BTreeMap<String, Memory>,
     pub(crate) decisions: Vec<PathBuf>,
+    pub(crate) decided: Vec<Memory>,
     pub(crate) optional_decisions: bool,
     pub(crate) tolerate: bool,
     pub(crate) statistics: Option<PathBuf>,
@@ -88,7 +89,7 @@ impl Data {
     }
 
     /// Whether to keep every column with its type too, as [`ExportFormat::TypedParquet`](crate::ExportFormat)
-    /// needs. For Parquet and Arrow that takes about their unpacked size in memory.
+    /// and merged frames need. For Parquet and Arrow files that takes about their unpacked size in memory.
     #[must_use]
     pub fn types(self, types: bool) -> Data {
         Data { types, ..self }

@@ -169,34 +169,44 @@ impl Export {
         }
     }
 
-    fn folder<'p>(&'p self, problem: &'p Problem, directory: &Path) -> Result<Folder<'p>, Error> {
-        if problem.keep == Keep::Wanted {
-            return Err(Error::input(
-                "data",
-                "the tables cannot be written, as their undeclared columns were not kept",
-            )
-            .help("read the data without `Data::undeclared(false)`"));
-        }
-        if self.format == ExportFormat::TypedParquet && problem.keep != Keep::Typed {
-            return Err(Error::input(
-                "data",
-                "the tables cannot be written with types, as those were not kept",
-            )
-            .help("read the data with `Data::types(true)`"));
-        }
-        let options = Options {
+    pub(crate) fn options<'p>(&'p self, problem: &'p Problem) -> Options<'p> {
+        Options {
             format: self.table_format(),
             raw: self.raw,
             previous: problem.previous.as_ref(),
             fresh_ids: self.fresh_ids,
             default: self.default.map(Pick::inner),
             picks: self.picks.iter().map(|(column, rule)| (&column[..], rule.inner())).collect(),
-        };
-        Folder::new(&problem.db, &options, directory, problem.files()).map_err(Error::from_failure)
+        }
+    }
+
+    fn folder<'p>(&'p self, problem: &'p Problem, directory: &Path) -> Result<Folder<'p>, Error> {
+        problem.require(if self.format == ExportFormat::TypedParquet { Keep::Typed } else { Keep::All })?;
+        Folder::new(&problem.db, &self.options(problem), directory, problem.files())
+            .map_err(Error::from_failure)
     }
 }
 
 impl Problem {
+    /// Refuses to write tables from data of which less than this was kept.
+    pub(crate) fn require(&self, keep: Keep) -> Result<(), Error> {
+        if self.keep == Keep::Wanted {
+            return Err(Error::input(
+                "data",
+                "the tables cannot be written, as their undeclared columns were not kept",
+            )
+            .help("read the data without `Data::undeclared(false)`"));
+        }
+        if keep == Keep::Typed && self.keep != Keep::Typed {
+            return Err(Error::input(
+                "data",
+                "the tables cannot be written with types, as those were not kept",
+            )
+            .help("read the data with `Data::types(true)`"));
+        }
+        Ok(())
+    }
+
     /// Gives the error that [`Solution::write`] would give for these arguments, as far as that is
     /// known before solving. It leaves nothing behind.
     pub fn check_export(&self, directory: impl AsRef<Path>, export: &Export) -> Result<(), Error> {

@@ -40,6 +40,8 @@ mod error;
 mod evaluate;
 pub mod explain;
 mod export;
+#[cfg(feature = "parquet")]
+mod frame;
 mod learn;
 mod localize;
 mod outlook;
@@ -52,6 +54,7 @@ mod solution_file;
 mod specification;
 mod starter;
 mod statistics;
+mod truth;
 mod verify;
 
 pub use check::{Check, Route, RuleCost, TableSize, Violation};
@@ -59,9 +62,11 @@ pub use clusters::Changes;
 pub use data::Data;
 pub use decide::{Decided, Mode};
 pub use error::{Diagnostic, Error, ErrorKind, Limit};
-pub use evaluate::{Evaluation, Truth};
+pub use evaluate::Evaluation;
 pub use explain::{Conflict, Explanation};
 pub use export::{Export, ExportFormat, Pick};
+#[cfg(feature = "parquet")]
+pub use frame::{ClusteredTable, Frame, MergedTable};
 pub use laceplus_export::Merges;
 pub use laceplus_learn::scoring::{EntityScore, Mistakes, RuleScore, Score, Tally};
 pub use learn::{Comparison, Decision, Learner, Question, Refit, ScoreFit};
@@ -73,7 +78,10 @@ pub use solution_file::{Fingerprint, SolutionFile};
 pub use specification::Specification;
 pub use starter::{Draft, Starter, starter};
 pub use statistics::Statistics;
+pub use truth::Truth;
 pub use verify::Fault;
+#[cfg(feature = "parquet")]
+pub use {arrow_array, arrow_schema};
 
 /// The version of the JSON that this release writes, as its `"format"` field.
 pub const FORMAT: u32 = 1;

@@ -23,6 +23,9 @@ pub struct Problem {
     pub(crate) directory: PathBuf,
     /// See [`Specification::written`].
     pub(crate) written: Option<String>,
+    /// The frames that it was given, by name.
+    #[cfg(feature = "parquet")]
+    pub(crate) frames: crate::frame::Inputs,
     files: Vec<PathBuf>,
     cache: Cache,
     warnings: Vec<Diagnostic>,
@@ -61,6 +64,7 @@ impl Problem {
             directory: directory.to_owned(),
             memory: data.tables.iter().map(|(name, table)| (&name[..], table)).collect(),
             decisions: &decisions,
+            decided: &data.decided,
             keep: data.keep(spec),
         };
         let mut decided: Vec<Sheet> = Vec::new();
@@ -90,6 +94,8 @@ impl Problem {
             keep: inputs.keep,
             directory: inputs.directory,
             written: specification.written.clone(),
+            #[cfg(feature = "parquet")]
+            frames: data.frames(),
             files,
             cache: Cache::default(),
             warnings: Diagnostic::about(spec, warnings),

@@ -81,15 +81,21 @@ impl FromStr for Prefer {
 #[derive(Clone)]
 pub struct Solution<'p> {
     pub(crate) problem: &'p Problem,
-    pub(crate) state: State,
+    pub(crate) state: Arc<State>,
     pub(crate) run: Run,
     /// Whether it is only the best found before a limit.
     pub(crate) cut_off: bool,
     /// Made when they are first needed.
-    pub(crate) clusters: OnceLock<Arc<Clusters>>,
+    pub(crate) clusters: Arc<OnceLock<Clusters>>,
 }
 
 impl Solution<'_> {
+    /// The same solution, whose methods have other limits than the run that found it. This copies nothing.
+    #[must_use]
+    pub fn with_run(&self, run: &Run) -> Self {
+        Solution { run: run.clone(), ..self.clone() }
+    }
+
     /// Its classes of two or more objects or cells.
     pub fn merges(&self) -> Merges {
         self.run.install(|| self.run.budget.stage("names", || merges_of(&self.problem.db, &self.state)))
@@ -180,10 +186,10 @@ impl<'p> Iterator for Solutions<'p> {
             state
                 .map(|state| Solution {
                     problem: self.problem,
-                    state,
+                    state: state.into(),
                     run: self.run.clone(),
                     cut_off,
-                    clusters: OnceLock::new(),
+                    clusters: Arc::default(),
                 })
                 .map_err(Error::from_halt),
         )

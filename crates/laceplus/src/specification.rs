@@ -66,6 +66,16 @@ impl Specification {
         self.spec.decisions.iter().flat_map(|source| &source.paths).map(Path::new).collect()
     }
 
+    /// The text that was checked.
+    pub fn text(&self) -> &str {
+        &self.spec.text
+    }
+
+    /// The names of the tables.
+    pub fn tables(&self) -> Vec<&str> {
+        self.spec.tables.iter().map(|table| table.name.as_str()).collect()
+    }
+
     /// The names of the entities.
     pub fn entities(&self) -> Vec<&str> {
         self.spec.entities.iter().map(String::as_str).collect()

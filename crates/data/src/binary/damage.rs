@@ -52,9 +52,10 @@ pub(super) fn contained(
             }
         }));
     });
-    CONTAINED.set(true);
+    // A thread that waits within one reader may take up another.
+    let was_contained = CONTAINED.replace(true);
     let outcome = panic::catch_unwind(AssertUnwindSafe(read));
-    CONTAINED.set(false);
+    CONTAINED.set(was_contained);
     let cause = match outcome {
         Ok(Ok(sheet)) => return Ok(sheet),
         Ok(Err(ReaderError::Data(errors))) => return Err(errors),

@@ -23,6 +23,8 @@ use crate::request::{Request, name_of};
 use crate::sheet::Sheet;
 
 #[cfg(feature = "parquet")]
+pub use self::columnar::table::ArrowTable;
+#[cfg(feature = "parquet")]
 pub(crate) use self::{
     columnar::{Stored, out::write as write_typed_parquet},
     parquet_out::write as write_parquet,

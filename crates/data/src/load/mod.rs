@@ -27,6 +27,8 @@ pub struct Inputs<'a> {
     pub memory: BTreeMap<&'a str, &'a Memory>,
     /// Decision files, beside those that the specification names.
     pub decisions: &'a [PathBuf],
+    /// Tables with the columns of such files.
+    pub decided: &'a [Memory],
     /// Whether tables keep their undeclared columns too, which only writing them out needs.
     pub keep: Keep,
     /// The statistics to use in place of those of the rows.
@@ -135,11 +137,18 @@ impl Inputs<'_> {
         let stated = spec.decisions.iter().map(|s| (self.paths(s), &s.options, Some(&s.span)));
         let given = self.decisions.iter().map(|path| (vec![path.clone()], &guessed, None));
         let wanted = ["left", "right", "decision"];
+        let held = self.decided.iter().zip(1..).map(|(table, number)| {
+            let origin =
+                if self.decided.len() == 1 { "decisions".into() } else { format!("decisions {number}") };
+            let request = Request { origin: &origin, ..Request::new(&guessed, &wanted, Keep::Wanted) };
+            Pairs::new(table.sheet(&request), None)
+        });
         let files = stated.chain(given);
         files
             .map(|(paths, options, span)| {
                 Pairs::new(read_all(&paths, &Request::new(options, &wanted, Keep::Wanted)), span)
             })
+            .chain(held)
             .collect()
     }
 }

@@ -10,7 +10,7 @@ mod tests;
 
 use std::collections::HashSet;
 use std::path::Path;
-use std::sync::OnceLock;
+use std::sync::{Arc, OnceLock};
 
 use laceplus_learn::refit::{self as fitting, Answer};
 use laceplus_model::Node;
@@ -75,7 +75,7 @@ pub struct Learner<'p> {
 /// Where the merges come from that the questions take as made.
 enum Basis {
     DefaultSolution,
-    Solution(Box<State>),
+    Solution(Arc<State>),
     /// The decisions leave no solution.
     Nothing,
 }
@@ -121,7 +121,12 @@ impl<'p> Learner<'p> {
     }
 
     pub(crate) fn from_solution(solution: &Solution<'p>, run: &Run) -> Learner<'p> {
-        Learner::new(solution.problem, run, Basis::Solution(Box::new(solution.state.clone())))
+        Learner::new(solution.problem, run, Basis::Solution(solution.state.clone()))
+    }
+
+    /// Puts its later calls under other limits.
+    pub fn set_run(&mut self, run: &Run) {
+        self.run = run.clone();
     }
 
     /// Which decisions contradict a denial or a hard rule.
@@ -215,7 +220,9 @@ impl<'p> Learner<'p> {
 
     fn solution(&self) -> Result<Option<State>, Error> {
         Ok(match &self.basis {
-            Basis::DefaultSolution => self.problem.solve(&self.run)?.map(|solution| solution.state),
+            Basis::DefaultSolution => {
+                self.problem.solve(&self.run)?.map(|solution| Arc::unwrap_or_clone(solution.state))
+            }
             Basis::Solution(state) => Some(State::clone(state)),
             Basis::Nothing => None,
         })

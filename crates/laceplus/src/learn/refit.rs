@@ -48,7 +48,7 @@ impl Learner<'_> {
     /// It is an error if there is no score to fit, or nothing to fit it to.
     pub fn refit(&self, truth: Option<&Truth>) -> Result<Refit, Error> {
         let (db, run, answers) = (&self.problem.db, &self.run, self.answers());
-        let truth = truth.filter(|truth| truth.files().next().is_some());
+        let truth = truth.filter(|truth| !truth.is_empty());
         if !db.scores.is_empty() && truth.is_none() && answers.iter().all(|answer| answer.same.is_none()) {
             let help = "answer some questions with `laceplus ask`, and name their file with `--decisions`; \
                 or name known duplicates with `--truth` or `--truth-clusters`";

@@ -11,7 +11,7 @@ use crate::cell::{Cell, Kind};
 /// The Julian day of 1970-01-01.
 const JULIAN_EPOCH: i128 = 2_440_588;
 
-#[derive(Clone, Copy, Default, PartialEq, Eq)]
+#[derive(Clone, Copy, Debug, Default, PartialEq, Eq)]
 pub(super) enum Meaning {
     #[default]
     Plain,

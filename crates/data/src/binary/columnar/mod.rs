@@ -7,23 +7,24 @@ mod meaning;
 pub(super) mod out;
 pub(super) mod parquet;
 mod plain;
+mod rows;
 mod stored;
+pub(super) mod table;
 mod wide;
 
 use arrow_array::RecordBatch;
 use arrow_schema::{Field, FieldRef};
 
 use self::meaning::Meaning;
+use self::rows::collect;
 pub(crate) use self::stored::Stored;
-use super::damage::{ReaderError, library};
+use super::damage::ReaderError;
 use crate::builder::{Builder, Unit};
-use crate::cell::Cell;
-use crate::clean::is_blank;
-use crate::error::excerpt;
 use crate::request::Request;
 use crate::sheet::{Keep, Sheet};
 
 /// A column at the top of a schema.
+#[derive(Clone, Debug)]
 struct Column {
     /// As the library reads it.
     field: FieldRef,
@@ -47,17 +48,13 @@ fn read<'a>(
     let all: Vec<usize> = (0..columns.len()).collect();
     let needed: Vec<usize> = all.iter().copied().filter(|&place| builder.needs(place)).collect();
     if request.keep == Keep::Typed && !all.is_empty() {
-        let mut stored: Vec<Stored> = columns.iter().map(Stored::new).collect();
+        let mut kept = vec![Vec::new(); columns.len()];
         let batches = open(&all)?.inspect(|batch| {
             let arrays = batch.iter().flat_map(RecordBatch::columns);
-            stored
-                .iter_mut()
-                .zip(columns)
-                .zip(arrays)
-                .for_each(|((stored, column), array)| stored.push(column, array));
+            kept.iter_mut().zip(arrays).for_each(|(kept, array)| kept.push(array.clone()));
         });
         collect(Box::new(batches), &all, columns, &mut builder)?;
-        builder.keep_arrays(stored.into_iter().zip(columns).map(|(stored, column)| stored.finish(column)));
+        builder.keep_arrays(columns.iter().zip(kept).map(|(column, arrays)| Stored::new(column, arrays)));
     } else if !all.is_empty()
         && (needed.is_empty() || !collect(open(&needed)?, &needed, columns, &mut builder)?)
     {
@@ -65,40 +62,4 @@ fn read<'a>(
         collect(open(&all)?, &all, columns, &mut builder)?;
     }
     Ok(builder.finish())
-}
-
-/// Gives up at a row that only the columns not at `places` can show to be empty.
-fn collect(
-    batches: Batches<'_>,
-    places: &[usize],
-    columns: &[Column],
-    builder: &mut Builder,
-) -> Result<bool, ReaderError> {
-    let mut row = vec![Cell::EMPTY; columns.len()];
-    let mut number = 0;
-    for batch in batches {
-        let batch = batch?;
-        let (mut needed, mut others) = (Vec::new(), Vec::new());
-        for (&place, array) in places.iter().zip(batch.columns()) {
-            let Column { field, meanings, .. } = &columns[place];
-            let cells = cells::of(array, &mut meanings.iter().copied())
-                .ok_or_else(|| library(format!("column {} has an unknown type", excerpt(field.name()))))?;
-            if builder.needs(place) { &mut needed } else { &mut others }.push((place, cells));
-        }
-        for index in 0..batch.num_rows() {
-            for (place, cells) in &needed {
-                row[*place] = cells(index).unwrap_or_default();
-            }
-            let is_empty = needed.iter().all(|(place, _)| is_blank(&row[*place].text));
-            if is_empty && places.len() < columns.len() {
-                return Ok(false);
-            }
-            for (place, cells) in &others {
-                row[*place] = if is_empty { cells(index).unwrap_or_default() } else { Cell::EMPTY };
-            }
-            number += 1;
-            builder.push_typed(number, &row)?;
-        }
-    }
-    Ok(true)
 }

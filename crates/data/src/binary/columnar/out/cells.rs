@@ -42,7 +42,8 @@ impl<'a> Cells<'a> {
         let spellings: Vec<Spellings> = sources.iter().map(|source| Spellings::of(source)).collect();
         let sort = spellings.iter().filter_map(|source| source.sort).reduce(Sort::join).unwrap_or(Sort::Text);
         let is_unstorable = |source: &&Source| {
-            (0..source.files()).any(|file| source.stored(file).is_some_and(|stored| stored.chunks.is_none()))
+            (0..source.files())
+                .any(|file| source.stored(file).is_some_and(|stored| stored.chunks().is_none()))
         };
         let has_types = spellings.iter().any(|source| source.has_types) || sources.iter().any(is_unstorable);
         let (data_type, held) = match inferred::arrays(&spellings, sort) {
@@ -113,7 +114,7 @@ fn stored<'a>(sources: &[&Source<'_>]) -> Option<(Field, Field, Held<'a>)> {
         }
     }
     let all = || files.iter().flatten().flatten();
-    let chunks: Vec<_> = all().map(|file| file.chunks.as_ref()).collect::<Option<_>>()?;
+    let chunks: Vec<_> = all().map(|file| file.chunks()).collect::<Option<_>>()?;
     let mut fields = chunks.iter().copied().flatten().map(|(_, chunk)| &chunk.field);
     let first = Field::clone(fields.next()?);
     let field = fields.try_fold(first, |field, other| widened(&field, other))?;
@@ -124,7 +125,7 @@ fn stored<'a>(sources: &[&Source<'_>]) -> Option<(Field, Field, Held<'a>)> {
     for source in &files {
         let mut own = vec![Vec::new(); source.len()];
         for (starts, file) in own.iter_mut().zip(source) {
-            for (first, chunk) in file.iter().flat_map(|file| file.chunks.iter().flatten()) {
+            for (first, chunk) in file.iter().flat_map(|file| file.chunks().into_iter().flatten()) {
                 starts.push((*first, arrays.len()));
                 arrays.push(conformed(&chunk.array, field.data_type())?);
             }
@@ -132,7 +133,7 @@ fn stored<'a>(sources: &[&Source<'_>]) -> Option<(Field, Field, Held<'a>)> {
         starts.push(own);
     }
     let distinct = sources.iter().map(|source| source.spellings().len()).sum();
-    let declared = all().map(|file| file.declared.as_ref());
+    let declared = all().map(|file| file.declared());
     let declared = declared.filter(|own| own.is_none_or(|own| *own.data_type() != DataType::Null));
     let mut notes = declared.map(|own| noted(&field, own, distinct));
     let agreed = notes.next().filter(|first| notes.all(|other| other == *first));

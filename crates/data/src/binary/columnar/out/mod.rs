@@ -1,12 +1,14 @@
-//! Writes a table as Parquet with types. Its columns first become Arrow arrays.
+//! Writes a table with types, as Parquet or into memory. Its columns first become Arrow arrays.
 
 mod cells;
 mod column;
 mod common;
 mod inferred;
 mod schema;
+mod table;
 
 use std::io::{self, Write};
+use std::ops::Range;
 use std::sync::Arc;
 
 use arrow_array::RecordBatch;
@@ -63,20 +65,26 @@ fn write_batches(
         .with_skip_arrow_metadata(true)
         .with_parquet_schema(schema::annotated(&plain)?);
     let mut writer = ArrowWriter::try_new_with_options(out, plain.clone(), options)?;
-    let mut first = 0;
-    while first < rows {
-        let (mut end, mut bytes) = (first, 0);
-        while end < rows.min(first + BATCH_ROWS) && bytes < BATCH_BYTES {
-            bytes += outputs.iter().map(|output| output.text(end).len()).sum::<usize>();
-            end += 1;
-        }
+    for rows in spans(rows, BATCH_ROWS, outputs) {
         let arrays: std::result::Result<_, _> =
-            columns.par_iter().map(|column| (column.array)(first..end)).collect();
+            columns.par_iter().map(|column| (column.array)(rows.clone())).collect();
         writer.write(&RecordBatch::try_new(plain.clone(), arrays?)?)?;
         if writer.in_progress_rows() >= ROWS_A_GROUP || writer.in_progress_size() >= GROUP_BYTES {
             writer.flush()?;
         }
-        first = end;
     }
     writer.close().map(drop)
+}
+
+/// The rows of each batch, which are at most so many.
+fn spans(rows: usize, most: usize, outputs: &[Output<'_>]) -> impl Iterator<Item = Range<usize>> {
+    let mut end = 0;
+    std::iter::from_fn(move || {
+        let (first, mut bytes) = (end, 0);
+        while end < rows.min(first + most) && bytes < BATCH_BYTES {
+            bytes += outputs.iter().map(|output| output.text(end).len()).sum::<usize>();
+            end += 1;
+        }
+        (first < end).then_some(first..end)
+    })
 }
