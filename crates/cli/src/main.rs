@@ -1,54 +1,5 @@
-//! The `laceplus` command.
-
-mod commands;
-mod failure;
-mod keyboard;
-mod listing;
-mod options;
-mod output;
-mod session;
-mod side_by_side;
-mod signals;
-mod watchdog;
-
-use clap::Parser;
-
-use commands::Command;
-
-/// Entity resolution with LACE+: which records and cells are the same, what is certain, and why
-#[derive(Parser)]
-#[command(name = "laceplus", version, max_term_width = 110, after_help = EXAMPLES)]
-struct Cli {
-    #[command(subcommand)]
-    command: Command,
-}
-
-const EXAMPLES: &str = "\
-Examples:
-  laceplus init customers.csv -o customers.lace     write starter rules for a table
-  laceplus solve customers.lace                     see which records are the same
-  laceplus ask customers.lace                       answer a few questions, for `learn` to fit the rules to
-  laceplus explain customers.lace customer:1 customer:7
-  laceplus solve customers.lace --out resolved      write the merged tables
-
-Exit status: 0 done or yes, 1 no or no solution, 2 bad input or usage, 3 a limit was reached.";
+//! The `laceplus` binary.
 
 fn main() {
-    let command = Cli::parse().command;
-    signals::listen();
-    failure::conclude(|| command.run());
-}
-
-#[cfg(test)]
-mod tests {
-    use clap::CommandFactory;
-
-    #[test]
-    fn every_command_is_well_formed_and_has_examples() {
-        super::Cli::command().debug_assert();
-        for command in super::Cli::command().get_subcommands() {
-            let help = command.get_after_help().map(ToString::to_string).unwrap_or_default();
-            assert!(help.contains(&format!("laceplus {}", command.get_name())), "{}", command.get_name());
-        }
-    }
+    laceplus_cli::main(std::env::args_os());
 }

@@ -56,6 +56,7 @@ impl Graph {
     }
 }
 
+/// An explanation as a graph for Graphviz.
 pub fn explanation(explanation: &Explanation) -> String {
     let mut graph = Graph::of(&explanation.proof);
     graph.arrows(&explanation.chain, ANSWER);

@@ -133,6 +133,7 @@ pub fn verdict(explanation: &Explanation) -> [String; 2] {
     [format!("{a} and {b} are {}merged.", if *merged { "" } else { "not " }), status.to_owned()]
 }
 
+/// An explanation as the command prints it.
 pub fn explanation(explanation: &Explanation) -> String {
     let (Explanation { pair: [a, b], proof, chain, .. }, mut page) = (explanation, Page::default());
     verdict(explanation).iter().for_each(|line| page.line(0, line));

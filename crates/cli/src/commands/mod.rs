@@ -24,6 +24,9 @@ mod verify;
 
 use clap::Subcommand;
 
+pub use self::explain_dot::explanation as explanation_dot;
+pub use self::explain_text::explanation as explanation_text;
+pub use self::no_solution::conflict_text;
 use crate::failure::Outcome;
 
 #[derive(Subcommand)]

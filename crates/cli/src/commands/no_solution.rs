@@ -43,6 +43,11 @@ pub fn report(session: &Session, format: Format, mut fields: Value) -> Outcome {
     Ok(Exit::No)
 }
 
+/// A conflict as the command prints it.
+pub fn conflict_text(conflict: &Conflict) -> String {
+    text(&conflict.to_string(), Some(conflict))
+}
+
 fn text(reason: &str, conflict: Option<&Conflict>) -> String {
     let mut page = Page::default();
     page.line(0, format!("T{}.", reason.get(1..).unwrap_or_default()));
