@@ -380,3 +380,23 @@ def test_unsure_lines_stay_in_the_download_and_no_questions_show_no_view(review:
     review.page.get_by_role("link", name="Decisions").click()
     expect(review.page.locator('.unsure[aria-pressed="true"]')).to_have_count(2)
     assert review.download().splitlines() == lines
+
+
+def test_the_download_has_lasting_names_and_keeps_skipped_lines(review: Review) -> None:
+    review.people([["1", "Ann", "", "a@x", ""], ["2", "Anne", "", "a@x", ""]])
+    (review.folder / "case.lace").write_text(SPECIFICATION.replace("person, n", "person = row, n"))
+    gone = "person~0123456789abcdef,person~fedcba9876543210,accept"
+    (review.folder / "old.csv").write_text(f"left,right,decision\n{gone}\n")
+    review.open("--decisions", "old.csv", "--skip-gone")
+    review.search("")
+    review.page.locator(".reject").first.click()
+    review.page.get_by_role("link", name="Decisions").click()
+    expect(review.page.locator("#decisions")).to_contain_text("skipped")
+    text = review.download()
+    assert text.splitlines()[1] == gone
+    assert text.splitlines()[2].count("person~") == 2
+    (review.folder / "new.csv").write_text(text)
+    rows = (review.folder / "people.csv").read_text().splitlines()
+    (review.folder / "people.csv").write_text("\n".join([rows[0], "0,Bo,,b@x,", *rows[1:]]))
+    assert review.classes() == [["person:2", "person:3"]]
+    assert review.classes("--decisions", "new.csv", "--skip-gone") == []

@@ -19,6 +19,10 @@ pub struct Shared {
     #[arg(long, value_name = "FILE", help_heading = "Input")]
     pub decisions: Vec<PathBuf>,
 
+    /// Skip, with a warning, each decision that names a record which is gone
+    #[arg(long, help_heading = "Input")]
+    pub skip_gone: bool,
+
     /// Take TF-IDF weights, frequencies, day orders and decimal marks from a file that `freeze` wrote
     #[arg(long, value_name = "FILE", help_heading = "Input")]
     pub statistics: Option<PathBuf>,

@@ -17,6 +17,11 @@ pub struct Session {
 /// How many of each denial's violations before any merge are listed on standard error.
 const LISTED: usize = 100;
 
+/// For a command that is given these names. A lasting one is a hash of undeclared columns too.
+pub fn data_for<'a>(names: impl IntoIterator<Item = &'a String>) -> Data {
+    Data::new().undeclared(names.into_iter().any(|name| name.contains('~')))
+}
+
 impl From<Format> for Unfinished {
     fn from(format: Format) -> Unfinished {
         if format == Format::Json { Unfinished::Json } else { Unfinished::Text }
@@ -94,7 +99,7 @@ impl Shared {
         let mut data =
             self.decisions.iter().fold(data(&specification).tolerate(self.tolerate), Data::decisions);
         data = self.data.iter().fold(data, Data::directory);
-        data = self.statistics.iter().fold(data, Data::statistics);
+        data = self.statistics.iter().fold(data.skip_gone(self.skip_gone), Data::statistics);
         let problem = Problem::new(&specification, &data, &run)?;
         output::diagnose(problem.warnings());
         if self.tolerate {

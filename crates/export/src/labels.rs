@@ -5,7 +5,7 @@ use hashbrown::HashMap;
 use laceplus_data::{Sheet, Texts};
 use laceplus_model::{Node, Row};
 use laceplus_store::Database;
-use xxhash_rust::xxh3::xxh3_64_with_seed;
+pub use laceplus_store::hash_of;
 
 /// The label of each object, in node order: its name, or a hash of its row where it is a row's number.
 pub fn labels(db: &Database) -> Texts {
@@ -71,12 +71,4 @@ fn row_hashes(db: &Database, places: fn(&Sheet) -> Vec<usize>) -> Vec<Option<u64
         }
     }
     hashes
-}
-
-/// A sum over the filled cells, each given after its header, which ignores the order of the columns.
-pub fn hash_of<'a>(cells: impl Iterator<Item = (&'a str, &'a str)>) -> u64 {
-    let filled = cells.map(|(header, text)| (header, text.trim())).filter(|(_, text)| !text.is_empty());
-    filled
-        .map(|(header, text)| xxh3_64_with_seed(text.as_bytes(), xxh3_64_with_seed(header.as_bytes(), 0)))
-        .fold(0, u64::wrapping_add)
 }

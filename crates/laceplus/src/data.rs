@@ -4,7 +4,7 @@ use std::collections::BTreeMap;
 use std::path::PathBuf;
 
 use laceplus_data::{Keep, Memory};
-use laceplus_model::{Formula, Spec, Table};
+use laceplus_model::{Formula, Head, Spec, Table};
 
 /// Where the rows come from. By default that is the files that the specification names, beside it.
 #[derive(Clone, Debug, Default)]
@@ -14,6 +14,8 @@ pub struct Data {
     pub(crate) decisions: Vec<PathBuf>,
     pub(crate) decided: Vec<Memory>,
     pub(crate) optional_decisions: bool,
+    pub(crate) skip_gone: bool,
+    pub(crate) lasting_names: bool,
     pub(crate) tolerate: bool,
     pub(crate) statistics: Option<PathBuf>,
     pub(crate) keep: Keep,
@@ -67,6 +69,20 @@ impl Data {
         Data { optional_decisions: optional, ..self }
     }
 
+    /// Whether a decision that names a record which the data lacks is skipped with a warning. By default it is an
+    /// error, as the name may be mistyped.
+    #[must_use]
+    pub fn skip_gone(self, skip: bool) -> Data {
+        Data { skip_gone: skip, ..self }
+    }
+
+    /// Whether to keep the [undeclared](Data::undeclared) columns after all if a rule merges cells or an id is
+    /// `= row`. The names of those that do not move when rows do are hashes of whole rows.
+    #[must_use]
+    pub fn lasting_names(self, keep: bool) -> Data {
+        Data { lasting_names: keep, ..self }
+    }
+
     /// Takes TF-IDF weights, frequencies and the conventions of numbers and dates from a file of
     /// [`Statistics`](crate::Statistics), and not from the rows.
     #[must_use]
@@ -98,10 +114,14 @@ impl Data {
     /// The columns to store. A `= row` object is known from one run to the next by all its cells.
     pub(crate) fn keep(&self, spec: &Spec) -> Keep {
         let is_numbered = |table: &Table| table.columns.iter().any(|column| column.formula == Formula::Row);
-        match self.keep {
-            _ if self.types => Keep::Typed,
-            _ if self.previous.is_some() && spec.tables.iter().any(is_numbered) => Keep::All,
-            keep => keep,
+        let mut heads = spec.rules.iter().flat_map(|rule| &rule.clauses).map(|clause| clause.head);
+        let hashes_objects =
+            (self.previous.is_some() || self.lasting_names) && spec.tables.iter().any(is_numbered);
+        let hashes_cells = self.lasting_names && heads.any(|head| matches!(head, Head::Cells(..)));
+        match () {
+            () if self.types => Keep::Typed,
+            () if hashes_objects || hashes_cells => Keep::All,
+            () => self.keep,
         }
     }
 }

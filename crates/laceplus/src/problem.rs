@@ -66,6 +66,7 @@ impl Problem {
             decisions: &decisions,
             decided: &data.decided,
             keep: data.keep(spec),
+            skip_gone: data.skip_gone,
         };
         let mut decided: Vec<Sheet> = Vec::new();
         let loaded = run.install(|| {
@@ -159,6 +160,14 @@ impl Problem {
                 .map(|at| values(at, 0..db.tables[at.table].columns.len()))
                 .collect(),
         })
+    }
+
+    /// A name for an object or cell that does not move when rows do, to store in a decision file: `entity~hash`
+    /// for an id that is a row's number, and `Table~hash.column` for a cell. Every method takes these too.
+    ///
+    /// Without the [undeclared](Data::undeclared) columns, it is the name with the row's number.
+    pub fn lasting_name(&self, name: &str) -> Result<String, Error> {
+        Ok(self.db.lasting_name(self.item(name)?))
     }
 
     pub(crate) fn reasoner(&self, run: &Run) -> Reasoner<'_> {

@@ -3,7 +3,13 @@
 const STORAGE_KEY = `laceplus ${page.title} ${page.identity}`;
 const SPOKEN = { accept: "Accepted", reject: "Rejected", unsure: "Unsure" };
 const keyOf = (a, b) => JSON.stringify(a < b ? [a, b] : [b, a]);
-const applied = new Map(page.decisions.map(([a, b, decision]) => [keyOf(a, b), decision]));
+const keyed = (lines) => new Map(lines.map(([a, b, decision]) => [keyOf(a, b), decision]));
+// A line whose record is gone stays in the download, as the record may come back.
+const skipped = keyed(page.skipped);
+const applied = new Map([...skipped, ...keyed(page.decisions)]);
+// A file names cells and numbered rows by their content, which stays when rows move.
+const lasting = new Map(Object.entries(page.lasting));
+for (const question of page.questions) question.pair.forEach((name, at) => lasting.set(name, question.lasting[at]));
 // Here `null` withdraws an applied decision.
 let changes = new Map();
 let storageWorks = true;
@@ -63,7 +69,8 @@ function csvField(text) {
 }
 
 function downloadDecisions() {
-  const rows = allDecisions().map(([key, decision]) => `${[...JSON.parse(key), decision].map(csvField).join(",")}\n`);
+  const names = (key) => JSON.parse(key).map((name) => lasting.get(name) ?? name);
+  const rows = allDecisions().map(([key, decision]) => `${[...names(key), decision].map(csvField).join(",")}\n`);
   const href = URL.createObjectURL(new Blob(["left,right,decision\n", ...rows], { type: "text/csv" }));
   el("a", { href, download: "decisions.csv" }).click();
   setTimeout(() => URL.revokeObjectURL(href), 60_000);
@@ -75,7 +82,8 @@ const described = (name) => [linkTo(name), named.has(name) && el("div.quiet.valu
 function decisionsView() {
   const row = ([key, decision]) => {
     const pair = JSON.parse(key);
-    return [...pair.map(described), applied.get(key) === decision ? "applied" : "new", choices(...pair, true)];
+    const fate = skipped.has(key) ? "skipped" : "applied";
+    return [...pair.map(described), applied.get(key) === decision ? fate : "new", choices(...pair, true)];
   };
   const all = allDecisions();
   const table = (shown) => grid(["Left", "Right", "In this run", "Decision"], shown.map(row));

@@ -70,7 +70,15 @@ impl<'a> Report<'a> {
         let mut identity = DefaultHasher::new();
         fingerprint.to_string().hash(&mut identity);
 
+        let decided = db.decisions.iter().flat_map(|decision| [decision.pair.0, decision.pair.1]);
+        let named = classes.nodes.iter().copied().chain(decided).map(|node| db.item(node));
+        let named = named.chain(unsure.iter().flat_map(|&(a, b)| [a, b]));
+        let lasting = named.map(|item| (db.item_name(item), db.lasting_name(item)));
+        let lasting = lasting.filter(|(name, lasting)| name != lasting).collect();
+
         Ok(Page {
+            lasting,
+            skipped: &db.skipped,
             title: db.spec.name.rsplit(['/', '\\']).next().unwrap_or_default(),
             identity: format!("{:016x}", identity.finish()),
             tables: tables(db),

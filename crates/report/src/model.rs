@@ -29,6 +29,10 @@ pub struct Page<'a> {
     pub more_blocked: bool,
     /// The decisions that the run read.
     pub decisions: Vec<Decision>,
+    /// Those that it skipped, as their record is gone.
+    pub skipped: &'a [[String; 3]],
+    /// The lasting name of each member or side of a decision, where that is another than the one shown.
+    pub lasting: std::collections::BTreeMap<String, String>,
     /// The pairs to ask about, as `ask` gives them.
     pub questions: Value,
     /// The rules, as `eval` gives them.

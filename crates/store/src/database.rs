@@ -13,7 +13,7 @@ use laceplus_similarity::Prepared;
 use crate::frequency::Frequencies;
 use crate::lists::Made;
 use crate::ranks::Ranks;
-use crate::{Decision, Dictionary, Domain, Item, Position, State, TableColumn, links, similar};
+use crate::{Decision, Dictionary, Domain, Item, Position, State, TableColumn, lasting, links, similar};
 
 /// A checked specification with its data.
 pub struct Database {
@@ -29,6 +29,8 @@ pub struct Database {
     pub scores: Vec<Scorer>,
     /// The must-link and cannot-link pairs.
     pub decisions: Vec<Decision>,
+    /// The lines of the decision files that name a record which is gone, if those are skipped.
+    pub skipped: Vec<[String; 3]>,
     /// Whether a denial's matches that hold before any merge are exempt.
     pub tolerate: bool,
     /// The statistics that hold in place of those of the rows.
@@ -49,6 +51,9 @@ pub struct Database {
     pub(crate) repeating: Vec<TableColumn>,
     pub(crate) neighbours: similar::Cache,
     pub(crate) links: links::Cache,
+    /// Whether the tables have their undeclared columns too.
+    pub(crate) has_whole_rows: bool,
+    pub(crate) lasting: lasting::Cache,
     pub(crate) ranks: Ranks,
     pub(crate) frequencies: Frequencies,
     /// One for each of the specification's averages.

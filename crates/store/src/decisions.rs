@@ -5,6 +5,7 @@ use std::collections::{HashMap, VecDeque};
 use laceplus_data::{Pairs, Sheet};
 use laceplus_model::{Diagnostic, Node, connect};
 
+use crate::resolve::{Unknown, faulty};
 use crate::{Database, Item};
 
 /// A must-link or cannot-link pair.
@@ -93,56 +94,87 @@ const UNSURE: &str = "unsure";
 /// More faulty lines than this are counted, not listed.
 const LISTED_FAULTS: usize = 10;
 
-/// The decisions in some files. Their faults are added to `diagnostics`.
+/// The decisions in some files, and the lines that were skipped. Their faults are added to `diagnostics`.
 pub(crate) fn resolve(
     db: &Database,
     files: Vec<Pairs>,
+    skip_gone: bool,
     diagnostics: &mut Vec<Diagnostic>,
-) -> Vec<Decision<Item>> {
-    let mut decisions = Vec::new();
+) -> (Vec<Decision<Item>>, Vec<[String; 3]>) {
+    let (mut decisions, mut skipped) = (Vec::new(), Vec::new());
     for file in files {
         diagnostics.extend(file.diagnostics);
         let Some(sheet) = file.sheet else { continue };
-        let mut faults = Vec::new();
+        let (mut faults, mut warnings) = (Vec::new(), Vec::new());
         for row in 0..sheet.rows {
             let origin = format!("{}, line {}", sheet.origin_of(row), sheet.line(row));
             match parse(db, &sheet, row) {
                 Ok((pair, Some(accept))) => decisions.push(Decision { pair, accept, origin }),
                 Ok((_, None)) => {}
-                Err(cause) => faults.push(format!("{origin}: {cause}")),
+                Err(Unknown { cause, is_gone: true }) if skip_gone => {
+                    warnings
+                        .push(Diagnostic::warning("gone-decision", format!("{origin} is skipped: {cause}")));
+                    let [left, right] =
+                        [0, 1].map(|at| cell(&sheet, row, at).trim_start_matches('\'').to_owned());
+                    skipped.push([left, right, word(verdict(&sheet, row).unwrap_or(None)).to_owned()]);
+                }
+                Err(Unknown { cause, is_gone }) => {
+                    let help = match is_gone {
+                        true => {
+                            "correct or remove the line, or skip those whose record is gone with `--skip-gone`"
+                        }
+                        false => "correct or remove the line; it reads like `author:a1,author:a2,reject`",
+                    };
+                    faults.push(Diagnostic::error("decision", format!("{origin}: {cause}")).help(help));
+                }
             }
         }
-        if faults.len() > LISTED_FAULTS {
-            let more = faults.split_off(LISTED_FAULTS).len();
-            faults.push(format!("{}: {more} more lines are faulty", sheet.origin));
+        for (mut list, fate) in [(faults, "faulty"), (warnings, "skipped")] {
+            if list.len() > LISTED_FAULTS {
+                let more = list.len() - LISTED_FAULTS;
+                list.truncate(LISTED_FAULTS + 1);
+                list[LISTED_FAULTS].message = format!("{}: {more} more lines are {fate}", sheet.origin);
+            }
+            diagnostics.extend(list);
         }
-        let help = "correct or remove the line; it reads like `author:a1,author:a2,reject`";
-        diagnostics.extend(faults.into_iter().map(|f| Diagnostic::error("decision", f).help(help)));
     }
-    decisions
+    (decisions, skipped)
 }
 
 fn cell(sheet: &Sheet, row: usize, wanted: usize) -> &str {
     sheet.columns[sheet.wanted[wanted]].text(row).trim()
 }
 
-/// A line's pair, and whether it is accepted. That is `None` if it is unsure.
-fn parse(db: &Database, sheet: &Sheet, row: usize) -> Result<((Item, Item), Option<bool>), String> {
-    let cell = |wanted: usize| cell(sheet, row, wanted);
+fn word(accept: Option<bool>) -> &'static str {
+    accept.map_or(UNSURE, |accept| if accept { "accept" } else { "reject" })
+}
+
+/// Whether a line accepts its pair. That is `None` if it is unsure.
+fn verdict(sheet: &Sheet, row: usize) -> Result<Option<bool>, Unknown> {
+    match cell(sheet, row, 2).to_lowercase().as_str() {
+        "accept" | "must-link" => Ok(Some(true)),
+        "reject" | "cannot-link" => Ok(Some(false)),
+        UNSURE => Ok(None),
+        _ => Err(faulty(format!(
+            "the decision `{}` is not `accept`, `reject` or `unsure`",
+            cell(sheet, row, 2)
+        ))),
+    }
+}
+
+/// A line's pair and verdict. It fails as one whose record is gone only if nothing else is wrong with it.
+fn parse(db: &Database, sheet: &Sheet, row: usize) -> Result<((Item, Item), Option<bool>), Unknown> {
     // A name that looks like a formula is saved behind an apostrophe.
-    let item = |name: &str| db.lookup(name).or_else(|fault| db.lookup(name.strip_prefix('\'').ok_or(fault)?));
-    let pair = (item(cell(0))?, item(cell(1))?);
-    if matches!(pair.0, Item::Object(_)) != matches!(pair.1, Item::Object(_)) {
-        return Err("an object and a cell cannot be merged".into());
-    }
-    if pair.0 == pair.1 {
-        return Err(format!("`{}` stands on both sides", cell(0)));
-    }
-    match cell(2).to_lowercase().as_str() {
-        "accept" | "must-link" => Ok((pair, Some(true))),
-        "reject" | "cannot-link" => Ok((pair, Some(false))),
-        UNSURE => Ok((pair, None)),
-        _ => Err(format!("the decision `{}` is not `accept`, `reject` or `unsure`", cell(2))),
+    let item =
+        |name: &str| db.resolve(name).or_else(|fault| db.resolve(name.strip_prefix('\'').ok_or(fault)?));
+    match (item(cell(sheet, row, 0)), item(cell(sheet, row, 1)), verdict(sheet, row)) {
+        (Ok(a), Ok(b), _) if matches!(a, Item::Object(_)) != matches!(b, Item::Object(_)) => {
+            Err(faulty("an object and a cell cannot be merged"))
+        }
+        (Ok(a), Ok(b), _) if a == b => Err(faulty(format!("`{}` stands on both sides", cell(sheet, row, 0)))),
+        (Ok(a), Ok(b), verdict) => Ok(((a, b), verdict?)),
+        (Err(fault), ..) | (_, Err(fault), _) if !fault.is_gone => Err(fault),
+        (.., Err(fault)) | (Err(fault), ..) | (_, Err(fault), _) => Err(fault),
     }
 }
 

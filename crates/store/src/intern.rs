@@ -22,7 +22,8 @@ impl Database {
         loaded: Loaded,
         budget: &Budget,
     ) -> Result<(Database, Vec<Diagnostic>), Vec<Diagnostic>> {
-        let Loaded { tables, warnings: mut diagnostics, listed, words, decisions, frozen } = loaded;
+        let Loaded { tables, warnings: mut diagnostics, listed, words, decisions, frozen, keep, skip_gone } =
+            loaded;
         spec.compared_word_lists().for_each(|list| words.fill(list));
         let cells: usize = tables.iter().map(|table| table.sheet.rows * table.columns.len()).sum();
         if cells > i32::MAX as usize {
@@ -33,7 +34,9 @@ impl Database {
         }
 
         let mut db = budget.stage("intern", || intern(spec, tables, budget.thresholds));
-        let decided = decisions::resolve(&db, decisions, &mut diagnostics);
+        db.has_whole_rows = keep != laceplus_data::Keep::Wanted;
+        let decided;
+        (decided, db.skipped) = decisions::resolve(&db, decisions, skip_gone, &mut diagnostics);
         number_cells(&mut db, decided.iter().map(|decision| decision.pair));
         db.decisions = decided.into_iter().filter_map(|decision| decision.numbered(&db)).collect();
         db.frozen = frozen;
@@ -154,6 +157,9 @@ fn intern(spec: Spec, typed: Vec<TypedTable>, thresholds: Thresholds) -> Databas
     let occurrences = Lists::new(nodes, found);
 
     Database {
+        skipped: Vec::new(),
+        has_whole_rows: false,
+        lasting: crate::lasting::Cache::new(ids.len(), tables.len()),
         spec,
         tables,
         values: Dictionary(values),

@@ -1,7 +1,7 @@
 //! The names of objects, rows and cells, and keys that order them whatever the row order.
 
 use laceplus_data::canonical;
-use laceplus_model::{Node, Row, Value, ValueType, suggest};
+use laceplus_model::{Node, Row, Value, ValueType};
 use xxhash_rust::xxh3::{Xxh3, xxh3_64, xxh3_64_with_seed};
 
 use crate::lists::Made;
@@ -75,68 +75,6 @@ impl Database {
     /// `Author#3`.
     pub fn row_name(&self, table: usize, row: Row) -> String {
         format!("{}#{}", self.spec.tables[table].name, self.tables[table].sheet.number(row.index()))
-    }
-
-    /// The item that a name stands for, or why there is none.
-    pub fn lookup(&self, name: &str) -> Result<Item, String> {
-        let mut cause = None;
-        for (entity, prefix) in self.spec.entities.iter().enumerate() {
-            if let Some(id) = name.strip_prefix(prefix.as_str()).and_then(|rest| rest.strip_prefix(':')) {
-                let cleaned = || self.object(entity, &canonical(id, ValueType::Text));
-                match self.object(entity, id).or_else(cleaned) {
-                    Some(object) => return Ok(Item::Object(object)),
-                    None => {
-                        let holds = |table: &Table| {
-                            table.columns.iter().any(|column| column.content == Content::Objects(entity))
-                        };
-                        let is_filtered =
-                            self.tables.iter().any(|table| table.sheet.is_filtered() && holds(table));
-                        let among = if is_filtered { " in the rows that pass `where`" } else { "" };
-                        cause = Some(format!("the data has no {prefix} with the id `{id}`{among}"));
-                    }
-                }
-            }
-        }
-        for (table, statement) in self.spec.tables.iter().enumerate() {
-            if let Some(rest) = name.strip_prefix(&statement.name).and_then(|rest| rest.strip_prefix('#')) {
-                match self.lookup_cell(table, rest) {
-                    Ok(cell) => return Ok(cell),
-                    Err(fault) => cause = Some(fault),
-                }
-            }
-        }
-        let cause = cause.unwrap_or_else(|| {
-            let known = self.spec.entities.iter().chain(self.spec.tables.iter().map(|table| &table.name));
-            let head = name.split([':', '#']).next().unwrap_or(name);
-            let owner = (0..self.ids.len()).find(|&entity| self.object(entity, name).is_some());
-            match (owner, suggest(head, known.map(String::as_str)).filter(|&near| near != head)) {
-                (Some(entity), _) => format!("did you mean `{}:{name}`?", self.spec.entities[entity]),
-                (None, Some(near)) => format!("did you mean `{near}{}`?", &name[head.len()..]),
-                (None, None) => "an object is written `entity:id` and a cell `Table#row.column`".into(),
-            }
-        });
-        Err(format!("`{name}` names no object or cell: {cause}"))
-    }
-
-    fn lookup_cell(&self, table: usize, rest: &str) -> Result<Item, String> {
-        let (statement, rows) = (&self.spec.tables[table], self.tables[table].rows);
-        let (number, wanted) = rest.split_once('.').ok_or("a cell is written `Table#row.column`")?;
-        let sheet = &self.tables[table].sheet;
-        let row = number.parse().ok().and_then(|number| sheet.numbered(number)).ok_or_else(|| match sheet
-            .is_filtered()
-        {
-            true => format!("no row {number} of {} passes its `where`", statement.name),
-            false => format!("{} has {rows} rows, counted from 1", statement.name),
-        })?;
-        let Some(column) = statement.columns.iter().position(|column| column.name == wanted) else {
-            let near = suggest(wanted, statement.columns.iter().map(|column| column.name.as_str()));
-            let hint = near.map(|near| format!("; did you mean `{near}`?")).unwrap_or_default();
-            return Err(format!("{} has no column `{wanted}`{hint}", statement.name));
-        };
-        if self.tables[table].columns[column].holds_objects() {
-            return Err(format!("`{wanted}` holds objects, which are written `entity:id`"));
-        }
-        Ok(Item::Cell(Position { table, column, row: Row::at(row) }))
     }
 
     /// A cell or id as its file spells it, trimmed, with `;` between several values; `None` when it is missing.

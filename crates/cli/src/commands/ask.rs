@@ -41,7 +41,7 @@ const WIDTH: usize = 110;
 impl Ask {
     pub fn run(self) -> Outcome {
         let count = self.count.map(|count| count as usize);
-        let data = Data::new().undeclared(false).optional_decisions(true);
+        let data = Data::new().undeclared(false).lasting_names(true).optional_decisions(true);
         if self.format == Format::Text && io::stdin().is_terminal() && io::stdout().is_terminal() {
             return interview::run(&self.shared, data, count);
         }
@@ -73,7 +73,7 @@ fn list(questions: &[Question]) -> String {
         text += &Layout { width: WIDTH, color: false }.records(question);
         text.push('\n');
     }
-    let [a, b] = first.pair.each_ref().map(|name| visible(name));
+    let [a, b] = first.lasting.each_ref().map(|name| visible(name));
     text + &format!(
         "Answer on a terminal, or in a decision file: under `left,right,decision`, lines like `{a},{b},accept`.\n"
     )

@@ -7,6 +7,7 @@ use super::{explain_dot, explain_text, no_solution};
 use crate::failure::{Exit, Outcome};
 use crate::options::{Format, Shared};
 use crate::output::{self, Unfinished};
+use crate::session::data_for;
 
 /// Say why two objects or two cells are merged in the default solution, or why not
 #[derive(Args)]
@@ -46,7 +47,7 @@ impl Explain {
     pub fn run(self) -> Outcome {
         let format = if self.format == Form::Json { Format::Json } else { Format::Text };
         let form = if self.format == Form::Dot { Unfinished::Silence } else { format.into() };
-        self.shared.run(form, |session| {
+        self.shared.run_on(data_for([&self.a, &self.b]), form, |session| {
             // A mistyped name is reported before the wait for a solution, and also when there is none.
             session.problem.values(&self.a).and(session.problem.values(&self.b))?;
             let Some(solution) = session.problem.solve(&session.run)? else {

@@ -166,6 +166,7 @@ fn next_step<'a>(shared: &Shared, decisions: impl Iterator<Item = &'a PathBuf>, 
     words.extend(shared.data.iter().flat_map(|folder| ["--data".as_ref(), folder.as_os_str()]));
     words.extend(decisions.flat_map(|file| ["--decisions".as_ref(), file.as_os_str()]));
     words.extend(shared.statistics.iter().flat_map(|file| ["--statistics".as_ref(), file.as_os_str()]));
+    words.extend(shared.skip_gone.then_some(OsStr::new("--skip-gone")));
     words.extend(shared.tolerate.then_some(OsStr::new("--tolerate")));
     let arguments = words.into_iter().map(shell_word).collect::<Vec<_>>().join(" ");
     if !can_refit {

@@ -7,7 +7,7 @@ use serde_json::{Value, json};
 use super::no_solution;
 use crate::failure::{Exit, Outcome};
 use crate::options::{Format, Shared};
-use crate::session::Session;
+use crate::session::{Session, data_for};
 use crate::{listing, output};
 
 /// List the bounds, or the possible or certain merges, or decide one pair
@@ -61,7 +61,7 @@ pub fn mark_incomplete(fields: &mut Value, limit: &Error, open: Value) {
 
 impl Merges {
     pub fn run(self) -> Outcome {
-        self.shared.run(self.format, |session| {
+        self.shared.run_on(data_for(&self.pair), self.format, |session| {
             let Session { problem, run, .. } = session;
             let mode = if self.certain { Mode::Certain } else { Mode::Possible };
             if let [a, b] = &self.pair[..] {

@@ -3,7 +3,7 @@
 use std::path::PathBuf;
 
 use clap::Args;
-use laceplus::{OutputFile, visible};
+use laceplus::{Data, OutputFile, visible};
 use serde_json::json;
 
 use super::eval::TruthFiles;
@@ -36,7 +36,7 @@ pub struct Report {
 
 impl Report {
     pub fn run(self) -> Outcome {
-        self.shared.run(self.format, |session| {
+        self.shared.run_on(Data::new().undeclared(false).lasting_names(true), self.format, |session| {
             let Some(solution) = session.problem.solve(&session.run)? else {
                 return no_solution::report(session, self.format, json!({ "file": null }));
             };

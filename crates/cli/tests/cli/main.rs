@@ -5,6 +5,7 @@ mod ask;
 mod columns;
 mod contract;
 mod daily;
+mod decisions;
 mod eval;
 mod explain;
 mod faults;

@@ -31,6 +31,8 @@ pub struct Inputs<'a> {
     pub decided: &'a [Memory],
     /// Whether tables keep their undeclared columns too, which only writing them out needs.
     pub keep: Keep,
+    /// Whether a decision that names a record which is gone is skipped, and is no error.
+    pub skip_gone: bool,
     /// The statistics to use in place of those of the rows.
     pub frozen: Option<Arc<Statistics>>,
 }
@@ -47,6 +49,10 @@ pub struct Loaded {
     pub words: WordLists,
     /// The decision files, whose wanted columns are `left`, `right` and `decision`.
     pub decisions: Vec<Pairs>,
+    /// Which columns the tables have. A decision with a lasting name needs them all.
+    pub keep: Keep,
+    /// As in [`Inputs`].
+    pub skip_gone: bool,
     /// As in [`Inputs`].
     pub frozen: Option<Arc<Statistics>>,
 }
@@ -64,8 +70,11 @@ pub struct Pairs {
 pub fn load(spec: &Spec, inputs: &Inputs, budget: &Budget) -> Result<Loaded, Vec<Diagnostic>> {
     let loaded = budget.stage("read", || {
         let (words, mut warnings) = WordLists::read(spec, inputs)?;
+        let decisions = inputs.decision_files(spec);
+        let is_hashed = decisions.iter().any(Pairs::may_have_lasting_names);
+        let keep = if inputs.keep == Keep::Wanted && is_hashed { Keep::All } else { inputs.keep };
         let read: Vec<_> =
-            spec.tables.par_iter().map(|statement| table::read(statement, inputs, &words)).collect();
+            spec.tables.par_iter().map(|statement| table::read(statement, inputs, keep, &words)).collect();
         let mut tables = Vec::new();
         for result in read {
             let (table, diagnostics) =
@@ -82,7 +91,9 @@ pub fn load(spec: &Spec, inputs: &Inputs, budget: &Budget) -> Result<Loaded, Vec
             warnings,
             listed,
             words,
-            decisions: inputs.decision_files(spec),
+            decisions,
+            keep,
+            skip_gone: inputs.skip_gone,
             frozen: inputs.frozen.clone(),
         })
     })?;
@@ -154,6 +165,12 @@ impl Inputs<'_> {
 }
 
 impl Pairs {
+    fn may_have_lasting_names(&self) -> bool {
+        let mut names =
+            self.sheet.iter().flat_map(|sheet| &sheet.columns).flat_map(|column| column.spellings.iter());
+        names.any(|name| name.contains('~'))
+    }
+
     fn new(read: Result<Sheet, Vec<DataError>>, span: Option<&Span>) -> Pairs {
         let diagnostics = match &read {
             Ok(sheet) => sheet.notices.iter().map(|notice| data_warning(notice.clone(), span)).collect(),

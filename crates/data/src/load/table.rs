@@ -9,7 +9,7 @@ use super::{Inputs, WordLists, data_error, data_warning};
 use crate::derive::Deriver;
 use crate::error::excerpt;
 use crate::request::Request;
-use crate::{DataError, Derived, Notice, Sheet, Texts};
+use crate::{DataError, Derived, Keep, Notice, Sheet, Texts};
 
 /// A table whose cells are cleaned but not yet interned.
 pub struct TypedTable {
@@ -37,13 +37,14 @@ pub struct TypedColumn {
 pub(super) fn read(
     statement: &Table,
     inputs: &Inputs,
+    keep: Keep,
     words: &WordLists,
 ) -> Result<(TypedTable, Vec<Diagnostic>), Vec<Diagnostic>> {
     let mut seen = HashSet::new();
     let (wanted, spans): (Vec<&str>, Vec<&Span>) =
         statement.formulas().flat_map(Formula::headers).filter(|(name, _)| seen.insert(*name)).unzip();
     let (file, missing) = (&statement.source.span, &statement.source.options.missing[..]);
-    let mut sheet = read_sheet(statement, inputs, &wanted).map_err(|errors| {
+    let mut sheet = read_sheet(statement, inputs, keep, &wanted).map_err(|errors| {
         let place = |error: &DataError| wanted.iter().position(|name| Some(*name) == error.column.as_deref());
         let located = |mut error: DataError| {
             let span = place(&error).map_or(file, |at| spans[at]);
@@ -119,7 +120,12 @@ pub(super) fn read(
 
 /// Ties between numbered rows are broken by a hash of all their cells, which is made as the rows pass. A cell whose
 /// value has other spellings is left out of it, and counts through that value.
-fn read_sheet(statement: &Table, inputs: &Inputs, wanted: &[&str]) -> Result<Sheet, Vec<DataError>> {
+fn read_sheet(
+    statement: &Table,
+    inputs: &Inputs,
+    keep: Keep,
+    wanted: &[&str],
+) -> Result<Sheet, Vec<DataError>> {
     let hash_rows = statement.columns.iter().any(|column| column.formula == Formula::Row);
     let is_respelt = |column: &&Column| {
         column.kind.value_type() != ValueType::Text || column.formula.cleaners().next().is_some()
@@ -127,7 +133,7 @@ fn read_sheet(statement: &Table, inputs: &Inputs, wanted: &[&str]) -> Result<She
     let respelt = statement.columns.iter().filter(|_| hash_rows).filter(is_respelt);
     let unhashed: Vec<&str> =
         respelt.flat_map(|column| column.formula.headers()).map(|(name, _)| name).collect();
-    let request = Request::new(&statement.source.options, wanted, inputs.keep);
+    let request = Request::new(&statement.source.options, wanted, keep);
     inputs.read(&statement.name, &statement.source, &Request { hash_rows, unhashed: &unhashed, ..request })
 }
 

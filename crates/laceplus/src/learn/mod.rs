@@ -172,7 +172,8 @@ impl<'p> Learner<'p> {
         }));
         conflicts::refuse_contradiction(db, &decisions)?;
         if let Some(file) = &mut self.file {
-            file.add([&db.name(pair.0), &db.name(pair.1), decision.name()])?;
+            let [a, b] = [pair.0, pair.1].map(|object| db.lasting_name(Item::Object(object)));
+            file.add([&a, &b, decision.name()])?;
         }
         self.given.push(Answer { pair, same });
         Ok(())

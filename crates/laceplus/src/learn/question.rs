@@ -2,7 +2,7 @@
 
 use laceplus_learn::refit as fitting;
 use laceplus_model::{Key, Node, RelatedColumn, Row, Score, Table, sets};
-use laceplus_store::{Database, Position, TableColumn};
+use laceplus_store::{Database, Item, Position, TableColumn};
 use serde::Serialize;
 
 use super::blocked::Blocked;
@@ -18,6 +18,8 @@ const RELATED: usize = 8;
 pub struct Question {
     /// Their names.
     pub pair: [String; 2],
+    /// Their [lasting names](crate::Problem::lasting_name), for a decision file.
+    pub lasting: [String; 2],
     /// The score that compares them, or else the rule whose merge is blocked.
     pub source: String,
     /// What the score gives them, as it is written.
@@ -55,6 +57,7 @@ impl Question {
         }
         Question {
             pair: objects.map(|object| db.name(object)),
+            lasting: objects.map(|object| db.lasting_name(Item::Object(object))),
             source: score.name.clone(),
             score: Some((asked.value * 1000.0).round() / 1000.0),
             chance: Some((asked.chance * 1000.0).round() / 1000.0),
@@ -67,6 +70,7 @@ impl Question {
         let records = Record::of(db, objects[0]).zip(Record::of(db, objects[1]));
         Question {
             pair: objects.map(|object| db.name(object)),
+            lasting: objects.map(|object| db.lasting_name(Item::Object(object))),
             source: blocked.rule.clone(),
             score: None,
             chance: None,
