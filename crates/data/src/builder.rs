@@ -138,8 +138,11 @@ impl Builder {
         let mut headers: Vec<String> =
             headers.iter().map(|header| trim(header.as_ref()).to_owned()).collect();
         let mut constants = request.constants.to_vec();
-        constants.retain(|(name, _)| places(&headers, name).is_empty());
-        headers.extend(constants.iter().map(|(name, _)| name.clone()));
+        constants.retain(|(name, _)| {
+            let is_new = places(&headers, name).is_empty();
+            headers.extend(is_new.then(|| name.clone()));
+            is_new
+        });
         let wanted = locate(&at, &headers, request.wanted)?;
         let unhashed = locate(&at, &headers, request.unhashed)?;
         headers.truncate(width);

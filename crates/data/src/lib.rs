@@ -35,7 +35,9 @@ pub use builder::{MAX_CELL_BYTES, MAX_COLUMNS, MAX_ROWS};
 pub use derive::Derived;
 pub use error::{DataError, Notice, visible};
 pub use files::{files_at, is_standard_input, table_name};
-pub use load::{Inputs, Loaded, Pairs, TypedColumn, TypedTable, WordLists, load};
+pub use load::{
+    Inputs, Loaded, NewCell, NewItem, NewRows, NewSource, Pairs, TypedColumn, TypedTable, WordLists, load,
+};
 pub use memory::Memory;
 pub use output::{Held, Output, Picked, Source, Written, set, write_columns};
 pub use read::{read, read_text, read_unknown};

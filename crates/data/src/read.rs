@@ -52,7 +52,7 @@ pub(crate) fn read_all(paths: &[PathBuf], request: &Request<'_>) -> Result<Sheet
                 origin: &origin_of(&part.path),
                 options: if lacks_header.get() == Some(&true) { &without_header } else { request.options },
                 may_lack_header: request.may_lack_header && lacks_header.get().is_none(),
-                constants: &part.partitions,
+                constants: &[&part.partitions[..], request.constants].concat(),
                 among_others: part.among_others,
                 ..*request
             };

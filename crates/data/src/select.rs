@@ -1,7 +1,5 @@
 //! Some rows of a sheet, which keep their numbers and their places in the files.
 
-use rayon::prelude::*;
-
 use crate::cell::Kind;
 use crate::sheet::{Column, Part, Sheet};
 use crate::texts::Texts;
@@ -49,8 +47,11 @@ impl Sheet {
         if rows.len() == self.rows {
             return;
         }
-        let columns = self.columns.par_iter_mut().zip(&mut self.kinds);
-        columns.for_each(|(column, kinds)| retain(column, kinds, &rows));
+        let (mut columns, mut kinds) = (std::mem::take(&mut self.columns), std::mem::take(&mut self.kinds));
+        self.map_all(columns.iter_mut().zip(&mut kinds).collect(), |(column, kinds)| {
+            retain(column, kinds, &rows)
+        });
+        (self.columns, self.kinds) = (columns, kinds);
         self.hashes = rows.iter().filter_map(|&row| self.hashes.get(row).copied()).collect();
         self.numbers = Some(rows.iter().map(|&row| self.number(row) as u32).collect());
         Sheet { rows: self.rows, parts: self.parts, jumps: self.jumps, .. } = self.places_of(&rows);

@@ -4,6 +4,7 @@ use std::path::{Path, PathBuf};
 use std::sync::Arc;
 
 use laceplus_model::ReadOptions;
+use rayon::prelude::*;
 use xxhash_rust::xxh3::xxh3_64_with_seed;
 
 use crate::binary::Stored;
@@ -114,6 +115,19 @@ impl Sheet {
             builder.push(index + 1, row).map_err(|error| vec![error])?;
         }
         Ok(builder.finish())
+    }
+
+    /// Does some work on all threads. For a lone row, such as one that is looked up, it wakes none.
+    pub(crate) fn map_all<T: Send, U: Send>(
+        &self,
+        items: Vec<T>,
+        work: impl Fn(T) -> U + Send + Sync,
+    ) -> Vec<U> {
+        if self.rows <= 1 {
+            items.into_iter().map(work).collect()
+        } else {
+            items.into_par_iter().map(work).collect()
+        }
     }
 
     /// The line, from 1, on which a row, from 0, starts in its file. For a file without lines, its row there.

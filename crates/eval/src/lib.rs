@@ -32,5 +32,5 @@ pub use plan::{Estimate, Route};
 pub use predicate::{Form, Predicate, is_repairable};
 pub use relation::{Projection, Refinement};
 pub use rows::{Binding, Compared, Match, Requirement, StateView, asked_nodes, mean_score};
-pub use shape::Purpose;
+pub use shape::{Purpose, is_symmetric};
 pub use violation::{Violation, unmet_rule, violations};

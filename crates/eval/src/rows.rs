@@ -7,7 +7,7 @@ use std::borrow::Cow;
 use std::ops::ControlFlow::{self, Break, Continue};
 
 use laceplus_model::{Body, Key, Node, Operand, Place, Row, ScoreTest, Term, Value, sets};
-use laceplus_store::{Content, Database, State};
+use laceplus_store::{Content, Database, Position, State, TableColumn};
 
 use crate::{Form, Predicate};
 
@@ -18,6 +18,12 @@ pub trait StateView {
 
     /// The set that a mergeable cell holds, sorted.
     fn cell_values(&self, cell: Node) -> &[Value];
+
+    /// For a position in a row that the database lacks, its object or mergeable cell and its set.
+    #[inline]
+    fn added(&self, _at: Position) -> Option<(Node, &[Value])> {
+        None
+    }
 }
 
 impl StateView for State {
@@ -336,12 +342,23 @@ impl<'a, S: StateView> Match<'a, S> {
     /// The object or mergeable cell at a place, or [`Node::NONE`].
     #[inline]
     pub fn node(&self, place: Place) -> Node {
-        self.db.column(self.body, place).node(self.rows[place.atom])
+        match self.added(place) {
+            Some((node, _)) => node,
+            None => self.db.column(self.body, place).node(self.rows[place.atom]),
+        }
+    }
+
+    #[inline]
+    fn added(&self, place: Place) -> Option<(Node, &'a [Value])> {
+        self.state.added(TableColumn::of(self.body, place).at(self.rows[place.atom]))
     }
 
     /// The set at a value place.
     #[inline]
     pub fn values(&self, place: Place) -> &'a [Value] {
+        if let Some((_, values)) = self.added(place) {
+            return values;
+        }
         let (column, row) = (self.db.column(self.body, place), self.rows[place.atom]);
         match column.content {
             Content::Cells(_) => self.state.cell_values(column.node(row)),

@@ -292,6 +292,11 @@ impl<'a> Shape<'a> {
     }
 }
 
+/// Whether swapping the two atoms of a body changes nothing.
+pub fn is_symmetric(db: &Database, body: &Body, purpose: Purpose) -> bool {
+    Shape::new(db, body, purpose).symmetric
+}
+
 /// On one table both sides of a score read rows alike, which lets two atoms share their groups.
 fn slot_side(db: &Database, test: &ScoreTest, side: usize) -> usize {
     if db.spec.scores[test.score].is_symmetric() { 0 } else { side }

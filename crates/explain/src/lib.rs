@@ -18,6 +18,7 @@ use laceplus_reason::Reasoner;
 
 pub use bulk::{BlockedMerge, Reasons};
 pub use conflict::Conflict;
+pub use describe::lookup::{Found, Match, look_up};
 pub use evidence::{
     Addend, Breach, Evidence, Field, Finding, Premise, Reading, Row, Side, Step, StepKind, Sum, Test,
 };

@@ -137,10 +137,8 @@ impl Display for Finding {
             (Test::Row, _, []) => write!(out, "no row fits {}", self.literal),
             (Test::Row, ..) => write!(out, "no row fits {} together with {located}", self.literal),
             (Test::Same, _, [only]) => write!(out, "{places} is {}", only.held()),
-            (Test::Same, true, [first, ..])
-                if !first.object && sides.iter().any(|side| side.values != first.values) =>
-            {
-                write!(out, "{located} agree")
+            (Test::Same, true, [first, ..]) if sides.iter().any(|side| side.values != first.values) => {
+                write!(out, "{located} {}", if first.object { "are merged" } else { "agree" })
             }
             (Test::Same, true, [first, ..]) => write!(out, "{places} agree on {}", first.held()),
             (Test::Same, ..) => write!(out, "{located} do not agree"),

@@ -23,8 +23,8 @@
 
 use laceplus_explain::Explainer;
 pub use laceplus_explain::{
-    Addend, BlockedMerge, Breach, Conflict, Evidence, Explanation, Field, Finding, Obstacle, Premise,
-    Reading, Reasons, Row, Side, Status, Step, StepKind, Sum, Test,
+    Addend, BlockedMerge, Breach, Conflict, Evidence, Explanation, Field, Finding, Found, Match, Obstacle,
+    Premise, Reading, Reasons, Row, Side, Status, Step, StepKind, Sum, Test,
 };
 
 use crate::{Error, Problem, Run, Solution};

@@ -18,13 +18,18 @@ impl Texts {
         Ok(Texts::build(values.len(), |slot, out| out.push_str(&pipeline.apply(values[slot as usize].1))))
     }
 
-    /// One text.
+    /// One text. Work on it wakes no thread, as a look-up stays on its caller's.
     pub fn lone(text: &str) -> Texts {
         Texts { joined: text.to_owned(), bounds: vec![0, text.len()] }
     }
 
     /// `write` appends the text of one slot. It runs on all threads.
     pub fn build(count: usize, write: impl Fn(u32, &mut String) + Sync) -> Texts {
+        if count == 1 {
+            let mut text = String::new();
+            write(0, &mut text);
+            return Texts::lone(&text);
+        }
         let append = |(mut joined, mut ends): (String, Vec<usize>), slot| {
             write(slot, &mut joined);
             ends.push(joined.len());
@@ -55,6 +60,9 @@ impl Texts {
 
     /// Something computed from each text, on all threads.
     pub fn map<T: Send>(&self, compute: impl Fn(&str) -> T + Sync) -> Vec<T> {
+        if self.len() == 1 {
+            return vec![compute(self.get(0))];
+        }
         slots(self.len()).map(|slot| compute(self.get(slot))).collect()
     }
 }

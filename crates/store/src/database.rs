@@ -2,7 +2,7 @@
 
 use std::sync::Arc;
 
-use laceplus_data::{Interner, Sheet};
+use laceplus_data::{Interner, Sheet, WordLists};
 use laceplus_model::{
     Body, Conventions, IdVec, Key, Lists, Node, Operand, Place, Row, Spec, Statistics, Thresholds, Value,
     ValueType,
@@ -37,6 +37,10 @@ pub struct Database {
     pub frozen: Option<Arc<Statistics>>,
     /// Where the evaluator changes its methods: those of the run that read the data.
     pub thresholds: Thresholds,
+    /// The word lists that formulas read.
+    pub words: WordLists,
+    /// For each similarity that is listed, its file.
+    pub(crate) listed: Vec<Option<Sheet>>,
     /// The ids of each entity.
     pub(crate) ids: Vec<Interner>,
     /// The first object of each entity, then the number of objects.

@@ -39,7 +39,11 @@ impl Database {
         (decided, db.skipped) = decisions::resolve(&db, decisions, skip_gone, &mut diagnostics);
         number_cells(&mut db, decided.iter().map(|decision| decision.pair));
         db.decisions = decided.into_iter().filter_map(|decision| decision.numbered(&db)).collect();
-        db.frozen = frozen;
+        (db.frozen, db.words) = (frozen, words);
+        for file in listed {
+            diagnostics.extend(file.diagnostics);
+            db.listed.push(file.sheet);
+        }
         diagnostics.extend(statistics::uncounted(&db));
         budget.count("intern", "objects", db.objects());
         budget.count("intern", "values", db.values.len());
@@ -47,7 +51,7 @@ impl Database {
         let (mut advice, mut repeats) = (Vec::new(), repeats::Repeats::default());
         (db.similarities, ()) = budget.stage("prepare", || {
             rayon::join(
-                || similar::prepare(&db, listed, &mut diagnostics),
+                || similar::prepare(&db, &mut diagnostics),
                 || (advice, repeats) = (advice::warnings(&db), repeats::find(&db)),
             )
         });
@@ -169,6 +173,8 @@ fn intern(spec: Spec, typed: Vec<TypedTable>, thresholds: Thresholds) -> Databas
         decisions: Vec::new(),
         tolerate: false,
         frozen: None,
+        words: Default::default(),
+        listed: Vec::new(),
         ids,
         first_objects,
         cell_columns: Vec::new(),

@@ -3,10 +3,10 @@
 use std::collections::BTreeMap;
 use std::sync::{Arc, Mutex, PoisonError};
 
-use laceplus_data::{Pairs, Sheet, canonical};
+use laceplus_data::canonical;
 use laceplus_model::{
-    Agreement, Body, Budget, Diagnostic, Halt, IdVec, Lists, Operand, Place, Relation, Similarity, Source,
-    Value, ValueType, sets,
+    Agreement, Body, Budget, Diagnostic, Halt, IdVec, Lists, Operand, Place, Relation, Similarity, Value,
+    ValueType, sets,
 };
 use laceplus_similarity::{JoinError, Prepared};
 use rayon::prelude::*;
@@ -140,15 +140,11 @@ pub(crate) fn compared_domains(db: &Database) -> Vec<Vec<Domain>> {
 }
 
 /// Readies each similarity for those.
-pub(crate) fn prepare(
-    db: &Database,
-    files: Vec<Pairs>,
-    diagnostics: &mut Vec<Diagnostic>,
-) -> Vec<Prepared<Value>> {
+pub(crate) fn prepare(db: &Database, diagnostics: &mut Vec<Diagnostic>) -> Vec<Prepared<Value>> {
     let domains = compared_domains(db);
     diagnostics.extend(unreadable::warnings(db, &domains));
-    let one = |(similarity, domains, file): (&Similarity, Vec<Domain>, Pairs)| {
-        let mut notes = file.diagnostics;
+    let one = |(at, (similarity, domains)): (usize, (&Similarity, Vec<Domain>))| {
+        let mut notes = Vec::new();
         let prepared = match &similarity.relation {
             Relation::Computed(definition) => {
                 let values = db.domain_values(&domains);
@@ -164,36 +160,47 @@ pub(crate) fn prepare(
                     },
                 )
             }
-            Relation::Listed(source) => {
-                let pairs = file.sheet.map(|sheet| listed(db, &sheet, source, &domains));
-                Prepared::listed(db.values.len(), &pairs.unwrap_or_default())
+            Relation::Listed(_) => {
+                let pairs =
+                    db.listed_texts(at).filter_map(|[a, b]| db.values.find(&a).zip(db.values.find(&b)));
+                Prepared::listed(db.values.len(), &Vec::from_iter(pairs))
             }
         };
         (prepared, notes)
     };
     let (prepared, notes): (Vec<_>, Vec<_>) =
-        (&db.spec.similarities, domains, files).into_par_iter().map(one).unzip();
+        (&db.spec.similarities, domains).into_par_iter().enumerate().map(one).unzip();
     diagnostics.extend(notes.into_iter().flatten());
     prepared
 }
 
-/// The pairs of a listed similarity, read as each type of column that it compares would read them.
-fn listed(db: &Database, sheet: &Sheet, source: &Source, domains: &[Domain]) -> Vec<(Value, Value)> {
-    let (left, right) = (&sheet.columns[0], &sheet.columns[1]);
-    let mut kinds = vec![ValueType::Text];
-    for column in domains.iter().flat_map(|&domain| db.family(domain)) {
-        if !kinds.contains(&column.kind) {
-            kinds.push(column.kind);
+impl Database {
+    /// The domains of every value that a body or a score can hand a similarity.
+    pub fn compared_domains(&self, similarity: usize) -> Vec<Domain> {
+        compared_domains(self).swap_remove(similarity)
+    }
+
+    /// The pairs of a listed similarity, read as each type of column that it compares would read them.
+    pub fn listed_texts(&self, similarity: usize) -> impl Iterator<Item = [String; 2]> + '_ {
+        let mut kinds = vec![ValueType::Text];
+        for column in self.compared_domains(similarity).into_iter().flat_map(|domain| self.family(domain)) {
+            if !kinds.contains(&column.kind) {
+                kinds.push(column.kind);
+            }
         }
+        let missing = match &self.spec.similarities[similarity].relation {
+            Relation::Listed(source) => &source.options.missing[..],
+            Relation::Computed(_) => &[],
+        };
+        let readings = move |text: &str| {
+            let is_missing = missing.iter().any(|marker| marker == text.trim());
+            sets::sorted(kinds.iter().filter(|_| !is_missing).map(|&kind| canonical(text, kind)))
+        };
+        let rows =
+            self.listed[similarity].iter().flat_map(|sheet| (0..sheet.rows).map(move |row| (sheet, row)));
+        rows.flat_map(move |(sheet, row)| {
+            let [left, right] = [0, 1].map(|side| readings(sheet.columns[side].text(row)));
+            Vec::from_iter(left.iter().flat_map(|a| right.iter().map(move |b| [a.clone(), b.clone()])))
+        })
     }
-    let readings = |text: &str| -> Vec<Value> {
-        let missing = source.options.missing.iter().any(|marker| marker == text.trim());
-        kinds.iter().filter(|_| !missing).filter_map(|&kind| db.values.find(&canonical(text, kind))).collect()
-    };
-    let mut pairs = Vec::new();
-    for row in 0..sheet.rows {
-        let others = readings(right.text(row));
-        pairs.extend(readings(left.text(row)).into_iter().flat_map(|v| others.iter().map(move |&w| (v, w))));
-    }
-    pairs
 }

@@ -15,6 +15,7 @@ mod large;
 mod larger;
 mod loading;
 mod localize;
+mod lookup;
 mod medium;
 mod order;
 mod programs;

@@ -14,6 +14,7 @@ mod init;
 mod interview;
 mod learn;
 mod localize;
+mod lookup;
 mod merges;
 mod no_solution;
 mod out;
@@ -39,6 +40,7 @@ pub enum Command {
     Merges(merges::Merges),
     Query(query::Query),
     Explain(explain::Explain),
+    Lookup(lookup::Lookup),
     Exists(exists::Exists),
     Verify(verify::Verify),
     Eval(eval::Eval),
@@ -60,6 +62,7 @@ impl Command {
             Command::Merges(command) => command.run(),
             Command::Query(command) => command.run(),
             Command::Explain(command) => command.run(),
+            Command::Lookup(command) => command.run(),
             Command::Exists(command) => command.run(),
             Command::Verify(command) => command.run(),
             Command::Eval(command) => command.run(),

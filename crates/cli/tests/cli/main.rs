@@ -17,6 +17,7 @@ mod learn;
 mod limits;
 mod literals;
 mod localize;
+mod lookup;
 mod manual;
 mod out;
 mod reading;

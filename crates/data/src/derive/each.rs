@@ -1,9 +1,6 @@
 //! The functions that make any number of texts from one.
 
 use laceplus_model::{Cleaner, Function};
-use laceplus_similarity::Pipeline;
-use rayon::prelude::*;
-use regex::Regex;
 
 use super::{Collector, Derived, Deriver};
 use crate::cell::{Cell, Kind};
@@ -23,8 +20,8 @@ impl Deriver<'_> {
         // A part of a cell can be a marker, but what a cleaner gives is never one.
         let cleans = matches!(function, Function::Clean(_));
         for start in (0..inner.items.len()).step_by(BATCH) {
-            let batch = (start..inner.items.len().min(start + BATCH)).into_par_iter().map(|item| item as u32);
-            let batch: Vec<_> = batch.map(|item| step(inner.items.get(item), inner.kind(item))).collect();
+            let items = (start as u32..inner.items.len().min(start + BATCH) as u32).collect();
+            let batch = self.sheet.map_all(items, |item| step(inner.items.get(item), inner.kind(item)));
             for cells in batch {
                 unread.push(cells.is_none());
                 let cells = cells.iter().flatten().filter(|cell| cleans || !self.is_missing(cell));
@@ -76,17 +73,14 @@ impl Deriver<'_> {
                 false => Some(vec![Cell { kind, text: text.to_owned() }]),
             }),
             Function::Extract(pattern) => {
-                let regex = Regex::new(pattern).map_err(|error| DataError::new(error.to_string()))?;
+                let regex = self.words.pattern(pattern)?;
                 Box::new(move |text, _| {
                     Some(regex.find_iter(text).map(|found| Cell::text(found.as_str())).collect())
                 })
             }
             Function::Clean(cleaner) => {
-                let (mut cleaner, must_read) = (cleaner.clone(), matches!(cleaner, Cleaner::Phone(_)));
-                if let Cleaner::Substitute(list) = &mut cleaner {
-                    self.words.fill(list);
-                }
-                let pipeline = Pipeline::new(&[cleaner]).map_err(DataError::new)?;
+                let (pipeline, must_read) =
+                    (self.words.cleaner(cleaner)?, matches!(cleaner, Cleaner::Phone(_)));
                 Box::new(move |text, _| {
                     let cleaned = pipeline.apply(text);
                     (!must_read || !cleaned.is_empty()).then(|| vec![Cell::text(cleaned)])

@@ -1,5 +1,6 @@
 //! Reads all that a specification names: its tables, listed similarities and decision files.
 
+mod new_rows;
 mod table;
 mod words;
 
@@ -10,6 +11,7 @@ use std::sync::Arc;
 use laceplus_model::{Budget, Diagnostic, ReadOptions, Relation, Similarity, Source, Span, Spec, Statistics};
 use rayon::prelude::*;
 
+pub use new_rows::{NewCell, NewItem, NewRows, NewSource};
 pub use table::{TypedColumn, TypedTable};
 pub use words::WordLists;
 

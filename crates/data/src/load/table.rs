@@ -3,7 +3,6 @@
 use std::collections::HashSet;
 
 use laceplus_model::{Column, ColumnKind, Conventions, Diagnostic, Formula, Span, Table, ValueType};
-use rayon::prelude::*;
 
 use super::{Inputs, WordLists, data_error, data_warning};
 use crate::derive::Deriver;
@@ -33,6 +32,8 @@ pub struct TypedColumn {
     pub canonical: Texts,
 }
 
+pub(super) const NONE_PASSES: &str = "no row passes `where`";
+
 /// The table with its warnings, or its errors.
 pub(super) fn read(
     statement: &Table,
@@ -40,11 +41,8 @@ pub(super) fn read(
     keep: Keep,
     words: &WordLists,
 ) -> Result<(TypedTable, Vec<Diagnostic>), Vec<Diagnostic>> {
-    let mut seen = HashSet::new();
-    let (wanted, spans): (Vec<&str>, Vec<&Span>) =
-        statement.formulas().flat_map(Formula::headers).filter(|(name, _)| seen.insert(*name)).unzip();
-    let (file, missing) = (&statement.source.span, &statement.source.options.missing[..]);
-    let mut sheet = read_sheet(statement, inputs, keep, &wanted).map_err(|errors| {
+    let ((wanted, spans), file) = (headers(statement), &statement.source.span);
+    let sheet = read_sheet(statement, inputs, keep, &wanted).map_err(|errors| {
         let place = |error: &DataError| wanted.iter().position(|name| Some(*name) == error.column.as_deref());
         let located = |mut error: DataError| {
             let span = place(&error).map_or(file, |at| spans[at]);
@@ -55,18 +53,36 @@ pub(super) fn read(
         };
         errors.into_iter().map(located).collect::<Vec<_>>()
     })?;
+    let (frozen, none) =
+        (inputs.frozen.as_ref().and_then(|all| all.get(&statement.name)), Conventions::new());
+    prepare(statement, sheet, &wanted, words, frozen.map_or(&none, |it| &it.conventions))
+}
+
+/// The headers that a statement reads, each with the first place that names it.
+pub(super) fn headers(statement: &Table) -> (Vec<&str>, Vec<&Span>) {
+    let mut seen = HashSet::new();
+    statement.formulas().flat_map(Formula::headers).filter(|(name, _)| seen.insert(*name)).unzip()
+}
+
+/// Filters the rows of a sheet that was read for those headers, and types its columns.
+pub(super) fn prepare(
+    statement: &Table,
+    mut sheet: Sheet,
+    wanted: &[&str],
+    words: &WordLists,
+    given: &Conventions,
+) -> Result<(TypedTable, Vec<Diagnostic>), Vec<Diagnostic>> {
+    let (file, missing) = (&statement.source.span, &statement.source.options.missing[..]);
     let mut notices: Vec<_> =
         std::mem::take(&mut sheet.notices).into_iter().map(|notice| (notice, file)).collect();
 
-    notices.extend(hidden_headers(statement, &sheet, &wanted).map(|notice| (notice, file)));
+    notices.extend(hidden_headers(statement, &sheet, wanted).map(|notice| (notice, file)));
 
-    let (mut conventions, none) = (Conventions::new(), Conventions::new());
-    let given =
-        inputs.frozen.as_ref().and_then(|all| all.get(&statement.name)).map_or(&none, |it| &it.conventions);
+    let mut conventions = Conventions::new();
     if let Some(filter) = &statement.filter {
         let mut deriver = Deriver {
             sheet: &sheet,
-            wanted: &wanted,
+            wanted,
             missing,
             words,
             given,
@@ -79,7 +95,7 @@ pub(super) fn read(
         conventions = deriver.fitting;
         if !passes.is_empty() && !passes.contains(&true) {
             let help = "check its constants: text is compared with its case, unless its column is `folded`";
-            notices.push((Notice::new(format!("{}: no row passes `where`", sheet.origin), help), file));
+            notices.push((Notice::new(format!("{}: {NONE_PASSES}", sheet.origin), help), file));
         }
         sheet.retain(&passes);
     }
@@ -87,7 +103,7 @@ pub(super) fn read(
     let one = |column| {
         let mut deriver = Deriver {
             sheet: &sheet,
-            wanted: &wanted,
+            wanted,
             missing,
             words,
             given,
@@ -96,7 +112,7 @@ pub(super) fn read(
         };
         typed(column, &mut deriver).map(|typed| (typed, deriver.notices, deriver.fitting))
     };
-    let results: Vec<_> = statement.columns.par_iter().map(one).collect();
+    let results = sheet.map_all(Vec::from_iter(&statement.columns), one);
     let (mut columns, mut errors) = (Vec::new(), Vec::new());
     for (declared, result) in statement.columns.iter().zip(results) {
         match result {

@@ -1,10 +1,12 @@
 //! Reads the word lists of `substitute`.
 
-use std::collections::BTreeMap;
-use std::sync::Arc;
+use std::collections::{BTreeMap, HashMap};
+use std::hash::Hash;
+use std::sync::{Arc, Mutex, PoisonError};
 
-use laceplus_model::{Diagnostic, ReadOptions, Spec, WordList};
-use laceplus_similarity::word_key;
+use laceplus_model::{Cleaner, Diagnostic, ReadOptions, Spec, WordList};
+use laceplus_similarity::{Pipeline, word_key};
+use regex::Regex;
 
 use super::{Inputs, data_error, data_warning};
 use crate::error::{DataError, Notice, excerpt};
@@ -13,9 +15,27 @@ use crate::{Keep, read};
 
 type Pairs = Arc<[(String, String)]>;
 
-/// The pairs of each word list that a specification uses.
+/// The pairs of each word list that a specification uses. It also keeps what formulas have compiled, for the rows
+/// that come later, one at a time.
 #[derive(Default)]
-pub struct WordLists(BTreeMap<String, Pairs>);
+pub struct WordLists {
+    lists: BTreeMap<String, Pairs>,
+    cleaners: Mutex<HashMap<Cleaner, Arc<Pipeline>>>,
+    patterns: Mutex<HashMap<String, Arc<Regex>>>,
+}
+
+fn kept<K: Clone + Eq + Hash, T>(
+    known: &Mutex<HashMap<K, Arc<T>>>,
+    key: &K,
+    make: impl FnOnce() -> Result<T, String>,
+) -> Result<Arc<T>, DataError> {
+    let known = || known.lock().unwrap_or_else(PoisonError::into_inner);
+    if let Some(made) = known().get(key) {
+        return Ok(Arc::clone(made));
+    }
+    let made = make().map_err(DataError::new)?;
+    Ok(Arc::clone(known().entry(key.clone()).or_insert(made.into())))
+}
 
 impl WordLists {
     /// The list of [`WordList::STREETS`], or else that of [`WordList::COMPANIES`].
@@ -30,7 +50,23 @@ impl WordLists {
 
     /// Gives a list its pairs.
     pub fn fill(&self, list: &mut WordList) {
-        list.pairs = self.0.get(&list.name).cloned().unwrap_or_default();
+        list.pairs = self.lists.get(&list.name).cloned().unwrap_or_default();
+    }
+
+    /// A formula's cleaner, with its list if it has one.
+    pub(crate) fn cleaner(&self, cleaner: &Cleaner) -> Result<Arc<Pipeline>, DataError> {
+        kept(&self.cleaners, cleaner, || {
+            let mut cleaner = cleaner.clone();
+            if let Cleaner::Substitute(list) = &mut cleaner {
+                self.fill(list);
+            }
+            Pipeline::new(&[cleaner])
+        })
+    }
+
+    /// The pattern of an `extract`.
+    pub(crate) fn pattern(&self, pattern: &String) -> Result<Arc<Regex>, DataError> {
+        kept(&self.patterns, pattern, || Regex::new(pattern).map_err(|error| error.to_string()))
     }
 
     /// The lists with their warnings, or the errors.
@@ -46,7 +82,7 @@ impl WordLists {
             };
             match pairs {
                 Ok((pairs, notices)) => {
-                    lists.0.insert(list.name.clone(), pairs);
+                    lists.lists.insert(list.name.clone(), pairs);
                     warnings.extend(notices.into_iter().map(|notice| data_warning(notice, Some(span))));
                 }
                 Err(faults) => errors.extend(faults.into_iter().map(|fault| data_error(fault, Some(span)))),

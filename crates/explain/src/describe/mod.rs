@@ -1,5 +1,6 @@
 //! Turns the engine's numbers into names, values and scores.
 
+pub(crate) mod lookup;
 mod sum;
 
 use std::ops::ControlFlow::Continue;
@@ -282,19 +283,7 @@ impl<'a> Describer<'a> {
         let Form::Sets { predicate, negated, operands: [u, v] } = Form::of(&literal.comparison) else {
             return None;
         };
-        let test = match (predicate, negated) {
-            (Predicate::Equal, false) => Test::Same,
-            (Predicate::Equal, true) => Test::Different,
-            (Predicate::Similar(_), false) => Test::Similar,
-            (Predicate::Similar(_), true) => Test::Dissimilar,
-            (Predicate::Before(order), false) if order.or_equal => Test::AtMost,
-            (Predicate::Before(order), true) if order.or_equal => Test::NotAtMost,
-            (Predicate::Before(_), false) => Test::Less,
-            (Predicate::Before(_), true) => Test::NotLess,
-            (Predicate::Rare(_), false) => Test::Rare,
-            (Predicate::Rare(_), true) => Test::NotRare,
-            (Predicate::Weighs { .. }, _) => return None,
-        };
+        let test = test_of(predicate, negated)?;
         let side = |operand: &Operand, value: Key| match operand {
             Operand::Variable(z) => {
                 let place =
@@ -303,13 +292,7 @@ impl<'a> Describer<'a> {
             }
             Operand::Constant(text) => Some(constant(text)),
         };
-        let scores = predicate.readings(self.db, a.value(), b.value()).into_iter().map(|reading| Reading {
-            measure: reading.measure.to_owned(),
-            score: reading.value,
-            threshold: reading.threshold,
-            distance: reading.distance,
-            passed: reading.passed,
-        });
+        let scores = predicate.readings(self.db, a.value(), b.value()).into_iter().map(Reading::of);
         let mut sides = vec![side(u, a)?, side(v, b)?];
         sides.truncate(if matches!(predicate, Predicate::Rare(_)) { 1 } else { 2 });
         let literal = print_literal(literal, scene.body, &self.db.spec);
@@ -335,4 +318,29 @@ fn finding(test: Test, holds: bool, literal: &str, sides: Vec<Side>) -> Finding 
 
 fn constant(text: &str) -> Side {
     Side { place: None, values: vec![text.to_owned()], object: false }
+}
+
+/// What a literal on values asks.
+fn test_of(predicate: Predicate, negated: bool) -> Option<Test> {
+    Some(match (predicate, negated) {
+        (Predicate::Equal, false) => Test::Same,
+        (Predicate::Equal, true) => Test::Different,
+        (Predicate::Similar(_), false) => Test::Similar,
+        (Predicate::Similar(_), true) => Test::Dissimilar,
+        (Predicate::Before(order), false) if order.or_equal => Test::AtMost,
+        (Predicate::Before(order), true) if order.or_equal => Test::NotAtMost,
+        (Predicate::Before(_), false) => Test::Less,
+        (Predicate::Before(_), true) => Test::NotLess,
+        (Predicate::Rare(_), false) => Test::Rare,
+        (Predicate::Rare(_), true) => Test::NotRare,
+        (Predicate::Weighs { .. }, _) => return None,
+    })
+}
+
+impl Reading {
+    fn of(
+        laceplus_similarity::Reading { measure, value, threshold, distance, passed }: laceplus_similarity::Reading,
+    ) -> Reading {
+        Reading { measure: measure.to_owned(), score: value, threshold, distance, passed }
+    }
 }

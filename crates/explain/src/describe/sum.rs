@@ -1,6 +1,9 @@
 //! A score of two rows, item by item.
 
-use laceplus_model::{Key, Place, RelatedColumn, Row, ScoreTest, Weight, written};
+use laceplus_model::{
+    Key, Place, RelatedColumn, RelatedItem, Row, Score, ScoreItem, ScoreTest, Weight, written,
+};
+use laceplus_store::Database;
 use laceplus_syntax::print_literal;
 
 use super::{Describer, Scene, finding};
@@ -20,7 +23,6 @@ impl Describer<'_> {
         let (db, score) = (self.db, &self.db.spec.scores[test.score]);
         let rows = test.atoms.map(|atom| scene.rows[atom]);
         let records = [0, 1].map(|side| db.scores[test.score].record(side, rows[side]));
-        let column = |table: usize, column: usize| &db.spec.tables[table].columns[column].name;
         let own = score.items.iter().enumerate().map(|(item, declared)| {
             let lift = lifts.iter().find(|lift| lift.item == item);
             let sides = [0, 1].map(|side| {
@@ -32,22 +34,15 @@ impl Describer<'_> {
             });
             let weight =
                 lift.map_or_else(|| db.scores[test.score].own_weight(item, records), |lift| lift.weight);
-            (
-                name([0, 1].map(|side| column(score.tables[side], declared.columns[side]).clone())),
-                weight,
-                sides.into(),
-            )
+            (item_name(db, score, declared), weight, sides.into())
         });
         let related =
             score.related.iter().enumerate().filter(|_| test.average.is_none()).map(|(item, declared)| {
                 let met = test.related.iter().find(|met| met.item == item);
                 let places =
                     met.iter().flat_map(|met| met.places).filter(|place| scene.rows[place.atom] != Row::NONE);
-                let through = |RelatedColumn { table, column: at, .. }| {
-                    format!("{}.{}", db.spec.tables[table].name, column(table, at))
-                };
                 (
-                    name(declared.columns.map(through)),
+                    related_name(db, declared),
                     met.map_or(0, |met| met.weight),
                     places.map(|place| self.own_side(scene, place)).collect(),
                 )
@@ -63,13 +58,8 @@ impl Describer<'_> {
                 .collect(),
             threshold: written(test.threshold),
         };
-        let kind = match test {
-            ScoreTest { average: Some(_), .. } => Test::Grouped,
-            ScoreTest { negated: true, .. } => Test::FallsShort,
-            _ => Test::Reaches,
-        };
         let literal = print_literal(&scene.body.literals[literal], scene.body, &db.spec);
-        Finding { sum: Some(sum), ..finding(kind, holds, &literal, Vec::new()) }
+        Finding { sum: Some(sum), ..finding(score_test(test), holds, &literal, Vec::new()) }
     }
 
     /// A place with what its row starts with.
@@ -78,6 +68,25 @@ impl Describer<'_> {
         let own = if column.holds_objects() { column.data[row].lone_value() } else { column.own(row) };
         self.side(scene, place, &own.iter().map(|&value| value.into()).collect::<Vec<Key>>())
     }
+}
+
+/// What a test of a score asks.
+pub(super) fn score_test(test: &ScoreTest) -> Test {
+    match test {
+        ScoreTest { average: Some(_), .. } => Test::Grouped,
+        ScoreTest { negated: true, .. } => Test::FallsShort,
+        _ => Test::Reaches,
+    }
+}
+
+pub(super) fn item_name(db: &Database, score: &Score, item: &ScoreItem) -> String {
+    name([0, 1].map(|side| db.spec.tables[score.tables[side]].columns[item.columns[side]].name.clone()))
+}
+
+pub(super) fn related_name(db: &Database, item: &RelatedItem) -> String {
+    name(item.columns.map(|RelatedColumn { table, column, .. }| {
+        format!("{}.{}", db.spec.tables[table].name, db.spec.tables[table].columns[column].name)
+    }))
 }
 
 fn name([first, second]: [String; 2]) -> String {
