@@ -116,8 +116,18 @@ fn intern(spec: Spec, typed: Vec<TypedTable>, thresholds: Thresholds) -> Databas
     }
     let fill = |job: Vec<(&mut Column, &Sheet, Pending)>| {
         let mut interner = Interner::new();
+        let is_alone = job.len() == 1;
         for (column, sheet, (texts, derived)) in job {
-            let numbers = intern_filled(&mut interner, &texts);
+            // The spellings of a column are distinct, and so are the numbers of the rows.
+            let is_spelt = |source: usize| sheet.columns[source].spellings == texts;
+            let is_distinct = is_alone && derived.is_none() && column.source.is_none_or(is_spelt);
+            let numbers = if is_distinct && !texts.iter().any(str::is_empty) {
+                interner = Interner::of_distinct(texts);
+                (0..interner.len() as u32).map(Key::new).collect()
+            } else {
+                interner.reserve(texts.len());
+                intern_filled(&mut interner, &texts)
+            };
             column.data = match (column.source, derived) {
                 (_, Some(derived)) => {
                     let made = column.made.insert(Made::new(derived, numbers));
@@ -134,7 +144,10 @@ fn intern(spec: Spec, typed: Vec<TypedTable>, thresholds: Thresholds) -> Databas
     };
     let mut ids: Vec<Interner> = jobs.into_par_iter().with_max_len(1).map(fill).collect();
     let mut values = ids.pop().unwrap_or_default();
-    intern_constants(&spec, &tables, &mut values);
+    if !intern_constants(&spec, &tables, &mut values) {
+        // Few runs look a value up, and those make the hash table again.
+        values = Interner::of_distinct(values.into_texts());
+    }
 
     let mut first_objects = vec![Node::new(0)];
     for (entity, ids) in ids.iter().enumerate() {
@@ -204,13 +217,15 @@ fn intern_filled(interner: &mut Interner, texts: &Texts) -> Vec<Key> {
         .collect()
 }
 
-/// Interns each constant as [`Database::constant_in`] and [`Database::constant_beside`] will look for it.
-fn intern_constants(spec: &Spec, tables: &[Table], values: &mut Interner) {
+/// Interns each constant as [`Database::constant_in`] and [`Database::constant_beside`] will look for it, and says
+/// whether there is any.
+fn intern_constants(spec: &Spec, tables: &[Table], values: &mut Interner) -> bool {
+    let mut constants = Vec::new();
     for body in spec.bodies() {
         for atom in &body.atoms {
             for (term, column) in atom.terms.iter().zip(&tables[atom.table].columns) {
                 if let Term::Constant(text) = term {
-                    values.intern(&canonical(text, column.kind));
+                    constants.push(canonical(text, column.kind));
                 }
             }
         }
@@ -221,14 +236,16 @@ fn intern_constants(spec: &Spec, tables: &[Table], values: &mut Interner) {
                     (Operand::Constant(text), Operand::Variable(z)) => {
                         let place = body.variables[*z].places[0];
                         let kind = tables[body.atoms[place.atom].table].columns[place.column].kind;
-                        values.intern(&canonical(text, kind));
+                        constants.push(canonical(text, kind));
                     }
-                    (Operand::Constant(text), _) => _ = values.intern(text),
+                    (Operand::Constant(text), _) => constants.push(text.to_string()),
                     _ => {}
                 }
             }
         }
     }
+    constants.iter().for_each(|text| _ = values.intern(text));
+    !constants.is_empty()
 }
 
 /// Gives nodes to the cells of each column that a rule or decision merges, and families to all columns. A
