@@ -8,13 +8,10 @@ use laceplus_model::{Budget, Halt, Node, Place, Row, Rule};
 use laceplus_store::{Database, Position, State};
 use rayon::prelude::*;
 
-use crate::matcher::{Hit, Matcher, Visitor};
+use crate::matcher::{Hit, LARGE_TABLE, Matcher, Visitor};
 use crate::partition::Partition;
 use crate::relation::{Changed, Refinement};
 use crate::shape::Purpose;
-
-/// With a table of more rows than so many tasks take, only one clause for each thread is held at a time.
-const LARGE_TABLE: usize = 8;
 
 /// One rule application.
 #[derive(Clone, Debug)]
@@ -144,7 +141,8 @@ impl<'a> Closure<'a> {
             }
         }
         once.retain(|_| self.beyond.is_none());
-        // Clauses that no merge can change go first, once, and free their indexes as they end.
+        // Clauses that no merge can change go first, once, and free their indexes as they end. With a large table, only
+        // one for each thread is held at a time.
         let is_large =
             db.tables.iter().any(|table| table.rows as usize > LARGE_TABLE * db.thresholds.task_rows);
         let at_once = if is_large { rayon::current_num_threads() } else { usize::MAX };
@@ -298,6 +296,17 @@ impl Firing<'_, '_> {
 impl Visitor for Firing<'_, '_> {
     fn wants_self_matches(&self) -> bool {
         false
+    }
+
+    fn reads_all_rows(&self) -> bool {
+        true
+    }
+
+    fn read_ahead(&self, atom: usize, rows: &[Row]) {
+        let (db, body) = (self.closure.db, &self.closure.db.spec.rules[self.rule].clauses[self.clause].body);
+        for column in self.heads.iter().filter(|head| head.atom == atom).map(|&head| db.column(body, head)) {
+            self.closure.found.fetch(&Vec::from_iter(rows.iter().filter_map(|&row| column.node(row).some())));
+        }
     }
 
     fn skips(&mut self, hit: &Hit) -> bool {

@@ -20,8 +20,8 @@ pub fn firsts<K: Id>(signatures: &[K], count: usize, most: usize) -> Vec<u32> {
     let hash = |at: u32| (signature(at).iter().fold(0, |hash, &key| mix(hash, key)) >> 32) as u32;
     let parts = count.div_ceil(most);
     let part = |hash: u32| ((u64::from(hash) * parts as u64) >> 32) as u32;
-    let dealt =
-        Lists::new(parts, (0..count as u32).map(|at| (hash(at), at)).map(|entry| (part(entry.0), entry)));
+    let mut firsts: Vec<u32> = (0..count as u32).map(hash).collect();
+    let dealt = Lists::new(parts, firsts.iter().zip(0..).map(|(&hash, at)| (part(hash), (hash, at))));
 
     let repeats = |part: u32| {
         let entries = dealt.get(part);
@@ -42,7 +42,8 @@ pub fn firsts<K: Id>(signatures: &[K], count: usize, most: usize) -> Vec<u32> {
         }
         repeats
     };
-    let mut firsts: Vec<u32> = (0..count as u32).collect();
+    // The hashes are dealt, and their list is used again.
+    firsts.iter_mut().zip(0..).for_each(|(first, at)| *first = at);
     for (at, first) in
         (0..parts as u32).into_par_iter().map(repeats).collect::<Vec<_>>().into_iter().flatten()
     {

@@ -253,10 +253,16 @@ impl Segment {
         self.buckets.iter().flatten().map(|entry| entry.group).filter(|&group| !self.is_first(group))
     }
 
-    /// The groups whose key may have this hash, and their second index if the key is heavy.
+    /// The groups whose key may have this hash.
+    #[inline]
+    pub fn bucket(&self, hash: u64) -> &[Entry] {
+        self.buckets.get((hash >> self.shift) as u32)
+    }
+
+    /// The same, with their second index if the key is heavy.
     #[inline]
     pub fn find(&self, hash: u64) -> (&[Entry], Option<&HeavyKey>) {
-        let bucket = self.buckets.get((hash >> self.shift) as u32);
+        let bucket = self.bucket(hash);
         (bucket, if bucket.len() > self.light { self.heavy_keys.get(&hash) } else { None })
     }
 }

@@ -22,6 +22,7 @@ mod rows;
 mod score_index;
 mod scored;
 mod shape;
+mod sifter;
 mod violation;
 mod walk;
 

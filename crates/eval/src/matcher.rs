@@ -15,6 +15,9 @@ use crate::relation::{Changed, Refinement, Relation, States};
 use crate::shape::{Purpose, Shape};
 use crate::walk::Walk;
 
+/// A table with more rows than so many tasks take is too large for the cache.
+pub(crate) const LARGE_TABLE: usize = 8;
+
 /// Receives matches.
 pub trait Visitor: Send {
     /// Whether no match with these head nodes is wanted. Only their groups may be asked for.
@@ -32,6 +35,14 @@ pub trait Visitor: Send {
     fn wants_self_matches(&self) -> bool {
         true
     }
+
+    /// Whether it reads more rows of a group than the first.
+    fn reads_all_rows(&self) -> bool {
+        false
+    }
+
+    /// Brings into the cache what it will read of these rows of an atom, which are about to match.
+    fn read_ahead(&self, _atom: usize, _rows: &[Row]) {}
 
     /// Takes one match, or ends the search.
     fn visit(&mut self, hit: &Hit) -> Result<ControlFlow<()>, Halt>;
@@ -106,6 +117,8 @@ struct Pass {
     driver: usize,
     /// The keys on which its first two atoms are joined together, if they are.
     keys: Option<[JoinKey; 2]>,
+    /// The key whose sketches that join compares, if any.
+    sketched: Option<JoinKey>,
 }
 
 impl<'a> Matcher<'a> {
@@ -158,6 +171,12 @@ impl<'a> Matcher<'a> {
     #[inline]
     pub(crate) fn relation(&self, atom: usize) -> &Relation {
         &self.relations[self.shape.atoms[atom].relation]
+    }
+
+    /// Whether an atom's table is too large for the cache.
+    pub(crate) fn is_large(&self, atom: usize) -> bool {
+        self.db.tables[self.shape.body.atoms[atom].table].rows as usize
+            > LARGE_TABLE * self.db.thresholds.task_rows
     }
 
     /// The rows of each group of an atom.
@@ -311,13 +330,16 @@ impl<'a> Matcher<'a> {
                 self.adopt(plan);
             }
         }
-        self.round =
-            Some(drivers.into_iter().map(|driver| Pass { driver, keys: self.two_keys(driver) }).collect());
+        let pass = |driver| {
+            let (keys, sketched) = self.two_keys(driver).unzip();
+            Pass { driver, keys, sketched: sketched.flatten() }
+        };
+        self.round = Some(drivers.into_iter().map(pass).collect());
     }
 
     /// A join on two keys starts anew in each round, and an index serves them all. So later rounds make such joins
     /// only until they have cost as much as the index would.
-    fn two_keys(&mut self, driver: usize) -> Option<[JoinKey; 2]> {
+    fn two_keys(&mut self, driver: usize) -> Option<([JoinKey; 2], Option<JoinKey>)> {
         let (plan, indexes) = self.plans[driver].as_ref()?;
         let (pairing, index) = (plan.pairing?, &self.indexes[indexes[0]]);
         let (new, all) = (self.new_groups(driver).len() as f64, self.relation(plan.steps[1].atom).len());
@@ -330,7 +352,7 @@ impl<'a> Matcher<'a> {
             return None;
         }
         self.paired = Some(self.paired.map_or(0.0, |spent| spent + cost));
-        Some(pairing.keys)
+        Some((pairing.keys, pairing.sketched(drivers * self.db.thresholds.two_keys, filed)))
     }
 
     /// Lists the similar values that the planned round will ask for. Matchers that run side by side would each list
@@ -359,7 +381,9 @@ impl<'a> Matcher<'a> {
     /// Joins a pass's first two atoms if it has two keys, and brings the indexes of its other steps up to date.
     fn ready(&mut self, pass: &Pass, state: &State, budget: &Budget) -> Result<Option<Pairs>, Halt> {
         let Some((plan, indexes)) = &self.plans[pass.driver] else { return Ok(None) };
-        let pairs = pass.keys.map_or(Ok(None), |keys| Pairs::new(self, plan, keys, state, budget))?;
+        let pairs = pass
+            .keys
+            .map_or(Ok(None), |keys| Pairs::new(self, plan, (keys, pass.sketched), state, budget))?;
         for &index in &indexes[pairs.iter().len()..] {
             self.indexes[index].catch_up(self.db, state, (&self.shape, &self.relations), budget)?;
         }

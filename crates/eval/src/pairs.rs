@@ -3,21 +3,23 @@
 use std::ops::Range;
 use std::sync::Arc;
 
+use fixedbitset::FixedBitSet;
 use laceplus_model::{Budget, Halt, Key, Lists};
-use laceplus_similarity::{JoinError, KeyJoin, Keyed, Links, NO_NODE, Second};
+use laceplus_similarity::{JoinError, KeyJoin, Keyed, Links, NO_NODE, Second, Sketch};
 use laceplus_store::{SimilarKey, State};
 use rayon::prelude::*;
 
-use crate::Predicate;
-use crate::check::Check;
 use crate::grouping::mix;
 use crate::matcher::Matcher;
 use crate::plan::{JoinKey, Plan};
-use crate::relation::retain;
 use crate::score_index::halted;
+use crate::sifter::Sifter;
 
 /// A group is filed once for each two values of its sets. Past so many times on average, the step's index is better.
 const MOST_COPIES: usize = 8;
+/// Where one side has so many times the groups of the other, only those that could meet one are filed.
+const LOPSIDED: usize = 32;
+const SKETCHES_PER_TASK: usize = 512;
 
 /// For each new group of the first atom, the groups of the second that pass the step's checks, but for those on large
 /// sets. In a symmetric body, these are only the earlier groups.
@@ -59,6 +61,15 @@ struct Join<'a> {
     atoms: [usize; 2],
     equal: [Vec<usize>; 2],
     keys: [Nodes; 2],
+    sifter: Sifter<'a>,
+    budget: &'a Budget,
+}
+
+/// A group with a node of each key.
+#[derive(Clone, Copy)]
+struct Entry {
+    nodes: [u32; 2],
+    group: u32,
 }
 
 impl Pairs {
@@ -66,7 +77,7 @@ impl Pairs {
     pub fn new(
         matcher: &Matcher,
         plan: &Plan,
-        keys: [JoinKey; 2],
+        (keys, sketched): ([JoinKey; 2], Option<JoinKey>),
         state: &State,
         budget: &Budget,
     ) -> Result<Option<Pairs>, Halt> {
@@ -93,7 +104,10 @@ impl Pairs {
         let equal = [step.key.iter().map(|register| register - firsts[0]).collect(), step.access.key.clone()];
         // Each neighbour of the first key costs a place in a block, and each of the second only a look-up.
         let nodes = if a.neighbours() <= b.neighbours() { [a, b] } else { [b, a] };
-        let join = Join { matcher, state, atoms, equal, keys: nodes };
+        let is_key =
+            |at: usize| keys.iter().any(|key| matches!(key, JoinKey::Similar { check, .. } if *check == at));
+        let sifter = Sifter::new(matcher, plan, state, |at| !is_key(at));
+        let join = Join { matcher, state, atoms, equal, keys: nodes, sifter, budget };
 
         let new = driver.old..driver.len();
         let end = if !shape.symmetric && step.atom < atoms[0] && matcher.is_later_round() {
@@ -103,45 +117,25 @@ impl Pairs {
         };
         let is_alike = |key: &Nodes| key.slots().map_or(join.equal[0] == join.equal[1], |[a, b]| a == b);
         let within = shape.symmetric && new.start == 0 && join.keys.iter().all(is_alike);
-        let Some(left) = join.file(0, new.clone()) else { return Ok(None) };
-        let right = if within { None } else { join.file(1, 0..end) };
+        let Some(left) = join.entries(0, new.clone(), None) else { return Ok(None) };
+        let reached = (left.len() * LOPSIDED < end as usize).then(|| join.reached(&left));
+        let right = if within { None } else { join.entries(1, 0..end, reached.as_ref()) };
         if !within && right.is_none() {
             return Ok(None);
         }
-
-        let is_key =
-            |at: usize| keys.iter().any(|key| matches!(key, JoinKey::Similar { check, .. } if *check == at));
-        let checks: Vec<_> =
-            (0..step.checks.len()).filter(|&at| !is_key(at)).map(|at| &step.checks[at]).collect();
-        let mut constants = vec![Key::NONE; shape.registers.len()];
-        shape.load_constants(state, &mut constants);
-        let width = constants.len();
-        let keep = |pairs: &[[u32; 2]], out: &mut Vec<[u32; 2]>| {
-            let ordered = pairs.iter().map(|&[a, b]| if within { [a.max(b), a.min(b)] } else { [a, b] });
-            let pairs: Vec<[u32; 2]> = ordered.filter(|[a, b]| !shape.symmetric || b < a).collect();
-            // Loading all the groups first, and then taking one check at a time, lets the cache misses overlap.
-            let mut registers = constants.repeat(pairs.len());
-            for (registers, &[a, b]) in registers.chunks_exact_mut(width).zip(&pairs) {
-                registers[firsts[0]..].iter_mut().zip(driver.keys(a)).for_each(|(to, key)| *to = *key);
-                registers[firsts[1]..].iter_mut().zip(other.keys(b)).for_each(|(to, key)| *to = *key);
+        let sketched = sketched.and_then(|key| match key {
+            JoinKey::Similar { registers, similarity, .. } => Some((similarity, slots(registers))),
+            _ => None,
+        });
+        let found = match sketched.filter(|&(_, [a, b])| !within || a == b) {
+            Some((similarity, slots)) => {
+                let sketches =
+                    |side: usize, entries: &[Entry]| join.sketches(side, entries, similarity, slots[side]);
+                join.run(left, right, sketches, Sketch::may_match)
             }
-            let mut passing: Vec<(&[Key], [u32; 2])> = registers.chunks_exact(width).zip(pairs).collect();
-            for check in &checks {
-                if let Check::Related { predicate: Predicate::Similar(similarity), left, right, .. } = check {
-                    let sets = passing
-                        .iter()
-                        .flat_map(|(keys, _)| [left[0], right[0]].map(|at| state.set(&keys[at])));
-                    db.similarities[*similarity as usize].fetch(sets.filter_map(|set| set.first().copied()));
-                }
-                retain(&mut passing, |(keys, _)| {
-                    check.large_sets(db, state, keys).is_some() || check.passes(db, state, keys)
-                });
-            }
-            out.extend(passing.iter().map(|pair| pair.1));
+            None => join.run(left, right, |_, entries| vec![(); entries.len()], |(), ()| true),
         };
-        let [first, second] = join.keys.each_ref().map(Nodes::links);
-        let join = KeyJoin { first, second: Second::Linked(second), left: &left, right: right.as_ref() };
-        let mut pairs = match join.run(db.thresholds.kept_pairs, &|| budget.check().is_err(), keep) {
+        let mut pairs = match found {
             Ok(pairs) => pairs,
             Err(JoinError::TooManyPairs) => return Ok(None),
             Err(JoinError::Stopped) => return Err(halted(budget)),
@@ -157,27 +151,86 @@ impl Pairs {
     pub fn of(&self, group: u32) -> &[u32] {
         self.partners.get(group - self.first)
     }
-
-    /// The same for each of these groups that is new.
-    pub fn of_all(&self, groups: Range<u32>) -> impl Iterator<Item = &[u32]> {
-        (groups.start..groups.end.min(self.first + self.partners.len() as u32)).map(|group| self.of(group))
-    }
 }
 
 impl Join<'_> {
-    /// Files some groups of one side under each node of the first key, with each of the second.
-    fn file(&self, side: usize, groups: Range<u32>) -> Option<Lists<u32, Keyed>> {
+    /// Some groups of one side with each node of the first key and each of the second, unless that makes too many.
+    fn entries(
+        &self,
+        side: usize,
+        groups: Range<u32>,
+        among: Option<&[FixedBitSet; 2]>,
+    ) -> Option<Vec<Entry>> {
         let (relation, most) = (self.matcher.relation(self.atoms[side]), MOST_COPIES * groups.len());
-        let mut keyed = Vec::with_capacity(groups.len());
-        for row in groups {
-            let keys = relation.keys(row);
+        let is_wanted = |key: usize, node: u32| among.is_none_or(|among| among[key].contains(node as usize));
+        let mut entries = Vec::with_capacity(groups.len());
+        for group in groups {
+            let keys = relation.keys(group);
             self.nodes(0, side, keys, |first| {
-                if keyed.len() <= most {
-                    self.nodes(1, side, keys, |second| keyed.push((first, Keyed { second, row })));
+                if entries.len() <= most && is_wanted(0, first) {
+                    self.nodes(1, side, keys, |second| {
+                        if is_wanted(1, second) {
+                            entries.push(Entry { nodes: [first, second], group });
+                        }
+                    });
                 }
             });
         }
-        (keyed.len() <= most).then(|| Lists::new(self.keys[0].links().nodes(), keyed.iter().copied()))
+        (entries.len() <= most).then_some(entries)
+    }
+
+    /// For each key, the nodes that can go with one of these entries.
+    fn reached(&self, entries: &[Entry]) -> [FixedBitSet; 2] {
+        [0, 1].map(|key| {
+            let links = self.keys[key].links();
+            let mut own = FixedBitSet::with_capacity(links.nodes());
+            own.extend(entries.iter().map(|entry| entry.nodes[key] as usize));
+            let mut reached = own.clone();
+            reached
+                .extend(own.ones().flat_map(|node| links.neighbours(node as u32)).map(|node| node as usize));
+            reached
+        })
+    }
+
+    /// The sketch of each entry's value in a slot. One with several values may match any.
+    fn sketches(&self, side: usize, entries: &[Entry], similarity: usize, slot: usize) -> Vec<Sketch> {
+        let relation = self.matcher.relation(self.atoms[side]);
+        let lone = |entry: &Entry| match self.state.set(&relation.keys(entry.group)[slot]) {
+            &[value] => Some(value),
+            _ => None,
+        };
+        let mut sketches = vec![Sketch::ANY; entries.len()];
+        let tasks = sketches.par_chunks_mut(SKETCHES_PER_TASK).zip(entries.par_chunks(SKETCHES_PER_TASK));
+        tasks.for_each(|(out, entries)| {
+            let made = self.matcher.db.similarities[similarity].sketches(entries.iter().map(lone));
+            out.iter_mut().zip(made).for_each(|(to, sketch)| *to = sketch);
+        });
+        sketches
+    }
+
+    /// The pairs of groups that pass, with repeats. Without `right`, the left entries are joined with each other.
+    fn run<S: Copy + Default + Send + Sync>(
+        &self,
+        left: Vec<Entry>,
+        right: Option<Vec<Entry>>,
+        sketches: impl Fn(usize, &[Entry]) -> Vec<S>,
+        may_match: impl Fn(S, S) -> bool + Sync,
+    ) -> Result<Vec<[u32; 2]>, JoinError> {
+        let [first, second] = self.keys.each_ref().map(Nodes::links);
+        let file = |side: usize, entries: Vec<Entry>| {
+            let keyed = |(entry, &sketch): (&Entry, &S)| {
+                (entry.nodes[0], Keyed { second: entry.nodes[1], row: entry.group, sketch })
+            };
+            Lists::new(first.nodes(), entries.iter().zip(&sketches(side, &entries)).map(keyed))
+        };
+        let (left, right) = (file(0, left), right.map(|right| file(1, right)));
+        let (within, symmetric) = (right.is_none(), self.matcher.shape.symmetric);
+        let keep = |pairs: &[[u32; 2]], out: &mut Vec<[u32; 2]>| {
+            let ordered = pairs.iter().map(|&[a, b]| if within { [a.max(b), a.min(b)] } else { [a, b] });
+            self.sifter.sift(&Vec::from_iter(ordered.filter(|[a, b]| !symmetric || b < a)), out);
+        };
+        let join = KeyJoin { first, second: Second::Linked(second), left: &left, right: right.as_ref() };
+        join.run(self.matcher.db.thresholds.kept_pairs, &|| self.budget.check().is_err(), may_match, keep)
     }
 
     #[inline(always)]

@@ -29,6 +29,12 @@ impl Partition {
         }
     }
 
+    /// Brings the first steps from some nodes into the cache.
+    pub fn fetch(&self, nodes: &[Node]) {
+        let parent = |node: Node| Node::new(self.0[node].load(Relaxed));
+        std::hint::black_box(nodes.iter().fold(0, |all, &node| all ^ parent(parent(node)).get()));
+    }
+
     /// A true answer is final; a false one may already be out of date.
     #[inline]
     pub fn same(&self, a: Node, b: Node) -> bool {

@@ -335,6 +335,9 @@ impl<'a, S: StateView> Match<'a, S> {
     /// What their sets share, for a value variable that has any.
     #[inline]
     pub fn h(&self, variable: usize) -> Option<Cow<'a, [Value]>> {
+        if let [place] = self.body.variables[variable].places[..] {
+            return self.rows[place.atom].is_some().then(|| Cow::Borrowed(self.values(place)));
+        }
         let mut places = self.places(variable).peekable();
         places.peek().is_some().then(|| sets::intersection(places.map(|place| self.values(place))))
     }

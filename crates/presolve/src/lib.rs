@@ -3,6 +3,7 @@
 //! Between the [`Bounds`], a [`Split`] says which classes are contested, and [`ground`] turns those
 //! into self-contained [`Component`]s.
 
+mod ahead;
 mod bounds;
 pub mod component;
 mod dependency;

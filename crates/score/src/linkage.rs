@@ -3,16 +3,19 @@
 //! The pairs of records that reach the threshold are taken strongest first. Each joins its two groups if the mean
 //! score of their cross pairs of rows, each raised to the floor, reaches the threshold too. The rows of one record
 //! always stay together. On two tables, a cross pair has a row of each.
+//!
+//! No group spans two connected components of those pairs, so each component is taken alone. Where all its cross pairs
+//! reach the threshold, so does every mean, and it is one group in any order.
 
 use std::cmp::Reverse;
 
-use laceplus_model::Weight;
+use laceplus_model::{Labels, Weight, connect};
 use laceplus_similarity::{JoinError, Stop};
 use rayon::prelude::*;
 use rustc_hash::FxHashMap;
 use smallvec::{SmallVec, smallvec};
 
-use crate::pairs::reaching_pairs;
+use crate::pairs::{Scored, reaching_pairs};
 use crate::{Held, Record, Scorer};
 
 const PAIRS_PER_POLL: usize = 1024;
@@ -51,10 +54,24 @@ pub(crate) fn groups(
     let second = if scorer.is_symmetric() { 0 } else { scorer.records(0) as u32 };
     let units = second + scorer.records(1) as u32;
     let mut pairs = reaching_pairs(scorer, threshold, max_pairs, stop)?;
-    pairs.par_sort_unstable_by_key(|&(score, [a, b])| {
-        let (a, b) = (scorer.records[0].hashes[a as usize], scorer.records[1].hashes[b as usize]);
-        (Reverse(score), a.min(b), a.max(b))
-    });
+    let components = connect(units as usize, pairs.iter().map(|&(_, [a, b])| (a, second + b)));
+    let complete = complete(&components, &pairs, second);
+    pairs.retain(|&(_, [a, _])| !complete[components[a] as usize]);
+    let open = |side: usize| {
+        let unit = move |record: Record| record + side as u32 * second;
+        let is_open = |&record: &Record| !complete[components[unit(record)] as usize];
+        let records: Vec<Record> = (0..scorer.records(side) as Record).filter(is_open).collect();
+        scorer.records[side].hashes(&scorer.items, &records).into_iter().zip(records.into_iter().map(unit))
+    };
+    let mut hashes = vec![0; units as usize];
+    let sides = 0..if scorer.is_symmetric() { 1 } else { 2 };
+    sides.flat_map(open).for_each(|(hash, unit)| hashes[unit as usize] = hash);
+    let rank = |(score, [a, b]): Scored| {
+        let hashes = [a, second + b].map(|unit| hashes[unit as usize]);
+        (components[a], Reverse(score), hashes[0].min(hashes[1]), hashes[0].max(hashes[1]), [a, b])
+    };
+    let mut pairs: Vec<_> = pairs.into_iter().map(rank).collect();
+    pairs.par_sort_unstable();
     let least = (0..scorer.items.len()).map(|item| scorer.least(item)).sum::<Weight>();
     let greatest = (0..scorer.items.len()).map(|item| scorer.greatest(item)).sum::<Weight>();
     let floor = floor.map_or(least, |floor| floor.max(least));
@@ -71,10 +88,29 @@ pub(crate) fn groups(
     };
     linkage.groups =
         (0..units).map(|unit| Group { members: smallvec![unit], rows: linkage.rows(unit) }).collect();
-    for (_, [a, b]) in pairs {
+    for (first, unit) in components.links().filter(|&(first, _)| complete[first as usize]) {
+        linkage.unite(first, unit);
+    }
+    for (.., [a, b]) in pairs {
         linkage.consider(a, second + b, stop)?;
     }
     Ok(linkage.finish())
+}
+
+/// For the first unit of each component, whether all its cross pairs are among `pairs`.
+fn complete(components: &Labels<u32>, pairs: &[Scored], second: u32) -> Vec<bool> {
+    // The units before `second`, the others, and the pairs.
+    let mut counts = vec![(0u32, 0u32, 0u64); components.len()];
+    for (&first, unit) in components.numbered() {
+        let (before, after, _) = &mut counts[first as usize];
+        *(if unit < second { before } else { after }) += 1;
+    }
+    pairs.iter().for_each(|&(_, [a, _])| counts[components[a] as usize].2 += 1);
+    let is_complete = |&(before, after, pairs): &(u32, u32, u64)| match second {
+        0 => 2 * pairs == u64::from(after) * u64::from(after.saturating_sub(1)),
+        _ => pairs == u64::from(before) * u64::from(after),
+    };
+    counts.iter().map(is_complete).collect()
 }
 
 /// Its *units* are the records of side 0, and then on two tables those of side 1.
@@ -137,12 +173,16 @@ impl Linkage<'_> {
             return Ok(());
         }
         let (larger, smaller) = if sizes[0] >= sizes[1] { (a, b) } else { (b, a) };
+        self.unite(larger, smaller);
+        Ok(())
+    }
+
+    fn unite(&mut self, larger: u32, smaller: u32) {
         let Group { members, rows } = std::mem::take(&mut self.groups[smaller as usize]);
         members.iter().for_each(|&member| self.group_of[member as usize] = larger);
         let group = &mut self.groups[larger as usize];
         group.members.extend(members);
         group.rows = [0, 1].map(|side| group.rows[side] + rows[side]);
-        Ok(())
     }
 
     /// Whether the mean of two groups' cross pairs reaches the threshold.

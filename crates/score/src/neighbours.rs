@@ -3,7 +3,7 @@
 use std::cmp::Reverse;
 use std::sync::Arc;
 
-use laceplus_model::{Lists, Weight};
+use laceplus_model::{Lists, Test, Weight};
 use laceplus_similarity::{JoinError, Prepared, Stop};
 use rayon::prelude::*;
 
@@ -87,8 +87,14 @@ pub(crate) fn candidates(
     let mut pairs = Vec::new();
     if !definition.tests().is_empty() {
         // The item has used these cleaners, so they do not fail. If they did, the pairs would go unlisted.
-        let prepared =
-            Prepared::with_corpus(definition, item.values.len(), &item.texts(), item.corpus.as_deref());
+        let (texts, count) = (item.texts(), item.values.len());
+        let gauge = |test: &Test| {
+            let reader =
+                item.readers.iter().find(|it| it.measure == test.measure && it.cleaners == test.cleaners);
+            reader.map(|reader| &reader.gauge)
+        };
+        let prepared = Prepared::sharing(definition, count, &texts, &gauge)
+            .map_or_else(|| Prepared::with_corpus(definition, count, &texts, item.corpus.as_deref()), Ok);
         let right = (!symmetric).then_some(item.domains[1].as_slice());
         pairs = prepared.map_err(|_| JoinError::TooManyPairs)?.join(&item.domains[0], right, most, stop)?;
     }

@@ -40,7 +40,8 @@ impl Scorer {
         let (side, least) = (probing_side(self), edges.first().copied().unwrap_or(Weight::MAX));
         let (own, other) = (&self.records[side], &self.records[1 - side]);
         let range = |score: Weight| edges.partition_point(|&edge| edge <= score) - 1;
-        let mut sample: Vec<(u64, Record)> = sets::sorted(own.hashes.iter().copied().zip(0..));
+        let hashes = own.hashes(&self.items, &Vec::from_iter(0..own.sizes.len() as Record));
+        let mut sample: Vec<(u64, Record)> = sets::sorted(hashes.into_iter().zip(0..));
         sample.truncate(most_probes);
         let index = record_index(self, least, sample.len(), stop)?;
         let probe = |&(_, record): &(u64, Record)| {

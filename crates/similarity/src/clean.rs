@@ -139,7 +139,18 @@ fn fold(text: &str) -> String {
     folded
 }
 
+/// Whether a text is words of ASCII letters and digits, with one space between each two.
+fn is_plain(text: &str) -> bool {
+    let step = |(plain, after_word): (bool, bool), byte: u8| {
+        (plain & (byte.is_ascii_alphanumeric() | (byte == b' ') & after_word), byte != b' ')
+    };
+    text.bytes().fold((true, false), step) == (true, true)
+}
+
 fn unpunct(text: &str) -> String {
+    if is_plain(text) {
+        return text.to_owned();
+    }
     let mut spaced = String::with_capacity(text.len());
     for word in text.split(is_separator).filter(|word| !word.is_empty()) {
         if !spaced.is_empty() {

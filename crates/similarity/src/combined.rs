@@ -1,6 +1,7 @@
 //! `and` and `or`.
 
 use crate::comparison::{Access, Comparison, Cost, Everything, Finder, Reading, Stop, dedup_from};
+use crate::sketch::Sketch;
 
 /// Below this many values, trying each part's index costs more than a poor choice does.
 const TRIAL_FROM: usize = 512;
@@ -71,6 +72,10 @@ impl Comparison for All {
         best.unwrap_or_else(|| Box::new(Everything(slots.to_vec())))
     }
 
+    fn sketch(&self, slot: u32) -> Option<Sketch> {
+        self.parts.iter().find_map(|part| part.sketch(slot))
+    }
+
     fn access(&self) -> Access {
         self.parts.iter().map(|part| part.access()).min().unwrap_or(Access::AllPairs)
     }
@@ -107,6 +112,14 @@ impl Comparison for Any {
 
     fn fetch(&self, slots: &[u32]) {
         self.0.iter().for_each(|part| part.fetch(slots));
+    }
+
+    fn sketch(&self, slot: u32) -> Option<Sketch> {
+        let [a, b] = &self.0[..] else { return None };
+        match a.key(slot) {
+            Some(key) => b.sketch(slot)?.or_key(key),
+            None => a.sketch(slot)?.or_key(b.key(slot)?),
+        }
     }
 
     fn alternatives(&self) -> Option<&[Box<dyn Comparison>]> {

@@ -5,6 +5,7 @@ use std::sync::Arc;
 use laceplus_model::{Measure, Test};
 
 use crate::keys::Spans;
+use crate::sketch::Sketch;
 
 /// Says whether to give up. Long work asks it regularly, from any thread.
 pub type Stop<'a> = &'a (dyn Fn() -> bool + Sync);
@@ -67,6 +68,14 @@ pub(crate) trait Comparison: Send + Sync {
     fn finder(&self, slots: &[u32]) -> Box<dyn Finder>;
     /// As [`Scorer::all_candidates`].
     fn all_candidates(&self, _slots: &[u32], _most: usize, _stop: Stop) -> Option<Vec<(u32, u32)>> {
+        None
+    }
+    /// As [`Scorer::key`].
+    fn key(&self, _slot: u32) -> Option<u32> {
+        None
+    }
+    /// As [`Scorer::sketch`].
+    fn sketch(&self, _slot: u32) -> Option<Sketch> {
         None
     }
     /// The parts of an `or`, which are joined one by one.
@@ -159,6 +168,18 @@ pub(crate) trait Scorer: Send + Sync + 'static {
     fn spans(&self, _greatest: f64) -> Option<Spans> {
         None
     }
+    /// A number that each partner of a text has too. Either all texts have one, or none.
+    fn key(&self, _slot: u32) -> Option<u32> {
+        None
+    }
+    /// Either all texts have one, or none.
+    fn sketch(&self, slot: u32) -> Option<Sketch> {
+        self.key(slot).map(Sketch::of_key)
+    }
+    /// Another test of this measure on these texts, if it can share what was made of them.
+    fn tested(&self, _test: &Test) -> Option<Box<dyn Comparison>> {
+        None
+    }
     /// Whether `value` is within the test's [`bound`], often without computing it.
     fn passes(&self, a: u32, b: u32, stop: Stop) -> bool;
     /// Not called when a score of zero passes.
@@ -246,6 +267,14 @@ impl<S: Scorer> Comparison for Leaf<S> {
 
     fn all_candidates(&self, slots: &[u32], most: usize, stop: Stop) -> Option<Vec<(u32, u32)>> {
         if self.zero_passes { None } else { self.scorer.all_candidates(slots, most, stop) }
+    }
+
+    fn key(&self, slot: u32) -> Option<u32> {
+        self.scorer.key(slot).filter(|_| !self.zero_passes)
+    }
+
+    fn sketch(&self, slot: u32) -> Option<Sketch> {
+        self.scorer.sketch(slot).filter(|_| !self.zero_passes)
     }
 
     fn access(&self) -> Access {

@@ -2,14 +2,18 @@
 
 use std::sync::Arc;
 
+use laceplus_model::{Test, sets};
 use rustc_hash::FxHashMap;
 
-use crate::comparison::{Cost, Finder, Scorer, Stop};
+use crate::comparison::{Comparison, Cost, Finder, Scorer, Stop, Wrapper, bound};
 use crate::postings::{Entry, Postings};
 use crate::texts::Texts;
 
 /// The key of a text that matches nothing.
 pub(crate) const NO_KEY: u32 = u32::MAX;
+
+/// Where there are more pairs than this for each text, an index finds them sooner.
+const PAIRS_PER_TEXT: usize = 2;
 
 pub(crate) struct Equal {
     /// The first slot with the same text.
@@ -36,6 +40,31 @@ impl Scorer for Equal {
 
     fn fetch(&self, slots: &[u32]) {
         std::hint::black_box(slots.iter().fold(0, |all, &slot| all ^ self.keys[slot as usize]));
+    }
+
+    fn key(&self, slot: u32) -> Option<u32> {
+        Some(self.keys[slot as usize])
+    }
+
+    fn tested(&self, test: &Test) -> Option<Box<dyn Comparison>> {
+        Some(test.wrap(Equal { keys: Arc::clone(&self.keys), least: bound(test) }))
+    }
+
+    /// Most texts are alone, and only those that are not their own key need be sorted.
+    fn all_candidates(&self, slots: &[u32], most: usize, _stop: Stop) -> Option<Vec<(u32, u32)>> {
+        let keyed = slots.iter().map(|&slot| (self.keys[slot as usize], slot));
+        let repeats = sets::sorted(keyed.filter(|&(key, slot)| key != slot && key != NO_KEY));
+        let mut pairs = Vec::new();
+        for run in repeats.chunk_by(|a, b| a.0 == b.0) {
+            if pairs.len() + run.len() * (run.len() + 1) / 2 > most.min(PAIRS_PER_TEXT * slots.len()) {
+                return None;
+            }
+            pairs.extend(slots.binary_search(&run[0].0).map_or(&[][..], |_| run));
+            for (at, &(_, slot)) in run.iter().enumerate() {
+                pairs.extend(run[..at].iter().map(|&(_, earlier)| (earlier, slot)));
+            }
+        }
+        Some(pairs)
     }
 
     fn passes(&self, a: u32, b: u32, _stop: Stop) -> bool {

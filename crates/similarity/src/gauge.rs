@@ -9,7 +9,7 @@ use crate::sets::Corpus;
 use crate::texts::Texts;
 
 /// A measure made ready for a list of texts, each named by its place in the list.
-pub struct Gauge(Box<dyn Scorer>);
+pub struct Gauge(pub(crate) Box<dyn Scorer>);
 
 struct Boxing;
 

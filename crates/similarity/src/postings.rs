@@ -54,6 +54,13 @@ impl Postings {
         Postings { entries, directory, shift }
     }
 
+    /// Brings the entries of some keys into the cache, which is quicker for many at once.
+    pub fn fetch(&self, keys: &[impl Hash]) {
+        let start = |key| self.directory[(Entry::new(key, 0).hash() >> self.shift) as usize];
+        let firsts = keys.iter().filter_map(|key| self.entries.get(start(key)));
+        std::hint::black_box(firsts.fold(0, |all, entry| all ^ entry.0));
+    }
+
     /// The entries under `key`, in order of slot.
     fn entries(&self, key: impl Hash) -> &[Entry] {
         let hash = Entry::new(key, 0).hash();

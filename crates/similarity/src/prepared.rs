@@ -2,12 +2,13 @@
 
 use std::cell::Cell;
 
-use laceplus_model::{Definition, Id, Measure};
+use laceplus_model::{Definition, Id, Measure, Test};
 use rayon::slice::ParallelSliceMut;
 
 use crate::combined::{All, Any};
 use crate::comparison::{Access, Comparison, Everything, Finder, Reading, Stop, Wrapper, bound};
 use crate::equal::Equal;
+use crate::gauge::Gauge;
 use crate::geo::Points;
 use crate::join::{Join, JoinError};
 use crate::line::{Absolute, Line, Relative, Seconds};
@@ -15,6 +16,7 @@ use crate::listed::Listed;
 use crate::names::Names;
 use crate::quantities::{read_day, read_instant, read_number};
 use crate::sets::{Corpus, Sets};
+use crate::sketch::Sketch;
 use crate::spelling::Spelling;
 use crate::texts::Texts;
 
@@ -67,6 +69,19 @@ impl<I: Id> Prepared<I> {
         Ok(Prepared::assemble(compile(definition, &numbered, corpus)?, universe, id_of_slot, longest))
     }
 
+    /// The same with no text cleaned again, if `gauge` has one for each test that can share its texts. It must have been
+    /// made of these values, in this order.
+    pub fn sharing<'g>(
+        definition: &Definition,
+        universe: usize,
+        values: &[(I, &str)],
+        gauge: &impl Fn(&Test) -> Option<&'g Gauge>,
+    ) -> Option<Self> {
+        let comparison = shared(definition, gauge)?;
+        let longest = values.iter().map(|(_, text)| text.len()).max().unwrap_or(0);
+        Some(Prepared::assemble(comparison, universe, values.iter().map(|&(id, _)| id).collect(), longest))
+    }
+
     /// The symmetric and reflexive relation that holds these pairs.
     pub fn listed(universe: usize, pairs: &[(I, I)]) -> Self {
         let pairs: Vec<(u32, u32)> = pairs.iter().map(|(a, b)| (a.number(), b.number())).collect();
@@ -115,6 +130,20 @@ impl<I: Id> Prepared<I> {
         self.comparison.fetch(&slots);
         slots.clear();
         SLOTS.set(slots);
+    }
+
+    /// Whether [`Prepared::sketches`] can rule any pair out.
+    pub fn has_sketches(&self) -> bool {
+        !self.id_of_slot.is_empty() && self.comparison.sketch(0).is_some()
+    }
+
+    /// The sketch of each value, and [`Sketch::ANY`] where there is none. It is quickest for a few hundred at a time.
+    pub fn sketches(&self, values: impl Iterator<Item = Option<I>>) -> impl Iterator<Item = Sketch> {
+        let slots: Vec<Option<u32>> = values.map(|value| self.slot(value?)).collect();
+        self.comparison.fetch(&Vec::from_iter(slots.iter().flatten().copied()));
+        slots
+            .into_iter()
+            .map(|slot| slot.and_then(|slot| self.comparison.sketch(slot)).unwrap_or(Sketch::ANY))
     }
 
     /// Evidence in `0..=1` for ranking, whether or not the similarity holds. It is the score, or for a distance
@@ -204,6 +233,18 @@ fn compile(
     };
     let corpus = Corpus::of(test.measure, &test.cleaners, corpus)?;
     Ok(scorer(test.measure, &Texts::cleaned(values, &test.cleaners)?, corpus.as_ref(), bound(test), test))
+}
+
+fn shared<'g>(
+    definition: &Definition,
+    gauge: &impl Fn(&Test) -> Option<&'g Gauge>,
+) -> Option<Box<dyn Comparison>> {
+    let each = |parts: &[Definition]| parts.iter().map(|part| shared(part, gauge)).collect::<Option<_>>();
+    match definition {
+        Definition::All(parts) => Some(Box::new(All::new(each(parts)?))),
+        Definition::Any(parts) => Some(Box::new(Any(each(parts)?))),
+        Definition::Test(test) => gauge(test)?.0.tested(test),
+    }
 }
 
 /// What `wrapper` makes of a measure's scorer, which passes values within `bound`.

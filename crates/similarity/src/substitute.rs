@@ -12,7 +12,7 @@ pub(crate) struct Substitution {
 }
 
 fn is_in_word(c: char) -> bool {
-    c.is_alphanumeric() || is_combining_mark(c)
+    c.is_alphanumeric() || !c.is_ascii() && is_combining_mark(c)
 }
 
 /// The words of a text, and each other sign but spaces. An apostrophe between letters is part of its word.
@@ -54,8 +54,9 @@ impl Substitution {
     pub fn apply(&self, text: &str) -> String {
         let tokens = tokens(text);
         let (mut out, mut copied, mut next) = (String::with_capacity(text.len()), 0, 0);
+        let mut key = String::with_capacity(text.len() + 1);
         while next < tokens.len() {
-            let Some((count, replacement)) = self.longest(text, &tokens[next..]) else {
+            let Some((count, replacement)) = self.longest(text, &tokens[next..], &mut key) else {
                 next += 1;
                 continue;
             };
@@ -70,15 +71,21 @@ impl Substitution {
             keep_apart(&mut out, &text[copied..]);
         }
         out.push_str(&text[copied..]);
-        out.trim().to_owned()
+        if out.trim().len() == out.len() { out } else { out.trim().to_owned() }
     }
 
-    /// How many tokens the longest phrase at the start has, and its replacement.
-    fn longest(&self, text: &str, tokens: &[Range<usize>]) -> Option<(usize, &str)> {
-        let (mut key, mut found) = (String::new(), None);
+    /// How many tokens the longest phrase at the start has, and its replacement. `key` is only space to work in.
+    fn longest(&self, text: &str, tokens: &[Range<usize>], key: &mut String) -> Option<(usize, &str)> {
+        let mut found = None;
+        key.clear();
         for (token, count) in tokens.iter().zip(1..) {
-            key.push_str(&text[token.clone()].to_lowercase());
-            let Some(entry) = self.entries.get(&key) else { break };
+            match &text[token.clone()] {
+                word if word.is_ascii() => {
+                    key.extend(word.bytes().map(|it| char::from(it.to_ascii_lowercase())))
+                }
+                word => key.push_str(&word.to_lowercase()),
+            }
+            let Some(entry) = self.entries.get(key.as_str()) else { break };
             found = entry.as_deref().map(|replacement| (count, replacement)).or(found);
             key.push(' ');
         }

@@ -37,11 +37,22 @@ const TWO_KEY_RULES: &[&str] = &[
     "T(kind: k, a: m) as s, T(kind: k, a: m) as t => s.b = t.b",
 ];
 
+/// Each has a third key, whose sketches the join on the other two compares.
+const THREE_KEY_RULES: &[&str] = &[
+    "T(id: x, kind: k, a: m, b: p), T(id: y, kind: k, a: n, b: q), edit_distance(m, n) <= 1, damerau_distance(p, q) <= 1 => x = y",
+    "T(id: x, kind: k, a: m, b: p), T(id: y, kind: k, a: n, b: q), edit_distance(m, q) <= 1, damerau(p, n) >= 0.8 => x = y",
+    "T(id: x, a: m, b: p), T(id: y, a: n, b: q), jaro(m, n) >= 0.8, jaro(p, q) >= 0.8, edit_distance(m, q) <= 0 => x = y",
+    "T(id: x, kind: k, a: m, b: p), T(id: y, kind: k, a: n, b: q), jaro(m, n) >= 0.9, near(p, q) => x = y",
+    "T(kind: k, a: m, b: p) as s, T(kind: k, a: n, b: q) as t, edit_distance(m, n) <= 1, near(p, q) => s.b = t.b",
+    "T(id: z, a: m) as s, T(id: z, a: n) as t, levenshtein(m, n) >= 0.3 => s.a = t.a",
+];
+
 fn database(seed: u64, written: &[&str], size: usize, longest: usize) -> Database {
     let mut random = fastrand::Rng::with_seed(seed);
     let rules = (0..4).map(|number| format!("hard r{number}: {};", written[random.usize(..written.len())]));
     let text = format!(
-        "entity e; table T(id: e, next: e, kind, a, b, fixed) from \"t\"; {} {DENIALS}",
+        "entity e; table T(id: e, next: e, kind, a, b, fixed) from \"t\"; {} {DENIALS}
+        similarity near(a, b) = prefix(a, 4) = prefix(b, 4) or damerau(a, b) >= 0.8;",
         rules.collect::<String>()
     );
     let word = |random: &mut fastrand::Rng| {
@@ -96,21 +107,51 @@ fn naive_closure(db: &Database) -> State {
 
 #[test]
 fn closures_and_violations_equal_those_of_all_pairs_of_rows() {
-    assert_all_found((0..24).map(|seed| database(seed, RULES, 200, 7)));
+    assert_all_found(1000, (0..24).map(|seed| database(seed, RULES, 200, 7)));
 }
 
 #[test]
 fn joins_on_two_keys_lose_no_match() {
-    assert_all_found((0..20).map(|seed| {
-        let mut db = database(seed, TWO_KEY_RULES, 100, 5);
-        // With few pairs kept, some joins are given up.
-        let kept_pairs = if seed % 4 == 0 { 300 } else { db.thresholds.kept_pairs };
-        db.thresholds = Thresholds { two_keys: f64::INFINITY, indexed_pairs: 2, kept_pairs, ..db.thresholds };
-        db
-    }));
+    assert_all_found(
+        1000,
+        (0..20).map(|seed| {
+            let mut db = database(seed, TWO_KEY_RULES, 100, 5);
+            // With few pairs kept, some joins are given up.
+            let kept_pairs = if seed % 4 == 0 { 300 } else { db.thresholds.kept_pairs };
+            db.thresholds =
+                Thresholds { two_keys: f64::INFINITY, indexed_pairs: 2, kept_pairs, ..db.thresholds };
+            db
+        }),
+    );
 }
 
-fn assert_all_found(databases: impl Iterator<Item = Database>) {
+#[test]
+fn sketches_of_a_third_key_lose_no_match() {
+    assert_all_found(
+        500,
+        (0..20).map(|seed| {
+            let mut db = database(seed, THREE_KEY_RULES, 120, 5);
+            db.thresholds = Thresholds { two_keys: f64::INFINITY, indexed_pairs: 2, ..db.thresholds };
+            db
+        }),
+    );
+}
+
+#[test]
+fn batches_of_groups_lose_no_match() {
+    assert_all_found(
+        1000,
+        (0..20).map(|seed| {
+            let mut db = database(seed, [RULES, TWO_KEY_RULES][seed as usize % 2], 120, 5);
+            // Some keys are heavy, and their groups are left out of the batches.
+            let heavy_key = [2, 50, 200][seed as usize % 3];
+            db.thresholds = Thresholds { task_rows: 8, heavy_key, two_keys: 0.0, ..db.thresholds };
+            db
+        }),
+    );
+}
+
+fn assert_all_found(least_merges: usize, databases: impl Iterator<Item = Database>) {
     let (budget, mut merges) = (Budget::default(), 0);
     for db in databases {
         let mut closure = Closure::new(&db, State::new(&db), &budget);
@@ -132,5 +173,5 @@ fn assert_all_found(databases: impl Iterator<Item = Database>) {
             assert_eq!(Vec::from_iter(listed), sets::sorted(all), "{} in {}", denial.name, db.spec.text);
         }
     }
-    assert!(merges > 1000, "only {merges} merges");
+    assert!(merges > least_merges, "only {merges} merges");
 }

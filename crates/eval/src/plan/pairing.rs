@@ -15,6 +15,8 @@ const LOOK_UP: f64 = 1.5;
 const INDEXING: [f64; 2] = [40.0, 300.0];
 /// To sort and file one similar pair of values.
 const LISTING: f64 = 50.0;
+/// A sketch costs as much as checking so many pairs.
+const SKETCHING: f64 = 1.5;
 
 /// What the two groups of a match have in common. Each register is of the first atom, and then of the second.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
@@ -39,6 +41,16 @@ pub struct Pairing {
     /// The same for the step: for each group of its index, and for each that looks it up.
     pub step_per_group: f64,
     pub step_per_driver: f64,
+    /// A further similarity that has sketches, and how many groups both keys let through for each.
+    third: Option<JoinKey>,
+    partners: f64,
+}
+
+impl Pairing {
+    /// The third key, if its sketches pay in a join that starts from so many groups and files so many.
+    pub fn sketched(&self, drivers: f64, filed: f64) -> Option<JoinKey> {
+        self.third.filter(|_| drivers * self.partners >= SKETCHING * filed)
+    }
 }
 
 struct Offer {
@@ -66,8 +78,15 @@ impl Planner<'_> {
         let is_heavy = step.access.link.is_some() && fanout > self.db.thresholds.heavy_key as f64;
         let pairing = |a: &Offer, b: &Offer| {
             let (few, many) = (a.neighbours.min(b.neighbours), a.neighbours.max(b.neighbours));
+            let has_sketches = |offer: &&Offer| match offer.key {
+                JoinKey::Similar { similarity, .. } => self.db.similarities[similarity].has_sketches(),
+                _ => false,
+            };
+            let thirds = offers.iter().filter(|it| it.key != a.key && it.key != b.key).filter(has_sketches);
             Pairing {
                 keys: [a.key, b.key],
+                third: thirds.min_by(|a, b| a.share.total_cmp(&b.share)).map(|offer| offer.key),
+                partners: groups * a.share * b.share,
                 listing: a.listing + b.listing,
                 per_group: FILING + (1.0 + few) * (BLOCK + LOOK_UP * many),
                 per_driver: (1.0 + groups * a.share * b.share) * LOOK,

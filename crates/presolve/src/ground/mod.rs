@@ -4,19 +4,22 @@ mod assemble;
 mod query;
 mod reduce;
 mod relaxed;
+mod unchanging;
 
 use std::ops::ControlFlow::{self, Continue};
 use std::sync::atomic::AtomicUsize;
 use std::sync::atomic::Ordering::Relaxed;
 
+use fixedbitset::FixedBitSet;
 use laceplus_eval::{Hit, Match, Matcher, Projection, Purpose, Refinement, Visitor, asked_nodes};
-use laceplus_model::{Body, Budget, Denial, Halt, MemberId, Node, Place, SourceId};
+use laceplus_model::{Body, Budget, Denial, Halt, MemberId, Node, Place, Row, SourceId};
 use laceplus_store::{Database, State};
 use rayon::prelude::*;
 
 use crate::component::{Condition, Instance, Role};
-use crate::{Component, Split};
+use crate::{Component, Split, ahead};
 use reduce::{Batch, Origin};
+use unchanging::Unchanging;
 
 pub use query::Answers;
 pub use relaxed::Enforced;
@@ -128,8 +131,12 @@ impl Scope<'_> {
         }
         let exempt = self.db.exempt();
         let tally = Tally { budget: self.budget, total: AtomicUsize::new(0) };
+        // Every clause asks this of every row.
+        let mut kept = FixedBitSet::with_capacity(self.db.nodes());
+        Node::below(self.db.nodes())
+            .for_each(|node| kept.set(node.index(), (self.wanted)(node) && self.keeps(node)));
         let ground = |job: Job| {
-            let mut matcher = self.matcher(job.body, job.purpose);
+            let mut matcher = self.matcher(job.body, job.purpose, &|node| kept.contains(node.index()));
             let heads = matcher.heads();
             let grounder = || Grounder {
                 scope: self,
@@ -137,6 +144,7 @@ impl Scope<'_> {
                 heads,
                 exempt: exempt.as_ref(),
                 tally: &tally,
+                unchanging: Unchanging::new(self.db, job.body, job.purpose, job.role, self.evidence),
                 batch: Batch::default(),
             };
             Ok(matcher
@@ -149,18 +157,23 @@ impl Scope<'_> {
         Ok(batches.into_iter().flatten().chain([self.decisions()]).collect())
     }
 
-    /// Groups rows so that those of one group give the same instance, and its first row can stand for all.
-    fn matcher<'a>(&'a self, body: &'a Body, purpose: Purpose<'a>) -> Matcher<'a> {
+    /// Groups rows so that those of one group give the same instance, and its first row can stand for all. A rule
+    /// reads only the rows whose head nodes are `kept`.
+    fn matcher<'a>(
+        &'a self,
+        body: &'a Body,
+        purpose: Purpose<'a>,
+        kept: &(dyn Fn(Node) -> bool + Sync),
+    ) -> Matcher<'a> {
         let member = |node: Node| self.base.root(node);
         let changing =
             |node: Node| if node.is_some() && self.changes(node) { member(node) } else { Node::NONE };
-        let kept = |node: Node| (self.wanted)(node) && self.keeps(node);
         let elsewhere =
             |node: Node| self.only.is_some_and(|only| only.split.is_unlisted(node) && !only.contains(node));
         let listed = |projection: &Projection, row| !projection.nodes(self.db, row).any(elsewhere);
         let refinement = Refinement {
             keep_rows: (self.only.is_some() && matches!(purpose, Purpose::Potential)).then_some(&listed),
-            keep_heads: Some(&kept),
+            keep_heads: Some(kept),
             split_heads: Some(&member),
             split_body: Some(&changing),
         };
@@ -208,6 +221,7 @@ struct Grounder<'a> {
     heads: Option<[Place; 2]>,
     exempt: Option<&'a State>,
     tally: &'a Tally<'a>,
+    unchanging: Option<Unchanging<'a>>,
     batch: Batch,
 }
 
@@ -223,6 +237,21 @@ impl Grounder<'_> {
 impl Visitor for Grounder<'_> {
     fn wants_self_matches(&self) -> bool {
         self.scope.idle_matches
+    }
+
+    fn read_ahead(&self, atom: usize, rows: &[Row]) {
+        let Scope { db, base, upper, wanted, .. } = *self.scope;
+        let columns = || ahead::asked(db, &self.job.body.atoms[atom]);
+        let mut is_wanted = vec![false; rows.len()];
+        for column in columns() {
+            is_wanted
+                .iter_mut()
+                .zip(rows)
+                .for_each(|(it, &row)| *it |= column.node(row).some().is_some_and(wanted));
+        }
+        // The matches of the other rows are idle.
+        let rows: Vec<Row> = rows.iter().zip(is_wanted).filter_map(|(&row, it)| it.then_some(row)).collect();
+        columns().for_each(|column| ahead::read(column, &rows, [base, upper]));
     }
 
     fn skips(&mut self, hit: &Hit) -> bool {
@@ -243,7 +272,11 @@ impl Visitor for Grounder<'_> {
         {
             return Ok(Continue(()));
         }
-        if let Some(mut instance) = self.batch.reduce_hit(scope, found, job.role) {
+        let instance = match &mut self.unchanging {
+            Some(clause) => Some(clause.instance(&rows)),
+            None => self.batch.reduce_hit(scope, found, job.role),
+        };
+        if let Some(mut instance) = instance {
             instance.source = SourceId::at(job.source);
             if let Some([a, b]) = self.heads {
                 instance.pair = (scope.member(hit.node(a)), scope.member(hit.node(b)));

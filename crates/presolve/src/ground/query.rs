@@ -35,7 +35,7 @@ impl Scope<'_> {
                 open: Vec::new(),
                 holding: hashbrown::HashSet::new(),
             };
-            let mut matcher = self.matcher(&selection.body, Purpose::Answers(&selection.outputs));
+            let mut matcher = self.matcher(&selection.body, Purpose::Answers(&selection.outputs), &|_| true);
             askers.extend(matcher.visit_all(self.upper, self.budget, asker)?);
         }
         let holding = sets::sorted(askers.iter_mut().flat_map(|asker| asker.holding.drain()));

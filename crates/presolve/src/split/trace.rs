@@ -4,6 +4,7 @@ use std::ops::ControlFlow::{self, Break, Continue};
 use std::sync::atomic::AtomicUsize;
 use std::sync::atomic::Ordering::Relaxed;
 
+use fixedbitset::FixedBitSet;
 use laceplus_eval::{Form, Hit, Match, Matcher, Purpose, Refinement, Visitor};
 use laceplus_model::{Body, Budget, Halt, Node, Operand, Place, Row, Term, sets};
 use laceplus_store::{Content, Database, State};
@@ -12,6 +13,7 @@ use smallvec::SmallVec;
 
 use super::large::{LargeClasses, Reach};
 use super::{Counted, Dependence, Kind};
+use crate::ahead;
 
 /// Collects dependences. It works on groups of rows and errs towards more of them, which keeps the
 /// conditions true and a large uncontested class cheap.
@@ -52,10 +54,19 @@ impl<'a> Tracer<'a> {
         });
         let recursive = rules.filter(|&(_, body, purpose, _)| Matcher::is_recursive(self.db, body, purpose));
         let bodies: Vec<_> = denials.chain(recursive).collect();
+        // Every clause asks this of every row.
+        let mut open = FixedBitSet::with_capacity(self.db.nodes());
+        let has_rules = bodies.iter().any(|it| !matches!(it.2, Purpose::Potential));
+        for node in Node::below(if has_rules { self.db.nodes() } else { 0 }) {
+            open.set(
+                node.index(),
+                self.is_open(node) || self.counted == Counted::Merged && self.upper.size(node) > 1,
+            );
+        }
         let found = bodies
             .into_par_iter()
             .with_max_len(1)
-            .map(|(name, body, purpose, hard)| self.body(name, body, purpose, hard));
+            .map(|(name, body, purpose, hard)| self.body(name, body, purpose, hard, &open));
         let (found, reaches): (Vec<_>, Vec<_>) = found.collect::<Result<Vec<_>, Halt>>()?.into_iter().unzip();
         let around = self.large.around(&Vec::from_iter(reaches.into_iter().flatten())).into_iter();
         let around =
@@ -85,10 +96,10 @@ impl<'a> Tracer<'a> {
         body: &Body,
         purpose: Purpose,
         hard: bool,
+        open: &FixedBitSet,
     ) -> Result<(Vec<Vec<Dependence>>, Option<Reach>), Halt> {
         let db = self.db;
-        let open =
-            |node| self.is_open(node) || (self.counted == Counted::Merged && self.upper.size(node) > 1);
+        let open = |node: Node| open.contains(node.index());
         let growing = |node| self.growing(node);
         let refinement =
             Refinement { keep_heads: Some(&open), split_body: Some(&growing), ..Refinement::default() };
@@ -195,6 +206,12 @@ impl Visitor for Collector<'_> {
     fn prunes(&mut self, atom: usize, group: u32) -> bool {
         self.reach
             .is_some_and(|reach| reach.of(atom, group).iter().any(|&c| self.tracer.large.is_violated(c)))
+    }
+
+    fn read_ahead(&self, atom: usize, rows: &[Row]) {
+        let Tracer { db, lower, upper, .. } = *self.tracer;
+        let changing = ahead::asked(db, &self.body.atoms[atom]).filter(|it| it.content != Content::Fixed);
+        changing.for_each(|column| ahead::read(column, rows, [lower, upper]));
     }
 
     fn skips(&mut self, hit: &Hit) -> bool {

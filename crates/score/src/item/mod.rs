@@ -110,7 +110,10 @@ impl Item {
         if a.max(b) >= self.tabled {
             return self.compute(a, b, Weight::MAX);
         }
-        let known = &self.table[(a * self.tabled + b) as usize];
+        // Without an order, a weight is the same either way round, and half the table serves.
+        let (low, high) = (a.min(b), a.max(b));
+        let place = if self.ranks.is_empty() { high * (high - 1) / 2 + low } else { a * self.tabled + b };
+        let known = &self.table[place as usize];
         match known.load(Relaxed) {
             UNKNOWN => {
                 let weight = self.compute(a, b, Weight::MAX);
@@ -138,6 +141,12 @@ impl Item {
 
     pub fn slot(&self, value: Value) -> Option<u32> {
         self.slots.get_or_init(|| self.values.iter().copied().zip(0..).collect()).get(&value).copied()
+    }
+
+    /// Whether the weight of two slots is looked up.
+    #[inline]
+    pub fn is_known(&self, a: u32, b: u32) -> bool {
+        (a == b) | (a.max(b) < self.tabled)
     }
 
     /// Whether a weight costs no more than a look-up.
@@ -316,6 +325,12 @@ impl Item {
             }
         }
         cell
+    }
+
+    /// The text of a slot, unless it is an object.
+    #[inline]
+    pub fn text(&self, slot: u32) -> &str {
+        &self.texts.0[self.texts.1[slot as usize]..self.texts.1[slot as usize + 1]]
     }
 
     /// Each slot with its text.

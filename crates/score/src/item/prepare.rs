@@ -4,7 +4,7 @@ use std::sync::atomic::AtomicI32;
 use std::sync::{Arc, OnceLock};
 
 use laceplus_model::{
-    self as model, Agreement, Cleaner, Counts, Definition, Grade, Measure, Score, ScoreItem, Thresholds,
+    self as model, Agreement, Cleaner, Counts, Definition, Grade, Measure, Row, Score, ScoreItem, Thresholds,
     Value, Weight, sets, thousandths,
 };
 use laceplus_similarity::{Gauge, Quantity, by_frequency};
@@ -13,7 +13,7 @@ use rayon::prelude::*;
 use super::{Case, Item, Split, Term, UNKNOWN};
 use crate::cells::{Cell, Cells};
 use crate::readers::{Check, Limit, Rarity, Reader};
-use crate::records::Records;
+use crate::records::{ROWS_AT_ONCE, Records};
 use crate::{RowCounts, Source};
 
 /// The weights of all pairs of the most common slots are remembered: of so many, which take a megabyte, and for large
@@ -34,9 +34,12 @@ impl Item {
         let objects = source.holds_objects(places[0].0, places[0].1);
         let reachable =
             places.map(|(table, column)| if objects { Vec::new() } else { source.reachable(table, column) });
+        // Read in a loop of their own, whose cache misses overlap.
         let held = |side: usize| {
             let (table, column) = places[side];
-            records[side].first_rows.iter().map(move |&row| source.own(table, column, row))
+            let read =
+                move |rows: &[Row]| Vec::from_iter(rows.iter().map(|&row| source.own(table, column, row)));
+            records[side].first_rows.chunks(ROWS_AT_ONCE).flat_map(read)
         };
         let sides = if places[0] == places[1] { 0..1 } else { 0..2 };
         let values = sets::union(&reachable[0], &reachable[1]);
@@ -56,6 +59,11 @@ impl Item {
         let cells = |side: usize| {
             let (mut cells, mut slots) = (Cells::default(), Vec::new());
             for values in held(side) {
+                if let [value] = values {
+                    let slot = slot(value);
+                    cells.push(Cell { slots: slot.as_slice(), filled: slot.is_some() });
+                    continue;
+                }
                 slots.clear();
                 slots.extend(values.iter().filter_map(slot));
                 slots.sort_unstable();
@@ -99,6 +107,7 @@ impl Item {
         let share = (cells_of(&order[..tabled]) / cells_of(&order).max(1.0)).powi(2);
         let is_kept = tabled == values.len() || share >= TABLED_SHARE && !readers.is_empty();
         let (tabled, tabled_share) = if is_kept { (tabled, share) } else { (0, 0.0) };
+        let weights = tabled * tabled / if ranks.is_empty() { 2 } else { 1 };
         let ends = texts.iter().scan(0, |end, (_, text)| {
             *end += text.len();
             Some(*end)
@@ -114,7 +123,7 @@ impl Item {
             rarities,
             ranks,
             same: Vec::new(),
-            table: (0..tabled * tabled).map(|_| AtomicI32::new(UNKNOWN)).collect(),
+            table: (0..weights).map(|_| AtomicI32::new(UNKNOWN)).collect(),
             tabled: tabled as u32,
             tabled_share,
             different: 0,

@@ -20,6 +20,7 @@ const MOST_CAPS: usize = 6;
 /// One pair is sampled for so many records, within these bounds.
 const RECORDS_PER_PAIR: usize = 8;
 const SAMPLE_PAIRS: [usize; 2] = [1 << 12, 1 << 17];
+const FETCHED_PAIRS: usize = 256;
 
 pub(crate) struct Levels {
     /// For each item in falling order, from its greatest weight on.
@@ -176,8 +177,12 @@ fn measured(item: &Item, mut levels: Vec<Level>, sample: &[(usize, usize)]) -> V
         }
     }
     let lists_different = levels.last().is_some_and(|level| level.cap < item.different);
-    for (&(a, b), at) in sample.iter().zip(0..) {
-        let (a, b) = (item.own[0].codes[a], item.own[1].codes[b]);
+    let codes: Vec<[u32; 2]> =
+        sample.iter().map(|&(a, b)| [item.own[0].codes[a], item.own[1].codes[b]]).collect();
+    for (&[a, b], at) in codes.iter().zip(0..) {
+        if lists_different && (at as usize).is_multiple_of(FETCHED_PAIRS) {
+            item.fetch(codes[at as usize..].iter().take(FETCHED_PAIRS).copied());
+        }
         if a == EMPTY || b == EMPTY || a != b && !lists_different {
             continue;
         }

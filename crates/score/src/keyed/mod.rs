@@ -7,6 +7,7 @@
 //!
 //! Each such join is a *part*. A pair belongs to the one part whose bands hold it and whose caps it does not pass.
 
+mod codes;
 mod levels;
 mod search;
 mod sieve;
@@ -16,10 +17,11 @@ use std::collections::BTreeMap;
 use laceplus_model::{Lists, Weight, sets};
 use laceplus_similarity::{JoinError, KeyJoin, Keyed, Links, NO_NODE, Second, Spans, Stop};
 
+use self::codes::{Codes, Sketch};
 pub(crate) use self::levels::Levels;
 use self::levels::line_limit;
 pub(crate) use self::search::{Plan, plan};
-use self::sieve::{Codes, Sieve};
+use self::sieve::Sieve;
 use crate::Scorer;
 use crate::cells::EMPTY;
 use crate::item::Item;
@@ -121,11 +123,14 @@ impl Keys {
             };
             let mut bands = part.second.iter().chain([&part.first]);
             let within = scorer.is_symmetric() && bands.all(|band| scorer.items[band.item].has_one_column());
-            let left = filed(scorer, part, (first, second), 0);
-            let right = (!within).then(|| filed(scorer, part, (first, second), 1));
+            let left = filed(scorer, &codes, part, (first, second), 0);
+            let right = (!within).then(|| filed(scorer, &codes, part, (first, second), 1));
             let sieve = Sieve::new(scorer, &codes, part, threshold, within);
             let join = KeyJoin { first, second, left: &left, right: right.as_ref() };
-            found.extend(join.run(max_pairs - found.len(), stop, |pairs, out| sieve.keep(pairs, out))?);
+            let may_reach = |a, b| sieve.glance.may_reach(a, b);
+            found.extend(
+                join.run(max_pairs - found.len(), stop, may_reach, |pairs, out| sieve.keep(pairs, out))?,
+            );
         }
         Ok(found)
     }
@@ -163,17 +168,35 @@ fn links(item: &Item, bands: &[Band], most: usize, stop: Stop) -> Result<Vec<Lin
 }
 
 /// The records of a side that have both of a part's keys.
-fn filed(scorer: &Scorer, part: &Part, (first, second): (&Links, Second), side: usize) -> Lists<u32, Keyed> {
+fn filed(
+    scorer: &Scorer,
+    all: &Codes,
+    part: &Part,
+    (first, second): (&Links, Second),
+    side: usize,
+) -> Lists<u32, Keyed<Sketch>> {
+    let sketches = all.sketches(side);
     let codes = |band: Band| &scorer.items[band.item].own[side].codes;
     let seconds = part.second.map(codes);
-    let keyed = codes(part.first).iter().zip(0..).filter_map(|(&node, row): (&u32, u32)| {
-        let slot = seconds.map_or(0, |codes| codes[row as usize]);
-        let second = match second {
-            _ if node == EMPTY || slot == EMPTY => NO_NODE,
-            Second::Near(spans) => spans.nodes[slot as usize],
-            Second::Linked(_) => slot,
-        };
-        (second != NO_NODE).then_some((node, Keyed { second, row }))
-    });
-    Lists::new(first.nodes(), keyed)
+    let firsts = codes(part.first);
+    let second = |row: u32| match (seconds.map_or(0, |codes| codes[row as usize]), second) {
+        (slot, Second::Near(spans)) => spans.nodes.get(slot as usize).copied().unwrap_or(NO_NODE),
+        (slot, Second::Linked(_)) => {
+            if slot == EMPTY {
+                NO_NODE
+            } else {
+                slot
+            }
+        }
+    };
+    // Missing cells defeat the branch predictor, so they are left out first, without a branch.
+    let (mut rows, mut kept) = (vec![0; firsts.len()], 0);
+    for (&node, row) in firsts.iter().zip(0..) {
+        rows[kept] = row;
+        kept += usize::from((node != EMPTY) & (second(row) != NO_NODE));
+    }
+    let keyed = |&row: &u32| {
+        (firsts[row as usize], Keyed { second: second(row), row, sketch: sketches[row as usize] })
+    };
+    Lists::new(first.nodes(), rows[..kept].iter().map(keyed))
 }

@@ -1,16 +1,15 @@
 //! Weighs the candidates of one part, and keeps those that belong to it and reach the threshold.
 
+use std::hint::select_unpredictable;
+
 use laceplus_model::Weight;
 
 use super::Part;
+use super::codes::{Codes, Glance, LANES, Lanes, Most};
 use crate::Scorer;
 use crate::cells::{EMPTY, LISTED};
 use crate::item::Item;
 use crate::pairs::Scored;
-
-/// Items are compared so many at a time, which compiles to vector instructions.
-const LANES: usize = 4;
-type Lanes<T> = [T; LANES];
 
 /// Rough nanoseconds to read a weight from an item's table, and to fetch the texts for one that is not there.
 const TABLE_COST: f64 = 8.0;
@@ -22,37 +21,6 @@ impl Item {
     /// Rough nanoseconds to weigh one candidate.
     pub fn sifting_cost(&self) -> f64 {
         TABLE_COST + if self.is_quick() { 0.0 } else { (1.0 - self.tabled_share) * (FETCH_COST + self.cost) }
-    }
-}
-
-/// The codes of each record side by side, so that a candidate costs one cache miss.
-pub struct Codes {
-    width: usize,
-    /// For each side, unless the second is as the first.
-    sides: Vec<Vec<Lanes<u32>>>,
-}
-
-impl Codes {
-    pub fn new(scorer: &Scorer) -> Codes {
-        let width = scorer.items.len().div_ceil(LANES);
-        let side = |side: usize| {
-            let columns: Vec<&[u32]> = scorer.items.iter().map(|item| &item.own[side].codes[..]).collect();
-            let mut codes = Vec::with_capacity(scorer.records(side) * width);
-            for record in 0..scorer.records(side) {
-                let lanes = |columns: &[&[u32]]| {
-                    std::array::from_fn(|at| columns.get(at).map_or(EMPTY, |it| it[record]))
-                };
-                codes.extend(columns.chunks(LANES).map(lanes));
-            }
-            codes
-        };
-        let alike = scorer.is_symmetric() && scorer.items.iter().all(Item::has_one_column);
-        Codes { width, sides: (0..if alike { 1 } else { 2 }).map(side).collect() }
-    }
-
-    #[inline]
-    fn of(&self, side: usize, record: u32) -> &[Lanes<u32>] {
-        &self.sides[side.min(self.sides.len() - 1)][record as usize * self.width..][..self.width]
     }
 }
 
@@ -72,6 +40,7 @@ pub struct Sieve<'a> {
     threshold: Weight,
     /// Whether pairs come once, either way round. Otherwise those of one table come both ways.
     within: bool,
+    pub glance: Glance,
     bounds: Vec<Bounds>,
     /// The items, first those that should take the most from a bound for their cost.
     order: Vec<usize>,
@@ -85,13 +54,21 @@ impl<'a> Sieve<'a> {
         threshold: Weight,
         within: bool,
     ) -> Self {
-        let mut bounds = vec![Bounds::default(); codes.width];
+        let mut bounds = vec![Bounds::default(); scorer.items.len().div_ceil(LANES)];
+        let mut most = Vec::new();
         for (at, (item, &cap)) in scorer.items.iter().zip(&part.caps).enumerate() {
             let (bounds, lane) = (&mut bounds[at / LANES], at % LANES);
             let has_lists = item.own.iter().any(|own| own.has_lists());
             bounds.same[lane] = cap;
             bounds.different[lane] = if has_lists { cap } else { cap.min(item.different) };
             bounds.same_passes[lane] = i32::from(!has_lists && item.least_same > cap);
+            let different = bounds.different[lane];
+            most.push(Most {
+                different,
+                same: if bounds.same_passes[lane] == 1 { different } else { cap },
+                // Within one list, both records come with the sketch of side 0.
+                is_seen: !within || item.has_one_column(),
+            });
         }
         let promise = |at: usize| {
             let item = &scorer.items[at];
@@ -100,14 +77,15 @@ impl<'a> Sieve<'a> {
         };
         let mut order: Vec<usize> = (0..scorer.items.len()).collect();
         order.sort_by(|&a, &b| promise(b).total_cmp(&promise(a)));
-        Sieve { scorer, codes, part, threshold, within, bounds, order }
+        let glance = Glance::new(codes, &most, threshold);
+        Sieve { scorer, codes, part, threshold, within, glance, bounds, order }
     }
 
     /// No less than the score, unless equal values show that the pair is another part's.
     #[inline]
     fn bound(&self, [a, b]: [u32; 2]) -> Option<Weight> {
         let (mut sums, mut passed) = ([0; LANES], [0; LANES]);
-        for ((a, b), bounds) in self.codes.of(0, a).iter().zip(self.codes.of(1, b)).zip(&self.bounds) {
+        for ((a, b), bounds) in self.codes.of(0, a).zip(self.codes.of(1, b)).zip(&self.bounds) {
             for lane in 0..LANES {
                 let filled = -i32::from((a[lane] != EMPTY) & (b[lane] != EMPTY));
                 let same = -i32::from(a[lane] == b[lane]);
@@ -124,55 +102,82 @@ impl<'a> Sieve<'a> {
         let (symmetric, mut kept) = (self.scorer.is_symmetric(), from);
         let pairs = pairs.iter().map(|&[a, b]| if self.within { [a.min(b), a.max(b)] } else { [a, b] });
         // A loop that only fetches has many cache misses under way at once.
-        let ends = |side, record| {
-            self.codes.of(side, record)[0][0] ^ self.codes.of(side, record)[self.codes.width - 1][LANES - 1]
-        };
-        std::hint::black_box(pairs.clone().fold(0, |all, [a, b]| all ^ ends(0, a) ^ ends(1, b)));
+        let [firsts, lasts] = [0, self.scorer.items.len() - 1].map(|item| self.codes.item(item));
+        let ends = pairs.clone().map(|pair| (firsts(pair), lasts(pair)));
+        std::hint::black_box(ends.fold(0, |all, ([a, b], [c, d])| all ^ a ^ b ^ c ^ d));
         for pair in pairs {
             let bound = self.bound(pair).unwrap_or(Weight::MIN);
             out[kept] = (bound, pair);
             kept += usize::from((bound >= self.threshold) & (!symmetric | (pair[0] < pair[1])));
         }
+        out.truncate(kept);
+        let mut space = vec![(0, [0; 2]); 2 * (kept - from)];
         for &at in &self.order {
-            let (item, bounds) = (&self.scorer.items[at], &self.bounds[at / LANES]);
-            let weights = foot(self.part, at).map_or(Weight::MIN, |foot| foot + 1)..=self.part.caps[at];
-            if !item.is_quick() && self.part.caps[at] > item.least_cap() {
-                let codes = |&(_, pair): &Scored| {
-                    [0, 1].map(|side| self.codes.of(side, pair[side])[at / LANES][at % LANES])
-                };
-                item.fetch(out[from..kept].iter().map(codes));
+            if out.len() == from {
+                return;
             }
-            for next in from..std::mem::replace(&mut kept, from) {
-                let (mut bound, pair) = out[next];
-                let [a, b] = [0, 1].map(|side| self.codes.of(side, pair[side])[at / LANES][at % LANES]);
-                if a != EMPTY && b != EMPTY {
-                    let weight = match a.max(b) < LISTED {
-                        true => item.weight_under(a, b, self.part.caps[at]),
-                        false => self.scorer.own_weight(at, pair),
-                    };
-                    if !weights.contains(&weight) {
-                        continue;
-                    }
-                    bound = bound - if a == b { bounds.same } else { bounds.different }[at % LANES] + weight;
-                }
-                out[kept] = (bound, pair);
-                kept += usize::from(bound >= self.threshold);
-            }
+            self.weigh(at, &mut out[from..], &mut space);
+            retain_from(out, from, |(bound, _)| bound >= self.threshold.max(Weight::MIN + 1));
         }
         // The few that are left may still meet a case above a cap, and so be another part's.
         for (at, (item, &cap)) in self.scorer.items.iter().zip(&self.part.caps).enumerate() {
             if item.is_quick() || cap >= item.different {
                 continue;
             }
-            for next in from..std::mem::replace(&mut kept, from) {
-                let [a, b] =
-                    [0, 1].map(|side| self.codes.of(side, out[next].1[side])[at / LANES][at % LANES]);
-                out[kept] = out[next];
-                kept += usize::from(a == EMPTY || b == EMPTY || item.weight(a, b) <= cap);
-            }
+            let codes = self.codes.item(at);
+            retain_from(out, from, |(_, pair)| {
+                let [a, b] = codes(pair);
+                a == EMPTY || b == EMPTY || item.weight(a, b) <= cap
+            });
         }
-        out.truncate(kept);
     }
+
+    /// Puts an item's weight in place of its bound. A pair that is outside the part gets the least bound of all.
+    fn weigh(&self, at: usize, pairs: &mut [Scored], space: &mut [(u32, [u32; 2])]) {
+        let (item, bounds, cap) = (&self.scorer.items[at], &self.bounds[at / LANES], self.part.caps[at]);
+        let least = foot(self.part, at).map_or(Weight::MIN, |foot| foot + 1);
+        // No branch can guess which cells are filled, or which are in the table. So the pairs are sorted without one.
+        let (codes, (known, other)) = (self.codes.item(at), space.split_at_mut(pairs.len()));
+        let (mut knowns, mut others) = (0, 0);
+        for (&(_, pair), place) in pairs.iter().zip(0..) {
+            let [a, b] = codes(pair);
+            let (is_filled, is_known) = (a.max(b) != EMPTY, (a.max(b) < LISTED) & item.is_known(a, b));
+            (known[knowns], other[others]) = ((place, [a, b]), (place, [a, b]));
+            knowns += usize::from(is_known);
+            others += usize::from(is_filled & !is_known);
+        }
+        let (known, other) = (&known[..knowns], &other[..others]);
+        if !item.is_quick() && cap > item.least_cap() {
+            item.fetch(other.iter().map(|it| it.1));
+        }
+        let (same, different) = (bounds.same[at % LANES], bounds.different[at % LANES]);
+        let lower = |bound: &mut Weight, [a, b]: [u32; 2], weight: Weight| {
+            let lowered = *bound - select_unpredictable(a == b, same, different) + weight;
+            *bound = select_unpredictable((least <= weight) & (weight <= cap), lowered, Weight::MIN);
+        };
+        for &(place, [a, b]) in known {
+            lower(&mut pairs[place as usize].0, [a, b], item.weight(a, b));
+        }
+        for &(place, [a, b]) in other {
+            let (bound, pair) = &mut pairs[place as usize];
+            let weight = match a.max(b) < LISTED {
+                true => item.weight_under(a, b, cap),
+                false => self.scorer.own_weight(at, *pair),
+            };
+            lower(bound, [a, b], weight);
+        }
+    }
+}
+
+/// Filters `pairs[from..]` without a branch.
+#[inline]
+fn retain_from(pairs: &mut Vec<Scored>, from: usize, keep: impl Fn(Scored) -> bool) {
+    let mut kept = from;
+    for at in from..pairs.len() {
+        pairs[kept] = pairs[at];
+        kept += usize::from(keep(pairs[at]));
+    }
+    pairs.truncate(kept);
 }
 
 /// The foot of an item's band, if it is one of the part's keys.

@@ -70,7 +70,7 @@ fn groups_are_as_defined_in_any_order_of_the_rows() {
         let scores: Vec<Vec<_>> =
             rows.iter().map(|&a| rows.iter().map(|&b| of_pair(a, b)).collect()).collect();
         let hash = |&(side, row): &(usize, Row)| {
-            (side, scorer.records[side].hashes[scorer.record(side, row) as usize])
+            (side, scorer.records[side].hashes(&scorer.items, &[scorer.record(side, row)])[0])
         };
         let hashes: Vec<_> = rows.iter().map(hash).collect();
         let mut met: Vec<Weight> = scores.iter().flatten().flatten().copied().chain([0]).collect();

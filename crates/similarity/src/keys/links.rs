@@ -55,6 +55,11 @@ impl Links {
         if self.greater.is_empty() { &[] } else { self.greater.get(node) }
     }
 
+    /// The other nodes that one goes with.
+    pub fn neighbours(&self, node: u32) -> impl Iterator<Item = u32> {
+        self.lesser(node).iter().chain(self.greater(node)).copied()
+    }
+
     pub(super) fn has_pairs(&self) -> bool {
         !self.lesser.is_empty()
     }

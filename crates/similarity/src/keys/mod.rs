@@ -4,6 +4,9 @@
 //! its greater neighbours, the *guests*. Two rows whose first keys go together meet in just one block, with a host
 //! among them. There, the row with the greater second node looks up the other. So the work is the number of rows times
 //! the lengths of two short lists, and not the number of pairs that one key alone lets through.
+//!
+//! Those pairs can still be many. So each row carries a *sketch* of its other cells, which rules most of them out while
+//! the block is in the cache.
 
 mod block;
 mod links;
@@ -26,11 +29,13 @@ const HOSTS_PER_TASK: usize = 2048;
 
 /// A row, as it is filed under the node of its first key.
 #[derive(Clone, Copy, Debug, Default)]
-pub struct Keyed {
+pub struct Keyed<S> {
     /// The node of its second key.
     pub second: u32,
     /// The caller's number for it.
     pub row: u32,
+    /// What the caller's quick test of a pair reads.
+    pub sketch: S,
 }
 
 /// How the second keys go together.
@@ -43,19 +48,20 @@ pub enum Second<'a> {
 }
 
 /// A join of the rows whose first keys go together, and whose second keys do.
-pub struct KeyJoin<'a> {
+pub struct KeyJoin<'a, S> {
     /// How the first keys go together.
     pub first: &'a Links,
     /// How the second keys do.
     pub second: Second<'a>,
     /// The rows under each node of the first key.
-    pub left: &'a Lists<u32, Keyed>,
+    pub left: &'a Lists<u32, Keyed<S>>,
     /// Without these, the left rows are joined with each other: each two once, either way round.
-    pub right: Option<&'a Lists<u32, Keyed>>,
+    pub right: Option<&'a Lists<u32, Keyed<S>>>,
 }
 
-impl KeyJoin<'_> {
-    /// Hands the pairs to `keep` in batches, on all rayon threads, and returns what it appended, in a fixed order.
+impl<S: Copy + Default + Send + Sync> KeyJoin<'_, S> {
+    /// Hands the pairs whose sketches pass `may_match` to `keep` in batches, on all rayon threads, and returns what it
+    /// appended, in a fixed order.
     ///
     /// # Errors
     /// When `stop` says so, or more than `most` are kept.
@@ -63,9 +69,10 @@ impl KeyJoin<'_> {
         &self,
         most: usize,
         stop: Stop,
+        may_match: impl Fn(S, S) -> bool + Sync,
         keep: impl Fn(&[[u32; 2]], &mut Vec<T>) + Sync,
     ) -> Result<Vec<T>, JoinError> {
-        let (count, spaces) = (AtomicUsize::new(0), Mutex::new(Vec::<Space>::new()));
+        let (count, spaces) = (AtomicUsize::new(0), Mutex::new(Vec::<Space<S>>::new()));
         let spaces = || spaces.lock().unwrap_or_else(PoisonError::into_inner);
         let task = |nodes: Range<u32>| {
             let mut kept = Vec::new();
@@ -79,7 +86,8 @@ impl KeyJoin<'_> {
                     false => Ok(()),
                 }
             };
-            let (mut space, mut sink) = (spaces().pop().unwrap_or_default(), Sink::new(&mut take));
+            let (mut space, mut sink) =
+                (spaces().pop().unwrap_or_default(), Sink::new(&may_match, &mut take));
             for node in nodes {
                 Block { join: self, node }.run(&mut space, &mut sink)?;
             }

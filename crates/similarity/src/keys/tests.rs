@@ -31,17 +31,22 @@ fn each_pair_that_both_keys_let_through_is_found_once() {
         let (gauge, bound) = (gauge.unwrap(), [0.0, 0.5, 0.99, 1.0, 2.0][rng.usize(..5)]);
         let spans = gauge.spans(bound).filter(|_| rng.bool());
         let rows = [(); 2].map(|()| {
-            Vec::from_iter((0..rng.usize(..70)).map(|_| [rng.u32(..nodes[0]), rng.u32(..nodes[1])]))
+            let row = |rng: &mut Rng| [rng.u32(..nodes[0]), rng.u32(..nodes[1]), rng.u32(..8)];
+            Vec::from_iter((0..rng.usize(..70)).map(|_| row(rng)))
         });
         let [left, right] = rows.each_ref().map(|rows| {
             let node = |second: u32| spans.as_ref().map_or(second, |spans| spans.nodes[second as usize]);
-            let keyed =
-                rows.iter().zip(0..).map(|(keys, row)| (keys[0], Keyed { second: node(keys[1]), row }));
+            let keyed = rows
+                .iter()
+                .zip(0..)
+                .map(|(keys, row)| (keys[0], Keyed { second: node(keys[1]), row, sketch: keys[2] }));
             Lists::new(first.nodes(), keyed.filter(|(_, keyed)| keyed.second != NO_NODE))
         });
         let second = spans.as_ref().map_or(Second::Linked(&links), Second::Near);
-        let together = |a: &[u32; 2], b: &[u32; 2]| {
-            firsts.contains(&(a[0], b[0]))
+        let may_match = |a: u32, b: u32| a.abs_diff(b) < 5;
+        let together = |a: &[u32; 3], b: &[u32; 3]| {
+            may_match(a[2], b[2])
+                && firsts.contains(&(a[0], b[0]))
                 && match spans {
                     Some(_) => gauge.value(a[1], b[1]).is_some_and(|distance| distance <= bound),
                     None => seconds.contains(&(a[1], b[1])),
@@ -49,7 +54,9 @@ fn each_pair_that_both_keys_let_through_is_found_once() {
         };
         for within in [false, true] {
             let join = KeyJoin { first: &first, second, left: &left, right: (!within).then_some(&right) };
-            let run = |most, stopped| join.run(most, &|| stopped, |pairs, out| out.extend_from_slice(pairs));
+            let run = |most, stopped| {
+                join.run(most, &|| stopped, may_match, |pairs, out| out.extend_from_slice(pairs))
+            };
             let mut found = run(usize::MAX, false).unwrap();
             found.iter_mut().filter(|_| within).for_each(|pair| pair.sort_unstable());
             found.sort_unstable();

@@ -63,9 +63,12 @@ impl Deletions {
         let longest = keys[positions.clone()].last()?.len as usize;
         depth(self.allowance, longest)?;
         let len = probe.len();
-        remainders(probe, 0..len, 1, self.allowance.edits(len.max(longest)), &mut |hash| {
+        let mut hashes = Vec::with_capacity(1 + len * (len + 1) / 2);
+        remainders(probe, 0..len, 1, self.allowance.edits(len.max(longest)), &mut |hash| hashes.push(hash));
+        self.postings.fetch(&hashes);
+        for hash in hashes {
             out.extend(self.postings.entries_among(hash, positions).iter().map(|entry| entry.slot()));
-        });
+        }
         Some(())
     }
 }

@@ -8,6 +8,7 @@ mod deletions;
 mod demand;
 mod edits;
 mod jaro;
+mod lanes;
 mod partitions;
 mod search;
 mod shelf;
@@ -18,7 +19,7 @@ mod tests;
 
 use std::sync::Arc;
 
-use laceplus_model::Measure;
+use laceplus_model::{Measure, Test};
 
 use self::demand::{Allowance, Demand};
 use self::partitions::Cutter;
@@ -27,7 +28,8 @@ pub(crate) use self::shelf::SpellingShelf;
 use self::symbols::{AnyText, Head, Symbols};
 use crate::bits::kernel::{Job, Path, Simd};
 use crate::bits::pattern::{Matcher, Portable, Symbol, Text};
-use crate::comparison::{Access, Cost, Everything, Finder, SLACK, Scorer, Stop};
+use crate::comparison::{Access, Comparison, Cost, Everything, Finder, SLACK, Scorer, Stop, Wrapper, bound};
+use crate::sketch::Sketch;
 use crate::texts::Texts;
 
 /// Up to this many texts, filtering each is quicker than setting up a scan.
@@ -36,7 +38,7 @@ const FEW: usize = 24;
 const MANY: usize = 512;
 
 pub(crate) struct Spelling {
-    symbols: Symbols,
+    symbols: Arc<Symbols>,
     measure: Measure,
     bound: f64,
     demand: Demand,
@@ -49,7 +51,7 @@ impl Spelling {
     const CANDIDATE_COST: usize = 12;
 
     pub fn new(texts: &Texts, measure: Measure, bound: f64) -> Spelling {
-        let symbols = Symbols::new(texts);
+        let symbols = Arc::new(Symbols::new(texts));
         let total: u64 = symbols.heads.iter().map(|head| u64::from(head.len)).sum();
         let mean_len = (total / texts.len().max(1) as u64).max(1) as u32;
         Spelling {
@@ -182,6 +184,20 @@ impl Scorer for Spelling {
                 jaro + jaro::BOOST * prefix * (1.0 - jaro)
             }
         })
+    }
+
+    fn sketch(&self, slot: u32) -> Option<Sketch> {
+        let head = self.symbols.head(slot);
+        let (len, text) = (head.len as usize, self.symbols.text(head));
+        let edits = self.allowance()?.edits_to_any(len, Sketch::MOST_EDITS);
+        Some(
+            edits.map_or(Sketch::ANY, |edits| Sketch::of_spelling((0..len).map(|at| text.symbol(at)), edits)),
+        )
+    }
+
+    fn tested(&self, test: &Test) -> Option<Box<dyn Comparison>> {
+        let (symbols, bound) = (Arc::clone(&self.symbols), bound(test));
+        Some(test.wrap(Spelling { symbols, bound, demand: Demand::new(self.measure, bound), ..*self }))
     }
 
     #[inline]

@@ -4,12 +4,12 @@
 use std::ops::Range;
 use std::sync::Arc;
 
-use super::Spelling;
 use super::counts::Counts;
 use super::deletions::Deletions;
 use super::demand::Allowance;
 use super::partitions::{Cutter, Partitions, lengths};
 use super::symbols::{AnyText, Head};
+use super::{Spelling, lanes};
 use crate::bits::scan::{Key, Matrix};
 use crate::comparison::{Finder, dedup_from, retain_from};
 use crate::postings::Postings;
@@ -139,6 +139,7 @@ impl Search {
             self.counts.scan(spelling, probe, positions, out);
             retain_from(out, from, may_pass);
         }
+        lanes::retain(spelling, probe, text, out, from);
     }
 }
 

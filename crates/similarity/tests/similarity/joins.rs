@@ -4,8 +4,8 @@ use std::sync::atomic::AtomicUsize;
 use std::sync::atomic::Ordering::Relaxed;
 
 use fastrand::Rng;
-use laceplus_model::{Cleaner, Definition, Measure};
-use laceplus_similarity::{Access, JoinError, Prepared};
+use laceplus_model::{Cleaner, Definition, Measure, Test};
+use laceplus_similarity::{Access, Gauge, JoinError, Prepared};
 
 use crate::plain::{self, prepare, test};
 
@@ -62,6 +62,9 @@ pub fn assert_finds(
     for &a in &all {
         assert_eq!(all.iter().find(|&&b| prepared.holds(a, b) != expected(a, b)), None, "with {a}");
     }
+    let sketches: Vec<_> = prepared.sketches(all.iter().copied().map(Some)).collect();
+    let is_lost = |&(a, b): &(u32, u32)| !sketches[a as usize].may_match(sketches[b as usize]);
+    assert_eq!(pairs(&all, &all).into_iter().find(is_lost), None, "the sketches lose a pair");
     let unordered: Vec<_> = pairs(&all, &all).into_iter().filter(|(l, r)| l <= r).collect();
     assert_eq!(join(prepared, &[all.clone(), all.clone()].concat(), None), unordered);
     let [few, many] =
@@ -183,6 +186,54 @@ fn many_codes_lose_no_pair() {
         join(&prepared, left, Some(right)),
         Vec::from_iter(across.filter(|&(a, b)| prepared.holds(a, b)))
     );
+}
+
+#[test]
+fn sketches_and_shared_gauges_lose_no_pair() {
+    let (mut ruled_out, mut asked) = (0, 0);
+    for seed in 0..24 {
+        let rng = &mut Rng::with_seed(seed);
+        let mut words = vec![String::new()];
+        while words.len() < 90 {
+            let mut word: Vec<char> = words[rng.usize(..words.len())].chars().collect();
+            let at = rng.usize(..=word.len());
+            match rng.u8(..6) {
+                0 => word = (0..rng.usize(8..24)).map(|_| rng.lowercase()).collect(),
+                1 | 2 if at + 1 < word.len() => word.swap(at, at + 1),
+                3 if at < word.len() => word[at] = rng.lowercase(),
+                _ => word.insert(at, ['a', 'q', '李'][rng.usize(..3)]),
+            }
+            words.push(word.into_iter().collect());
+        }
+        let (measure, threshold) = [
+            (Measure::DamerauDistance, 1.0),
+            (Measure::EditDistance, 2.0),
+            (Measure::Damerau, 0.9),
+            (Measure::Levenshtein, 0.8),
+        ][seed as usize % 4];
+        let prefix = [Cleaner::Prefix(rng.usize(2..12))];
+        let (equal, near) = (test(Measure::Equal, &prefix, 1.0), test(measure, &[], threshold));
+        let definition = match seed % 6 {
+            0 => equal,
+            1 => Definition::Any(vec![equal, near]),
+            2 => Definition::Any(vec![near, equal]),
+            3 => Definition::All(vec![near, equal]),
+            _ => near,
+        };
+        let values: Vec<(u32, &str)> = (0..).zip(words.iter().map(String::as_str)).collect();
+        let gauges = [Gauge::new(measure, &[], &values), Gauge::new(Measure::Equal, &prefix, &values)];
+        let gauge = |test: &Test| gauges[usize::from(test.measure == Measure::Equal)].as_ref().ok();
+        let shared = Prepared::sharing(&definition, words.len(), &values, &gauge).unwrap();
+        let own = prepare(&definition, &words);
+        assert_finds(rng, &shared, words.len(), |a, b| own.holds(a, b));
+        let sketches: Vec<_> = own.sketches((0..90).map(Some).chain([None])).collect();
+        assert!(own.has_sketches() && sketches.iter().all(|sketch| sketch.may_match(sketches[90])));
+        for (a, b) in (0..90).flat_map(|a| (0..a).map(move |b| (a, b))).filter(|&(a, b)| !own.holds(a, b)) {
+            ruled_out += usize::from(!sketches[a as usize].may_match(sketches[b as usize]));
+            asked += 1;
+        }
+    }
+    assert!(2 * ruled_out > asked, "sketches rule out only {ruled_out} of {asked} pairs");
 }
 
 #[test]

@@ -1,5 +1,7 @@
 //! Follows a plan depth first.
 
+mod batch;
+
 use std::ops::{ControlFlow, Range};
 
 use hashbrown::HashMap;
@@ -7,13 +9,13 @@ use laceplus_model::{Budget, Halt, Key};
 use laceplus_store::State;
 
 use crate::grouping::mix;
-use crate::index::{HeavyKey, Linked, tag};
+use crate::index::{HeavyKey, Linked, Segment, tag};
 use crate::matcher::{Hit, Matcher, Visitor};
 use crate::pairs::Pairs;
 use crate::plan::{Plan, Step};
 
-/// The partners of so many groups are read ahead at a time.
-const FETCHED_GROUPS: u32 = 256;
+/// The budget is asked after so many looks at groups.
+const LOOKS_PER_POLL: usize = 1 << 12;
 
 /// Why a walk leaves a loop early.
 enum Exit {
@@ -48,7 +50,10 @@ pub struct Walk<'a, V> {
     found: Vec<Linked>,
     /// The result of a step's check on the keys of two large sets.
     compared: HashMap<(usize, usize, [Key; 2]), bool>,
-    looks: u32,
+    /// The partners of a batch, and which of them are those of the first atom's group, if it has them listed.
+    partners: Vec<u32>,
+    listed: Option<Range<usize>>,
+    looks: usize,
     /// Whether any group was matched in an earlier round.
     later_round: bool,
     /// Whether the second step looks up the same slots that the first one's group has its key in.
@@ -87,6 +92,8 @@ impl<'a, V: Visitor> Walk<'a, V> {
             keys,
             found,
             compared: HashMap::new(),
+            partners: Vec::new(),
+            listed: None,
             looks: 0,
             later_round,
         }
@@ -95,33 +102,25 @@ impl<'a, V: Visitor> Walk<'a, V> {
     /// Finds the matches that start from some groups of the first atom.
     pub fn over(mut self, mut groups: impl Iterator<Item = u32>) -> Result<ControlFlow<()>, Halt> {
         self.budget.check()?;
-        let mut fetched = 0;
-        let mut start = |group: u32| {
-            if let Some(pairs) = self.pairs.filter(|_| group >= fetched) {
-                fetched = group.saturating_add(FETCHED_GROUPS);
-                self.fetch(pairs, group..fetched);
-            }
-            self.bind(0, group, Passed::None)
+        let walked = match self.takes_batches() {
+            true => self.in_batches(groups),
+            false => groups.try_for_each(|group| self.bind(0, group, Passed::None)),
         };
-        match groups.try_for_each(&mut start) {
+        match walked {
             Err(Exit::Halt(halt)) => Err(*halt),
             Err(_) => Ok(ControlFlow::Break(())),
             Ok(()) => Ok(ControlFlow::Continue(())),
         }
     }
 
-    /// Reads ahead what the partners of some groups will need, so that those cache misses overlap.
-    fn fetch(&self, pairs: &Pairs, groups: Range<u32>) {
-        let Matcher { db, shape, .. } = self.matcher;
-        let atom = self.plan.steps[1].atom;
-        let relation = self.matcher.relation(atom);
-        let head =
-            shape.heads.iter().flatten().find(|head| head.atom == atom).map(|&it| db.column(shape.body, it));
-        let read = |&group: &u32| {
-            let node = head.map_or(0, |column| column.node(relation.rows.get(group)[0]).get());
-            node ^ relation.keys(group).first().map_or(0, |key| key.get())
-        };
-        std::hint::black_box(pairs.of_all(groups).flatten().map(read).fold(0, |all, one| all ^ one));
+    #[inline]
+    fn look(&mut self, looks: usize) -> Result<(), Exit> {
+        self.looks += looks;
+        if self.looks >= LOOKS_PER_POLL {
+            self.looks = 0;
+            self.budget.check().map_err(|halt| Exit::Halt(halt.into()))?;
+        }
+        Ok(())
     }
 
     #[inline]
@@ -135,11 +134,7 @@ impl<'a, V: Visitor> Walk<'a, V> {
     /// Tries one group at a step, without the checks that it has passed.
     #[inline]
     fn bind(&mut self, depth: usize, group: u32, passed: Passed) -> Result<(), Exit> {
-        self.looks += 1;
-        if self.looks == 1 << 12 {
-            self.looks = 0;
-            self.budget.check().map_err(|halt| Exit::Halt(halt.into()))?;
-        }
+        self.look(1)?;
         let step = &self.plan.steps[depth];
         if self.visitor.prunes(step.atom, group) {
             return Ok(());
@@ -190,26 +185,14 @@ impl<'a, V: Visitor> Walk<'a, V> {
     fn search(&mut self, depth: usize) -> Result<(), Exit> {
         let (step, driver) = (&self.plan.steps[depth], self.plan.steps[0].atom);
         let index = &self.matcher.indexes[self.indexes[depth - 1]];
-        let end = match () {
-            () if self.matcher.shape.symmetric => self.groups[driver] + u32::from(self.meets_itself()),
-            () if self.later_round && step.atom < driver => self.matcher.relation(step.atom).old,
-            () => u32::MAX,
-        };
-        if let (1, Some(pairs)) = (depth, self.pairs) {
-            let own = self.groups[driver];
-            self.scan(depth, pairs.of(own), end, Passed::Small)?;
-            return self.scan(
-                depth,
-                self.matcher.shape.symmetric.then_some(own).as_slice(),
-                end,
-                Passed::None,
-            );
+        let end = self.end(depth, self.groups[driver]);
+        if let (1, Some(listed)) = (depth, self.listed.clone()) {
+            return listed.into_iter().try_for_each(|at| self.bind(depth, self.partners[at], Passed::Small));
         }
         let implied = step.implied.map_or(Passed::None, Passed::One);
         let hash = step.key.iter().fold(0, |hash, &register| mix(hash, self.keys[register]));
         for segment in index.segments.iter().take_while(|segment| segment.groups.start < end) {
-            // Most groups share their key with no other, and this knows it without a cache miss.
-            if self.matcher.shape.symmetric && self.keyed_alike && segment.is_first(self.groups[driver]) {
+            if self.is_alone(segment, self.groups[driver]) {
                 self.scan(depth, &[self.groups[driver]], end, Passed::None)?;
                 continue;
             }
@@ -255,14 +238,31 @@ impl<'a, V: Visitor> Walk<'a, V> {
         Ok(())
     }
 
-    /// Whether the first atom's group is worth matching with itself, in a symmetric body. For a rule, a
+    /// The groups of a step from this one on do not meet a group of the first atom, as another pass finds those matches.
+    #[inline]
+    fn end(&self, depth: usize, group: u32) -> u32 {
+        let (atom, driver) = (self.plan.steps[depth].atom, self.plan.steps[0].atom);
+        match () {
+            () if self.matcher.shape.symmetric => group + u32::from(self.meets_itself(group)),
+            () if self.later_round && atom < driver => self.matcher.relation(atom).old,
+            () => u32::MAX,
+        }
+    }
+
+    /// Whether a group of the first atom can meet only itself in a segment. Most groups share their key with no earlier
+    /// one, and this knows it without a cache miss.
+    #[inline]
+    fn is_alone(&self, segment: &Segment, group: u32) -> bool {
+        self.matcher.shape.symmetric && self.keyed_alike && segment.is_first(group)
+    }
+
+    /// Whether a group of the first atom is worth matching with itself, in a symmetric body. For a rule, a
     /// lone row would only give its head node twice.
     #[inline]
-    fn meets_itself(&self) -> bool {
-        let driver = self.plan.steps[0].atom;
+    fn meets_itself(&self, group: u32) -> bool {
         self.matcher.shape.heads.is_none()
             || self.visitor.wants_self_matches()
-            || self.matcher.relation(driver).rows.get(self.groups[driver]).len() > 1
+            || self.matcher.relation(self.plan.steps[0].atom).rows.get(group).len() > 1
     }
 
     #[inline]
