@@ -54,6 +54,7 @@ impl Ask {
             let pairs: Vec<_> = questions.iter().map(|question| &question.pair).collect();
             match self.format {
                 Format::Json => output::json(json!({ "pairs": pairs, "questions": questions }))?,
+                Format::Text if count == Some(0) => {}
                 Format::Text => output::text(&list(&questions))?,
             }
             Ok(Exit::Done)

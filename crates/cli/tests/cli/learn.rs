@@ -137,3 +137,24 @@ fn it_needs_a_score_and_something_to_fit_it_to() {
         "docs/scores.md",
     ]);
 }
+
+#[test]
+fn answers_bring_back_a_threshold_far_beyond_every_pair() {
+    let sandbox = answered();
+    sandbox.write("s.lace", HOUSES.replace(">= 3", ">= 500"));
+    let text = sandbox.run("learn s.lace --decisions d.csv -o new.lace").exits(0).stdout;
+    assert!(text.starts_with("`alike` got 6 of 12 answers right, and now gets 12.\n"), "{text}");
+    assert_eq!(f1(&sandbox, "new.lace"), 1.0);
+}
+
+#[test]
+fn a_truth_counts_even_if_its_rows_have_nothing_in_common() {
+    let sandbox = answered();
+    sandbox.write("far.csv", "a,b\na0,c9\n");
+    let said = sandbox.run("learn s.lace --truth person=far.csv -o new.lace --format json").exits(0);
+    assert!(
+        said.stderr.is_empty() && said.json()["scores"][0]["examples"].as_u64() >= Some(1),
+        "{}",
+        said.stderr
+    );
+}

@@ -9,7 +9,7 @@ use laceplus_syntax::{Reweighed, relocate, reweigh};
 use serde::Serialize;
 
 use super::Learner;
-use crate::{Diagnostic, Error, ErrorKind, Truth, visible};
+use crate::{Diagnostic, Error, Truth, visible};
 
 /// A specification whose scores are fitted to some answers.
 #[derive(Clone, Debug)]
@@ -71,11 +71,8 @@ impl Learner<'_> {
         let text =
             reweigh(self.problem.written.as_ref().unwrap_or(&db.spec.text), &changes).map_err(|faults| {
                 let causes: Vec<String> = faults.into_iter().map(|fault| fault.message).collect();
-                Error::new(
-                    ErrorKind::Internal,
-                    "learn",
-                    format!("the new weights are not allowed: {}", causes.join("; ")),
-                )
+                Error::input("limit", format!("the new weights are not allowed: {}", causes.join("; ")))
+                    .help("divide the score's weights and thresholds by ten, which changes no merge, and learn again")
             })?;
         let mut warnings = key.map(|key| key.warnings).unwrap_or_default();
         if fits.iter().all(|fit| fit.examples == 0) {

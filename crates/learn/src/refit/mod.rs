@@ -142,7 +142,7 @@ impl<'a> Learner<'a> {
             let (pair, rows) = (pool.objects(choice.pair), pool.rows(choice.pair));
             // Two scores may compare the same objects.
             if questions.iter().all(|it| it.pair != pair && it.pair != (pair.1, pair.0)) {
-                let margin = dot(&pool.features(choice.pair), &pool.numbers.written());
+                let margin = dot(&pool.features(choice.pair), &pool.numbers.stated());
                 questions.push(Question {
                     pair,
                     rows: [0, 1].map(|side| (pool.usage.tables[side], rows[side])),

@@ -22,12 +22,22 @@ pub struct Number {
     pub reach: f64,
 }
 
+impl Number {
+    fn threshold(written: f64) -> Number {
+        // Rows with no cell in common score 0, and must not come to match.
+        let least = if written > 0.0 { written / 10.0 } else { f64::MIN };
+        Number { written, least, most: f64::MAX, item: None, reach: 1.0 }
+    }
+}
+
 /// Where the numbers of one case start: its step, and after that its factors.
 type Starts = Vec<usize>;
 
 pub struct Numbers {
     /// The threshold is last.
     pub all: Vec<Number>,
+    /// The threshold in the text, which is higher than that if no pair comes near it.
+    stated: f64,
     /// For each own item, and then each related one. A mirrored item shares those of the item before it.
     items: Vec<Starts>,
 }
@@ -73,16 +83,30 @@ impl Numbers {
             }
             items.push((first..all.len()).collect());
         }
-        // Rows with no cell in common score 0, and must not come to match.
-        let least = if threshold > 0.0 { threshold / 10.0 } else { f64::MIN };
-        all.push(Number { least, ..rising(threshold, None) });
-        Numbers { all, items }
+        all.push(Number::threshold(threshold));
+        Numbers { all, stated: threshold, items }
+    }
+
+    /// Starts from a threshold that is lower by so much, unless that would not be positive.
+    pub fn lower_threshold(&mut self, by: f64) {
+        let (last, lower) = (self.len() - 1, written(thousandths(self.stated - by)));
+        if lower > 0.0 && lower < self.stated {
+            self.all[last] = Number::threshold(lower);
+        }
+    }
+
+    /// The numbers in the text.
+    pub fn stated(&self) -> Vec<f64> {
+        let mut numbers = self.written();
+        numbers[self.len() - 1] = self.stated;
+        numbers
     }
 
     pub fn len(&self) -> usize {
         self.all.len()
     }
 
+    /// The numbers that fitting starts from.
     pub fn written(&self) -> Vec<f64> {
         self.all.iter().map(|number| number.written).collect()
     }
@@ -136,7 +160,6 @@ impl Numbers {
                 .enumerate()
                 .for_each(|(place, case)| case.weight = weight(&starts[place..]));
         }
-        let last = self.len() - 1;
-        (score, thousandths(numbers[last] - self.all[last].written))
+        (score, thousandths(numbers[self.len() - 1] - self.stated))
     }
 }

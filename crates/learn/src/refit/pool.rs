@@ -9,6 +9,7 @@ use laceplus_model::{Budget, Formula, Halt, Joint, Key, Node, Row, Score, ValueT
 use laceplus_store::{Database, State};
 use rayon::prelude::*;
 
+use super::gaussian::dot;
 use super::numbers::Numbers;
 use super::related::{self, Keys};
 use super::usage::Usage;
@@ -96,6 +97,10 @@ impl<'a> Pool<'a> {
         let random = pool.sides.random_pairs(RANDOM_PAIRS).into_iter().map(|pair| pool.sides.ordered(pair));
         let read = |pairs: Vec<Pair>| pairs.into_par_iter().map(|pair| (pair, pool.read(pair))).collect();
         (pool.near, pool.random) = (read(near), read(sets::sorted(random)));
+        // Answers could not bring back a threshold that lies far beyond every pair.
+        let stated = pool.numbers.stated();
+        let best = pool.near.iter().map(|(_, features)| dot(features, &stated)).fold(f64::MIN, f64::max);
+        pool.numbers.lower_threshold(-best);
         pool.known = Mutex::new(pool.near.iter().chain(&pool.random).cloned().collect());
         Ok(pool)
     }

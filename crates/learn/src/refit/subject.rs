@@ -11,7 +11,7 @@ use super::choices::Grouping;
 use super::numbers::Numbers;
 use super::pool::Pool;
 use super::prior::{DISTRIBUTIONS, Example, Prior};
-use super::truth::Truth;
+use super::truth::{self, Truth};
 use super::usage::Usage;
 use super::{Answer, Refitted};
 use crate::evidence::Pair;
@@ -50,6 +50,7 @@ impl<'a> Subject<'a> {
         sets::sorted(answers.iter().filter_map(|answer| self.pool.pair(answer.pair).zip(answer.same)))
             .into_iter()
     }
+
     fn examples(&self, grouping: &Grouping, answers: &[Answer], truth: Option<&Truth>) -> Vec<Example> {
         let example = |(pair, same)| Example { choice: grouping.deciding(pair), same, coverage: 1.0 };
         let listed = truth.into_iter().flat_map(|truth| truth.examples(grouping));
@@ -108,8 +109,10 @@ impl<'a> Subject<'a> {
     }
 
     pub fn refit(&self, answers: &[Answer], truth: Option<&Key>, budget: &Budget) -> Result<Refitted, Halt> {
-        let (pool, written) = (&self.pool, self.pool.numbers.written());
+        let (pool, written) = (&self.pool, self.pool.numbers.stated());
         let grouping = Grouping::new(pool, &written);
+        let distant = truth.map(|key| truth::distant(key, pool)).unwrap_or_default();
+        let answers = &[answers, &distant].concat();
         let truth = truth.and_then(|key| Truth::new(key, pool, &grouping));
         let (belief, fitted) = self.fit(answers, truth.as_ref(), budget)?;
         let mut numbers = match truth.as_ref().filter(|truth| truth.is_large()) {
@@ -142,7 +145,7 @@ impl<'a> Subject<'a> {
             shift,
             examples: examples.len(),
             right: [before, after],
-            changed: self.rounded(&written) != self.rounded(&numbers),
+            changed: numbers != written && self.rounded(&written) != numbers,
         })
     }
 }

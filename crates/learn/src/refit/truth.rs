@@ -5,6 +5,7 @@
 
 use laceplus_model::{Node, sets};
 
+use super::Answer;
 use super::choices::{Choice, Grouping};
 use super::pool::Pool;
 use super::prior::Example;
@@ -46,8 +47,31 @@ fn is_biased(labels: &[Node]) -> bool {
     (alone as f64) < FEW_ALONE * labels.len() as f64 && companions <= FEW_COMPANIONS * labels.len()
 }
 
+/// Pairs of a truth that are not among the near pairs, as answers, if it lists few that are. In a large table, that is
+/// nearly all of a small truth.
+pub fn distant(key: &Key, pool: &Pool) -> Vec<Answer> {
+    let is_listed = |pair: Pair| {
+        let (a, b) = pool.objects(pair);
+        key.verdict(a, b) == Some(true)
+    };
+    let near = sets::sorted(pool.near.iter().map(|&(pair, _)| pair).filter(|&pair| is_listed(pair)));
+    let last = usize::from(pool.usage.is_link());
+    let rows = (0..=last).flat_map(|side| (0..pool.sides.rows(side) as u32).map(move |place| (side, place)));
+    let classes = rows
+        .map(|(side, place)| (pool.object(side, place), side, place))
+        .filter(|row| key.named[row.0.index()]);
+    let classes = sets::sorted(classes.map(|(object, side, place)| (key.labels[object], side, place)));
+    let ends = classes.chunk_by(|a, b| a.0 == b.0).filter_map(|class| match class {
+        [(_, 0, first), .., (_, side, other)] if *side == last => Some([*first, *other]),
+        _ => None,
+    });
+    let ends = sets::sorted(ends.filter(|&pair| is_listed(pair) && near.binary_search(&pair).is_err()));
+    let answer = |pair: Pair| Answer { pair: pool.objects(pair), same: Some(true) };
+    ends.into_iter().take(LARGE.saturating_sub(near.len())).map(answer).collect()
+}
+
 impl<'a> Truth<'a> {
-    /// Nothing if it lists no pair that the score could merge.
+    /// Nothing if it lists none of the near pairs.
     pub fn new(key: &'a Key, pool: &'a Pool<'a>, grouping: &Grouping) -> Option<Truth<'a>> {
         let mut truth = Truth { key, pool, named: 0, coverage: 1.0, listed: 0 };
         truth.listed = pool.near.iter().filter(|(pair, _)| truth.verdict(*pair) == Some(true)).count();
