@@ -2,6 +2,7 @@
 
 use std::path::{Path, PathBuf};
 
+use laceplus_data::Memory;
 use laceplus_learn::starter::{self as learned, Origin, Wanted};
 
 use crate::{Data, Error, ErrorKind, Limit, Problem, Run, Specification, visible};
@@ -120,12 +121,18 @@ impl Starter {
             Data { tables: data.tables.clone(), ..Data::new().directory(&self.folder).undeclared(false) };
         let draft = run.install(|| learned::Draft::new(origins, &self.folder, &self.wanted, &run.budget));
         let mut draft = draft.map_err(Error::from_failure)?;
+        if let Some(sample) = draft.sample()
+            && groups(&draft.text(), Some(sample), &data, run)
+                .is_ok_and(|groups| draft.observe_sample(&groups))
+        {
+            return Ok(Draft { text: draft.text(), summary: draft.summary() });
+        }
         // A named pipe cannot be read a second time.
         let is_pipe = |origin: &Origin| matches!(origin, Origin::File(file) if file.metadata().is_ok_and(|found| !found.is_file() && !found.is_dir()));
         let is_stop =
             |error: &Error| matches!(error.kind(), ErrorKind::Limit(limit) if limit != Limit::Ground);
         for trial in (1..=TRIALS).filter(|_| !origins.iter().any(is_pipe)) {
-            match groups(&draft.text(), &data, run) {
+            match groups(&draft.text(), None, &data, run) {
                 Ok(groups) => draft.observe(&groups),
                 Err(error) if trial < TRIALS && error.kind() == ErrorKind::Limit(Limit::Ground) => {}
                 Err(error) if is_stop(&error) => return Err(error),
@@ -143,8 +150,12 @@ impl Starter {
     }
 }
 
-/// The classes of objects in the default solution.
-fn groups(text: &str, data: &Data, run: &Run) -> Result<Vec<Vec<String>>, Error> {
-    let problem = Problem::new(&Specification::parse("the starter rules", text)?, data, run)?;
+/// The classes of objects in the default solution. A sample takes the place of the only table.
+fn groups(text: &str, sample: Option<Memory>, data: &Data, run: &Run) -> Result<Vec<Vec<String>>, Error> {
+    let specification = Specification::parse("the starter rules", text)?;
+    let tables = specification.spec.tables.iter().map(|table| table.name.clone());
+    let sample =
+        sample.map(|sample| Data { tables: tables.zip([sample]).collect(), ..Data::new().undeclared(false) });
+    let problem = Problem::new(&specification, sample.as_ref().unwrap_or(data), run)?;
     Ok(problem.solve(run)?.map(|solution| solution.merges().objects).unwrap_or_default())
 }

@@ -62,6 +62,8 @@ pub struct Field {
     pub is_wordy: bool,
     /// Whether it is a given name, in a table where nothing else could tell twins apart.
     pub is_given_name: bool,
+    /// For the first word of a name, the name of the column that has its last word.
+    pub last_word: Option<String>,
     /// Whether merges in other tables can change how it agrees.
     pub follows_merges: bool,
     /// For each level, its share of the random pairs that have both cells.
@@ -87,6 +89,7 @@ impl Field {
             incidental: false,
             is_wordy: false,
             is_given_name: false,
+            last_word: None,
             follows_merges: role == Role::Related,
             chances: Vec::new(),
             sampled: 0.0,
@@ -121,6 +124,11 @@ impl Field {
             return Agreement { level: one_way.level.zip(other_way.level).map(|(x, y)| x.max(y)), ..one_way };
         }
         one_way
+    }
+
+    /// How two rows of one of two tables agree.
+    pub fn compare_within(&self, side: usize, [a, b]: Pair) -> Agreement {
+        self.compare_cells(self.cells.get(side, a), self.cells.get(side, b))
     }
 
     fn compare_cells(&self, left: &[u32], right: &[u32]) -> Agreement {

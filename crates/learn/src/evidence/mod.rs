@@ -6,12 +6,14 @@
 mod cells;
 mod field;
 mod neighbours;
+mod sample;
 mod test;
 
 pub use cells::Cells;
 pub use field::{Agreement, Field, Operand, Role};
-pub use neighbours::{Search, Shape, Signal, trigrams};
+pub use neighbours::{Neighbour, Search, Shape, Signal, trigrams};
 use rayon::prelude::*;
+pub use sample::{NEAR, Sample};
 pub use test::{Likeness, Test};
 
 /// A row of the first table and a row of the second, which may be the same table.
@@ -44,6 +46,16 @@ impl Sides {
         self.pairs() > 4e8
     }
 
+    /// Whether a side has so many rows that a [`Sample`] of them saves time.
+    pub fn is_sampled(self, side: usize) -> bool {
+        self.rows(side) > 200_000
+    }
+
+    /// So many first rows of a side are in any [`Sample`].
+    pub fn fair_rows(self, side: usize) -> usize {
+        if self.is_sampled(side) { 20_000 } else { self.rows(side) }
+    }
+
     /// In one table, a pair is the same either way round.
     pub fn ordered(self, [a, b]: Pair) -> Pair {
         if matches!(self, Sides::One(_)) { [a.min(b), a.max(b)] } else { [a, b] }
@@ -55,7 +67,7 @@ impl Sides {
             return Vec::new();
         }
         let draw = |index: usize| {
-            [0, 1].map(|side| (mix((2 * index + side) as u64) % self.rows(side) as u64) as u32)
+            [0, 1].map(|side| (mix((2 * index + side) as u64) % self.fair_rows(side) as u64) as u32)
         };
         (0..count).map(draw).filter(|[a, b]| a != b || matches!(self, Sides::Two(..))).collect()
     }

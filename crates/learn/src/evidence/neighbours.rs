@@ -32,9 +32,9 @@ pub enum Shape {
 
 /// A column that the search looks at.
 pub struct Signal<'a> {
-    cells: &'a Cells,
-    shape: Shape,
-    weight: f64,
+    pub(super) cells: &'a Cells,
+    pub(super) shape: Shape,
+    pub(super) weight: f64,
 }
 
 impl Signal<'_> {
@@ -181,9 +181,18 @@ impl Search {
 
     /// The same, but only the rows at these rising ranks. Beyond the first few, the order is rough.
     pub fn ranked(&self, side: usize, rows: &[u32], ranks: &[usize]) -> Vec<Vec<Neighbour>> {
+        self.between([side, 1 - side].map(|side| side % self.0.len()), rows, ranks)
+    }
+
+    /// For each of these rows of one of two tables, the nearest others in that table.
+    pub fn nearest_within(&self, side: usize, rows: &[u32], count: usize) -> Vec<Vec<Neighbour>> {
+        self.between([side; 2], rows, &Vec::from_iter(0..count))
+    }
+
+    fn between(&self, sides: [usize; 2], rows: &[u32], ranks: &[usize]) -> Vec<Vec<Neighbour>> {
         let shortlist = SHORTLIST * ranks.iter().enumerate().filter(|&(place, &rank)| place == rank).count();
         let kept = ranks.last().map_or(0, |last| last + 1).max(shortlist);
-        let (from, to) = (&self.0[side % self.0.len()], &self.0[(1 - side) % self.0.len()]);
+        let [from, to] = sides.map(|side| &self.0[side]);
         let scratch = || (vec![0.0f32; to.vectors.len()], vec![0.0f32; TOKENS]);
         let search = |(sums, spread): &mut (Vec<f32>, Vec<f32>), &row: &u32| {
             let vector = from.vectors.get(row);
@@ -202,7 +211,7 @@ impl Search {
             }
             let taken = |row: u32| Neighbour { row, cosine: std::mem::take(&mut sums[row as usize]) };
             let mut found: Vec<Neighbour> = met.into_iter().map(taken).collect();
-            found.retain(|other| self.0.len() == 2 || other.row != row);
+            found.retain(|other| sides[0] != sides[1] || other.row != row);
             let nearer = |a: &Neighbour, b: &Neighbour| b.cosine.total_cmp(&a.cosine).then(a.row.cmp(&b.row));
             if found.len() > kept {
                 found.select_nth_unstable_by(kept, nearer);

@@ -2,12 +2,10 @@
 
 use laceplus_model::sets;
 
-use super::decoys;
 use super::regression::Example;
+use super::{ANCHORS, decoys};
 use crate::evidence::{Agreement, Compared, Field, Pair, Search, Sides};
 
-/// The candidates of so many rows are learned from.
-const ANCHORS: usize = 4000;
 const CANDIDATES: usize = 8;
 /// So many of an anchor's candidates are asked for their own, which are the anchor's rivals.
 const CONTESTED: usize = 2;

@@ -8,11 +8,9 @@ use rayon::prelude::*;
 use super::graph::Graph;
 use super::mixture::{Mixture, Patterns};
 use super::regression::{self, Example};
-use super::{Basis, Model, Weights, kinds};
+use super::{ANCHORS, Basis, Model, Weights, kinds};
 use crate::evidence::{Agreement, Compared, Field, Likeness, Pair, Search, Sides, Test};
 
-/// The neighbours of so many rows are learned from.
-const ANCHORS: usize = 4000;
 /// The ranks of the neighbours that are looked at. The far ones show what strangers can have in common.
 const RANKS: [usize; 14] = [0, 1, 2, 3, 4, 5, 7, 10, 14, 20, 30, 46, 78, 142];
 /// A far neighbour stands for the ranks that were skipped, to this power. Under 1, a few huge groups do not decide all.
@@ -124,7 +122,8 @@ fn twins(fields: &[Field], agreements: &[Agreement]) -> Option<usize> {
     };
     let given = (0..fields.len()).filter(differs).find(|&index| fields[index].is_given_name)?;
     let is_other = |index: usize| fields[index].operands[0].sources != fields[given].operands[0].sources;
-    let is_last_word = |index: usize| index == given + 1 && !is_other(index);
+    let is_last_word =
+        |index: usize| fields[given].last_word.as_ref() == Some(&fields[index].operands[0].name);
     (!(0..fields.len()).filter(differs).any(|index| is_other(index) || is_last_word(index))).then_some(given)
 }
 

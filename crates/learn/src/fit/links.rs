@@ -7,7 +7,7 @@ use laceplus_model::{Budget, Halt};
 
 use super::candidates::Candidates;
 use super::regression::{self, Example};
-use super::{Basis, Model, Weights};
+use super::{Basis, Model, Weights, control};
 use crate::evidence::{Compared, Field, Search, Sides};
 
 const ROUNDS: usize = 3;
@@ -171,9 +171,10 @@ pub fn learn(
 ) -> Result<Option<(Model, [bool; 2])>, Halt> {
     let mutual = Candidates::new(fields, sides, search, [true; 2]);
     let Some((model, links)) = fit(fields, &mutual, budget)? else { return Ok(None) };
+
     let clean = clean(fields, &mutual, &links, &model, general);
     let mut model = match clean {
-        [true, true] => Some(model),
+        [true, true] => Some(model).filter(|model| !control::explains(fields, search, &mutual, model)),
         [false, false] => None,
         _ => fit(fields, &Candidates::new(fields, sides, search, clean), budget)?.map(|(model, _)| model),
     };

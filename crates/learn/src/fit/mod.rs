@@ -4,6 +4,7 @@
 //! `convention` is for data that nothing can be learned from.
 
 mod candidates;
+mod control;
 pub mod convention;
 mod decoys;
 pub mod duplicates;
@@ -17,6 +18,9 @@ mod weights;
 pub use weights::{ItemWeights, Weights};
 
 use crate::evidence::{Compared, Field, Pair, Search, Sides};
+
+/// The neighbours of so many rows are learned from.
+pub const ANCHORS: usize = 4000;
 
 /// A score, and the least value of it that makes a match.
 pub struct Model {
@@ -38,17 +42,17 @@ pub enum Basis {
 }
 
 impl Model {
-    /// The first rows with their nearest few, and the score of each such pair, highest first.
+    /// The first rows with so many of their nearest, and the score of each such pair, highest first.
     pub fn near_scores(
         &self,
         fields: &[Field],
         sides: Sides,
         search: &Search,
         rows: usize,
+        neighbours: usize,
     ) -> Vec<(Pair, f64)> {
-        const NEIGHBOURS: usize = 4;
         let rows: Vec<u32> = (0..sides.rows(0).min(rows) as u32).collect();
-        let nearest = search.nearest(0, &rows, NEIGHBOURS);
+        let nearest = search.nearest(0, &rows, neighbours);
         let pairs = rows
             .iter()
             .zip(&nearest)

@@ -13,7 +13,7 @@ use super::gaussian::dot;
 use super::numbers::Numbers;
 use super::related::{self, Keys};
 use super::usage::Usage;
-use crate::evidence::{Cells, Pair, Search, Shape, Sides, Signal};
+use crate::evidence::{Cells, Pair, Sample, Search, Shape, Sides, Signal};
 
 /// The neighbours of so many rows are taken.
 const ANCHORS: usize = 5000;
@@ -150,9 +150,14 @@ impl<'a> Pool<'a> {
             let objects = db.tables[item.columns[0].table].columns[item.columns[0].column].holds_objects();
             (self.cells(objects, |side, place| held[side][place].clone()), Shape::Nothing)
         });
-        let columns: Vec<(Cells, Shape)> = own.chain(related).collect();
-        let signals = columns.iter().map(|(cells, shape)| Signal::new(cells, *shape, 1.0));
-        Search::new(&Vec::from_iter(signals), self.sides)
+        fn signals(columns: &[(Cells, Shape)]) -> Vec<Signal<'_>> {
+            columns.iter().map(|(cells, shape)| Signal::new(cells, *shape, 1.0)).collect()
+        }
+        let mut columns: Vec<(Cells, Shape)> = own.chain(related).collect();
+        if let Some(sample) = Sample::new(&signals(&columns), self.sides, ANCHORS) {
+            columns.par_iter_mut().for_each(|(cells, _)| cells.keep(&sample));
+        }
+        Search::new(&signals(&columns), self.sides)
     }
 
     fn near_pairs(&self, search: &Search) -> Vec<Pair> {

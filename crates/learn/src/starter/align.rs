@@ -1,12 +1,14 @@
 //! Finds which columns of two tables hold the same thing, from rows that seem to match and from headers.
 
 use rayon::prelude::*;
+use xxhash_rust::xxh3::xxh3_64;
 
+use super::clusters::Clusters;
 use super::column::{Column, Kind};
 use super::derived;
 use super::naming::{identifier, words};
 use super::table::Table;
-use crate::evidence::{Cells, Pair, Search, Shape, Sides, Signal, trigrams};
+use crate::evidence::{Cells, Pair, Sample, Search, Shape, Sides, Signal, trigrams};
 
 /// The best candidates of so many rows are looked at.
 const ANCHORS: usize = 1000;
@@ -23,8 +25,11 @@ fn seeming_matches(columns: [&[Column]; 2], rows: [usize; 2]) -> Vec<Pair> {
         let own = move || columns[side].iter().filter(|column| !matches!(column.kind, Kind::Reference(_)));
         (0..rows[side]).map(move |row| own().filter_map(move |column| column.typed.get(row)))
     };
-    let cells = Cells::new([texts(0), texts(1)]);
-    let search = Search::new(&[Signal::new(&cells, Shape::Spelling, 1.0)], Sides::Two(rows[0], rows[1]));
+    let (mut cells, sides) = (Cells::new([texts(0), texts(1)]), Sides::Two(rows[0], rows[1]));
+    if let Some(sample) = Sample::new(&[Signal::new(&cells, Shape::Spelling, 1.0)], sides, ANCHORS) {
+        cells.keep(&sample);
+    }
+    let search = Search::new(&[Signal::new(&cells, Shape::Spelling, 1.0)], sides);
     let small = usize::from(rows[1] < rows[0]);
     let anchors: Vec<u32> = (0..rows[small].min(ANCHORS) as u32).collect();
     let best = search.nearest(small, &anchors, 1);
@@ -72,37 +77,55 @@ fn likeness(a: &Tokens, b: &Tokens) -> f64 {
     mean(0) - mean(a.len().div_ceil(2))
 }
 
-/// The share of two headers' words that both have.
-fn header_likeness(a: &Column, b: &Column) -> f64 {
-    // A header that is a path or a web address is named by its end.
-    let [a, b] = [a, b].map(|column| words(column.header.rsplit('/').next().unwrap_or_default()));
+/// A header that is a path or a web address is named by its end.
+fn header_words(column: &Column) -> Vec<String> {
+    words(column.header.rsplit('/').next().unwrap_or_default())
+}
+
+/// The share of two headers' words that both have. A word such as `name`, which is in others of `all`, counts less.
+fn header_likeness(a: &[String], b: &[String], all: &[Vec<Vec<String>>; 2]) -> f64 {
     if a.concat() == b.concat() {
         return 1.0;
     }
-    2.0 * a.iter().filter(|word| b.contains(word)).count() as f64 / (a.len() + b.len()) as f64
+    let weight = |word: &String| {
+        let [left, right] =
+            all.each_ref().map(|headers| headers.iter().filter(|header| header.contains(word)).count());
+        1.0 / left.max(right) as f64
+    };
+    2.0 * a.iter().filter(|word| b.contains(word)).map(weight).sum::<f64>()
+        / a.iter().chain(b).map(weight).sum::<f64>()
 }
 
-fn comparable(a: &Column, b: &Column) -> bool {
-    let target = |column: &Column| if let Kind::Reference(table) = column.kind { Some(table) } else { None };
-    target(a) == target(b) && (a.kind == Kind::Point) == (b.kind == Kind::Point)
+fn hold_like_values(a: &Column, b: &Column) -> bool {
+    [a, b].iter().all(|column| !matches!(column.kind, Kind::Reference(_)))
+        && (a.kind == Kind::Point) == (b.kind == Kind::Point)
 }
 
 /// Pairs of columns, in the first table's order. One of a pair may be several of its table's, joined.
-pub fn columns(tables: [&Table; 2], columns: [&[Column]; 2]) -> Vec<[Column; 2]> {
+pub fn columns(tables: [&Table; 2], columns: [&[Column]; 2], clusters: &Clusters) -> Vec<[Column; 2]> {
     let matches = seeming_matches(columns, tables.map(|table| table.rows));
     let tokens = [0, 1].map(|side| {
         let of_column = |column: &Column| {
-            let cells = matches.iter().map(|pair| column.typed.get(pair[side] as usize).unwrap_or_default());
-            cells.map(trigrams).collect()
+            let tokens = |text: &str| match column.kind {
+                Kind::Reference(_) => vec![xxh3_64(clusters.stand_in(column.kind, text).as_bytes()) as u32],
+                _ => trigrams(text),
+            };
+            matches
+                .iter()
+                .map(|pair| column.typed.get(pair[side] as usize).map(tokens).unwrap_or_default())
+                .collect()
         };
         columns[side].iter().map(of_column).collect::<Vec<Tokens>>()
     });
     let all: Vec<[usize; 2]> =
         (0..columns[0].len()).flat_map(|a| (0..columns[1].len()).map(move |b| [a, b])).collect();
+    let headers = columns.map(|columns| Vec::from_iter(columns.iter().map(header_words)));
     let rated = |[a, b]: [usize; 2]| {
         let (left, right) = (&columns[0][a], &columns[1][b]);
-        let rating = likeness(&tokens[0][a], &tokens[1][b]) + SAME_HEADER * header_likeness(left, right);
-        (comparable(left, right) && rating >= LEAST).then_some((rating, [a, b]))
+        let rating = likeness(&tokens[0][a], &tokens[1][b])
+            + SAME_HEADER * header_likeness(&headers[0][a], &headers[1][b], &headers);
+        ((hold_like_values(left, right) || clusters.can_meet([left.kind, right.kind])) && rating >= LEAST)
+            .then_some((rating, [a, b]))
     };
     let mut rated: Vec<(f64, [usize; 2])> = all.into_par_iter().filter_map(rated).collect();
     rated.sort_by(|a, b| b.0.total_cmp(&a.0));

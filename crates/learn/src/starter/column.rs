@@ -2,16 +2,11 @@
 
 use std::collections::BTreeMap;
 
-use laceplus_data::{DataError, Interner, Sheet, Texts, Values};
+use laceplus_data::{DataError, Sheet};
 use laceplus_model::{DateOrder, DateStyle, ValueType};
 
+use super::coded::Coded;
 use super::naming::words;
-
-/// The code of a missing cell.
-pub const MISSING: u32 = u32::MAX;
-
-/// The shape of a column is judged from about this many rows.
-const SAMPLE: usize = 2000;
 
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
 pub enum Kind {
@@ -40,67 +35,6 @@ pub enum Kind {
     Reference(usize),
 }
 
-/// Cells as numbers that are equal when their values are.
-#[derive(Clone)]
-pub struct Coded {
-    pub codes: Vec<u32>,
-    pub values: Texts,
-}
-
-impl Coded {
-    fn new(column: &laceplus_data::Column, values: &Values, order: &[u32]) -> Coded {
-        let mut distinct = Interner::new();
-        let code = |text: &str| if text.is_empty() { MISSING } else { distinct.intern(text) };
-        let of_spelling: Vec<u32> = values.canonical.iter().map(code).collect();
-        let codes = order.iter().map(|&row| of_spelling[column.codes[row as usize] as usize]).collect();
-        Coded { codes, values: distinct.into_texts() }
-    }
-
-    /// From the text of each row, which is empty for a missing cell.
-    pub fn from_texts(texts: impl Iterator<Item = String>) -> Coded {
-        let mut distinct = Interner::new();
-        let codes =
-            texts.map(|text| if text.is_empty() { MISSING } else { distinct.intern(&text) }).collect();
-        Coded { codes, values: distinct.into_texts() }
-    }
-
-    /// With each value replaced, where an empty text is a missing cell.
-    pub fn map(&self, replace: impl Fn(&str) -> String) -> Coded {
-        let of_value = Coded::from_texts(self.values.iter().map(replace));
-        let code = |&code: &u32| of_value.codes.get(code as usize).copied().unwrap_or(MISSING);
-        Coded { codes: self.codes.iter().map(code).collect(), values: of_value.values }
-    }
-
-    pub fn reorder(&mut self, order: &[u32]) {
-        self.codes = order.iter().map(|&row| self.codes[row as usize]).collect();
-    }
-
-    pub fn rows(&self) -> impl Iterator<Item = Option<&str>> {
-        (0..self.codes.len()).map(|row| self.get(row))
-    }
-
-    pub fn get(&self, row: usize) -> Option<&str> {
-        (self.codes[row] != MISSING).then(|| self.values.get(self.codes[row]))
-    }
-
-    pub fn filled(&self) -> usize {
-        self.codes.iter().filter(|&&code| code != MISSING).count()
-    }
-
-    /// The filled cells of the first rows.
-    pub fn sample(&self) -> Vec<&str> {
-        (0..self.codes.len()).filter_map(|row| self.get(row)).take(SAMPLE).collect()
-    }
-
-    /// The chance that two rows have the same value.
-    pub fn collision(&self) -> f64 {
-        let mut counts = vec![0.0; self.values.len()];
-        self.codes.iter().filter(|&&code| code != MISSING).for_each(|&code| counts[code as usize] += 1.0);
-        let filled: f64 = counts.iter().sum();
-        counts.iter().map(|count| count * (count - 1.0)).sum::<f64>() / (filled * (filled - 1.0)).max(1.0)
-    }
-}
-
 /// The share of the texts that pass.
 pub fn share(texts: &[&str], test: impl Fn(&str) -> bool) -> f64 {
     texts.iter().filter(|text| test(text)).count() as f64 / texts.len().max(1) as f64
@@ -115,6 +49,8 @@ pub struct Column {
     pub plain: Coded,
     /// The cells as `value_type` reads them.
     pub typed: Coded,
+    /// For dates that are left as text because some do not parse: the type that reads most, and its cells.
+    pub reading: Option<(ValueType, Coded)>,
     /// What follows `=`, if it is derived.
     pub formula: Option<String>,
     /// The places of the table's own columns that it is, or is made of.
@@ -132,7 +68,8 @@ impl Column {
     ) -> Result<Column, DataError> {
         let source = &sheet.columns[place];
         let read = |value_type| sheet.values(place, value_type, missing);
-        let plain = Coded::new(source, &read(ValueType::Text)?, order);
+        let texts = read(ValueType::Text)?.canonical;
+        let plain = Coded::new(source, &texts, order);
         let mut kind = kind_of(&source.header, &plain);
         let orders = [None, Some(DateOrder::Dmy), Some(DateOrder::Mdy)].map(DateStyle::ordered);
         let types = match kind {
@@ -144,23 +81,44 @@ impl Column {
             }
             _ => Vec::new(),
         };
-        // A type is declared when it makes some spellings equal, or reads every cell without a warning.
-        let typed = types.iter().find_map(|&value_type| Some((value_type, read(value_type).ok()?)));
-        let typed = typed
-            .map(|(value_type, values)| (value_type, Coded::new(source, &values, order), values.notices));
-        let (value_type, typed) = match typed {
-            Some((value_type, typed, notices))
-                if typed.values.len() < plain.values.len() || notices.is_empty() =>
-            {
-                (value_type, typed)
-            }
-            _ => (ValueType::Text, plain.clone()),
+        let readings = types.iter().filter_map(|&value_type| Some((value_type, read(value_type).ok()?)));
+        let best = match kind {
+            // With a few days and months swapped, either order reads some of the cells.
+            Kind::Date | Kind::Time => readings.min_by_key(|(_, values)| {
+                values.canonical.iter().filter(|text| !is_iso(text.get(..10).unwrap_or(text))).count()
+            }),
+            _ => { readings }.next(),
+        };
+        let best = best.map(|(value_type, values)| {
+            let cells = if values.canonical == texts {
+                plain.clone()
+            } else {
+                Coded::new(source, &values.canonical, order)
+            };
+            // A type is declared when it makes some spellings equal, or reads every cell without a warning.
+            (cells.values.len() < plain.values.len() || values.notices.is_empty(), (value_type, cells))
+        });
+        let ((value_type, typed), reading) = match best {
+            Some((true, typed)) => (typed, None),
+            other => (
+                (ValueType::Text, plain.clone()),
+                other.map(|(_, reading)| reading).filter(|_| kind == Kind::Date),
+            ),
         };
         if kind == Kind::Time && value_type == ValueType::Text {
             kind = Kind::Code;
         }
         let header = source.header.clone();
-        Ok(Column { header, kind, value_type, plain, typed, formula: None, sources: vec![own_place] })
+        Ok(Column {
+            header,
+            kind,
+            value_type,
+            plain,
+            typed,
+            reading,
+            formula: None,
+            sources: vec![own_place],
+        })
     }
 
     /// Whether its codes or numbers come in a few forms, such as `3:20` and `200s`, so that equal ones may look unlike.
@@ -207,9 +165,11 @@ fn is_email(text: &str) -> bool {
         && text.split_once('@').is_some_and(|(user, host)| !user.is_empty() && host.contains('.'))
 }
 
+fn is_iso(text: &str) -> bool {
+    text.len() == 10 && digits(text) == 8 && text.split('-').map(str::len).eq([4, 2, 2])
+}
+
 fn is_date(text: &str) -> bool {
-    let is_iso =
-        |text: &str| text.len() == 10 && digits(text) == 8 && text.split('-').map(str::len).eq([4, 2, 2]);
     let read = |order| laceplus_data::canonical(text, ValueType::Date(DateStyle::ordered(Some(order))));
     // A run of digits is a date only with its year first, or many codes would be dates.
     if digits(text) == text.len() {

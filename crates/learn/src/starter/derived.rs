@@ -5,7 +5,8 @@ use laceplus_model::{Cleaner, ValueType, WordList};
 use laceplus_similarity::{Pipeline, ascii_digit};
 use laceplus_syntax::quote_name;
 
-use super::column::{Coded, Column, Kind, share};
+use super::coded::Coded;
+use super::column::{Column, Kind, share};
 use super::naming::{identifier, words};
 use super::table::Table;
 
@@ -35,6 +36,7 @@ fn derived(name: String, formula: String, parts: &[&Column], kind: Kind, cells: 
         value_type: ValueType::Text,
         plain: cells.clone(),
         typed: cells,
+        reading: None,
         formula: Some(formula),
         sources: parts.iter().flat_map(|part| part.sources.clone()).collect(),
     }
@@ -53,8 +55,9 @@ pub fn concat(table: &Table, name: &str, parts: &[&Column]) -> Column {
 pub fn standardised(tables: [&Table; 2], texts: [&Column; 2]) -> Option<[Column; 2]> {
     /// It must leave this share fewer values, and at least so many fewer.
     const FEWER: (f64, usize) = (0.005, 3);
-    let distinct = |[a, b]: [&Coded; 2]| {
-        hashbrown::HashSet::<&str>::from_iter(a.values.iter().chain(b.values.iter())).len()
+    let distinct = |[a, b]: [&Coded; 2]| match std::ptr::eq(texts[0], texts[1]) {
+        true => a.values.len(),
+        false => hashbrown::HashSet::<&str>::from_iter(a.values.iter().chain(b.values.iter())).len(),
     };
     let with = |list: &str| {
         let cleaner = Pipeline::new(&[Cleaner::Substitute(WordLists::built_in(list))]).ok()?;

@@ -1,5 +1,6 @@
 //! Makes the fields that take a second look at what the columns hold.
 
+use rayon::prelude::*;
 use regex::Regex;
 
 use super::column::{Column, Kind, share};
@@ -104,17 +105,21 @@ impl Maker<'_> {
             .filter(|column| column.is_text())
             .take(MOST_ATTRIBUTES)
             .collect();
-        let mut fields = Vec::new();
-        for (&a, &b) in
-            columns.iter().enumerate().flat_map(|(i, a)| columns[i + 1..].iter().map(move |b| (a, b)))
-        {
-            let both =
-                || a.typed.rows().zip(b.typed.rows()).filter_map(|(x, y)| x.zip(y)).filter(|(x, y)| x != y);
-            let seen: hashbrown::HashSet<(&str, &str)> = both().collect();
-            if both().filter(|&(x, y)| seen.contains(&(y, x))).count() as f64
-                > LEAST * self.tables[0].rows as f64
-            {
-                let cells = Cells::new([a, b].map(|column| column.typed.rows()));
+        let hashes: Vec<_> = columns.par_iter().map(|column| column.typed.hashes()).collect();
+        let (mut fields, probed) = (Vec::new(), self.sides.fair_rows(0));
+        for (i, j) in (0..columns.len()).flat_map(|i| (i + 1..columns.len()).map(move |j| (i, j))) {
+            let both = |rows: usize| {
+                let cells = hashes[i][..rows].iter().zip(&hashes[j]).filter_map(|(&x, &y)| x.zip(y));
+                cells.filter(|(x, y)| x != y)
+            };
+            let mut wanted = hashbrown::HashMap::new();
+            both(probed).for_each(|(x, y)| *wanted.entry((y, x)).or_insert(0) += 1);
+            let swapped: usize = both(self.sides.rows(0)).filter_map(|cells| wanted.remove(&cells)).sum();
+            if swapped as f64 > LEAST * probed as f64 {
+                let (a, b) = (columns[i], columns[j]);
+                let cells = Cells::coded(
+                    [a, b].map(|column| (&column.typed.codes[..], column.typed.values.iter().collect())),
+                );
                 fields.push(Field::new(
                     [a, b].map(operand),
                     Role::Crossed,

@@ -6,9 +6,9 @@ use laceplus_model::ValueType;
 use laceplus_syntax::quote_name;
 use rayon::prelude::*;
 
+use super::clusters::Clusters;
 use super::column::{Column, Kind, share};
 use super::naming::{identifier, words};
-use super::related::Clusters;
 use super::table::Table;
 use super::{derived, ladder, write};
 use crate::evidence::{Cells, Field, Operand, Role, Shape, Sides, Test};
@@ -78,11 +78,14 @@ impl Maker<'_> {
 
     pub fn field(&self, columns: [&Column; 2], role: Role) -> Field {
         let cells = self.each_side(&columns).iter().map(|column| {
-            column.typed.rows().map(|cell| cell.map(|text| self.clusters.stand_in(column.kind, text)))
+            (
+                &column.typed.codes[..],
+                column.typed.values.iter().map(|text| self.clusters.stand_in(column.kind, text)).collect(),
+            )
         });
         let (tests, shape) = ladder::tests(columns, self.sides);
         let graded = self.may_grade() && tests.iter().any(|test| matches!(test, Test::Cosine(_)));
-        let mut field = Field::new(columns.map(operand), role, Cells::new(cells), shape, tests);
+        let mut field = Field::new(columns.map(operand), role, Cells::coded(cells), shape, tests);
         if columns.iter().any(|column| column.has_mixed_forms()) {
             field.novelty = 0.0;
         }
@@ -131,8 +134,11 @@ impl Maker<'_> {
         };
         let mut made: Vec<_> =
             pairs.iter().copied().zip(pairs.par_iter().map(field).collect::<Vec<_>>()).collect();
-        // One value in all rows says nothing, unless there are just two.
-        made.retain(|(_, field)| field.cells.values.len() > 1 || self.sides.pairs() == 1.0);
+        // One value in all rows says nothing, unless there are just two rows, or all are copies of one.
+        let varies = |field: &Field| field.cells.values.len() > 1;
+        if self.sides.pairs() > 1.0 && made.iter().any(|(_, field)| varies(field)) {
+            made.retain(|(_, field)| varies(field));
+        }
         let worth = |field: &Field| field.cells.entropy() * field.cells.fill();
         while made.len() > MOST_ATTRIBUTES {
             let least = (0..made.len()).min_by(|&a, &b| worth(&made[a].1).total_cmp(&worth(&made[b].1)));
@@ -163,7 +169,12 @@ impl Maker<'_> {
             // Beside a full name, a given name is one spelling of several.
             let could_be_twins = !has_identifier && field.novelty > MOSTLY_NEW;
             let novelty = field.novelty / (1 + parts[0].len()) as f64;
-            let parts = parts[0].iter().zip(&parts[1]).map(|(a, b)| self.field([a, b], Role::Attribute));
+            let mut parts = Vec::from_iter(
+                parts[0].iter().zip(&parts[1]).map(|(a, b)| self.field([a, b], Role::Attribute)),
+            );
+            if let [first, last] = &mut parts[..] {
+                first.last_word = Some(last.operands[0].name.clone());
+            }
             for mut field in [field].into_iter().chain(parts) {
                 field.novelty = novelty;
                 field.is_given_name = could_be_twins && is_given_name(&field);

@@ -6,10 +6,10 @@ use laceplus_data::visible;
 
 use super::column::Kind;
 use super::fields;
-use super::plan::Matching;
+use super::plan::{Matching, SAMPLE};
 use super::score;
 use super::table::Table;
-use crate::evidence::Field;
+use crate::evidence::{Field, NEAR};
 use crate::fit::{Basis, Model};
 
 /// So many pairs are shown of each sort.
@@ -26,6 +26,8 @@ pub struct Outcome {
     largest: usize,
     /// An object of the largest group.
     member: String,
+    /// Whether these figures are worked out from a sample.
+    is_estimate: bool,
 }
 
 impl Outcome {
@@ -45,7 +47,22 @@ impl Outcome {
             objects: own.iter().map(|group| group.len()).sum(),
             largest: largest.map_or(0, |group| group.len()),
             member: largest.and_then(|group| group.first()).cloned().unwrap_or_default(),
+            is_estimate: false,
         }
+    }
+
+    /// The same from the groups in a matching's [trial rows](Matching::trial). Nothing if there are none, or if one is so
+    /// large that it may go on beyond those rows.
+    pub fn estimate(table: &Table, groups: &[Vec<String>]) -> Option<Outcome> {
+        let largest = groups.iter().map(Vec::len).max().filter(|&largest| largest < NEAR)?;
+        let is_fair = |name: &&String| name.rsplit(':').next().and_then(|id| id.parse().ok()) <= Some(SAMPLE);
+        let sizes = groups.iter().flat_map(|group| group.iter().filter(is_fair).map(|_| group.len() as f64));
+        let scaled = |count: f64| {
+            let all = count * table.rows as f64 / SAMPLE as f64;
+            format!("{all:.1e}").parse().unwrap_or(all) as usize
+        };
+        let (objects, groups) = (scaled(sizes.clone().count() as f64), scaled(sizes.map(f64::recip).sum()));
+        (groups > 0).then(|| Outcome { groups, objects, largest, member: String::new(), is_estimate: true })
     }
 
     pub fn is_empty(&self) -> bool {
@@ -171,6 +188,11 @@ pub fn text(matching: &Matching, tables: &[Table], outcome: Option<&Outcome>, wi
     let mut title = score::subject(matching, tables);
     match outcome {
         Some(Outcome { groups: 0, .. }) => title += ": none",
+        Some(Outcome { groups, objects, largest, is_estimate: true, .. }) => {
+            title += &format!(
+                ": about {objects} records in {groups} groups, judged from {SAMPLE}, whose largest group has {largest}"
+            );
+        }
         Some(Outcome { groups, objects, largest, .. }) => {
             let plural = if *groups == 1 { "" } else { "s" };
             title += &format!(": {objects} records in {groups} group{plural}, the largest of {largest}");

@@ -1,5 +1,6 @@
 //! Guesses each table's id, and the columns that hold another table's ids.
 
+use std::cell::OnceCell;
 use std::cmp::Reverse;
 use std::collections::BTreeSet;
 
@@ -71,11 +72,13 @@ fn parallel(a: &Table, b: &Table) -> bool {
 
 /// Each column that holds ids, as its table, its place and the table that it refers to.
 fn references(tables: &[Table], of_ids: bool) -> Vec<(usize, usize, usize)> {
-    let ids = tables.iter().map(|table| match table.id {
-        Id::Column(id) => table.columns[id].plain.values.iter().collect(),
-        Id::Row | Id::Absent => HashSet::new(),
-    });
-    let ids: Vec<HashSet<&str>> = ids.collect();
+    let known = vec![OnceCell::<HashSet<&str>>::new(); tables.len()];
+    let ids = |target: usize| {
+        known[target].get_or_init(|| match tables[target].id {
+            Id::Column(id) => tables[target].columns[id].plain.values.iter().collect(),
+            Id::Row | Id::Absent => HashSet::new(),
+        })
+    };
     let mut found = Vec::new();
     for (t, table) in tables.iter().enumerate() {
         for (place, column) in table.columns.iter().enumerate() {
@@ -90,7 +93,7 @@ fn references(tables: &[Table], of_ids: bool) -> Vec<(usize, usize, usize)> {
                     target != t || subject(&column.header).ends_with(&format!("_{}", table.entity))
                 }
             };
-            let fits = |target: usize| Some((fit(column, &tables[target], &ids[target])?, Reverse(target)));
+            let fits = |target: usize| Some((fit(column, &tables[target], ids(target))?, Reverse(target)));
             let best = (0..tables.len()).filter(owns).filter_map(fits).max();
             found.extend(best.map(|(_, Reverse(target))| (t, place, target)));
         }

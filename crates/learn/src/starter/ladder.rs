@@ -67,6 +67,10 @@ pub fn is_lifelong(dates: &[&str]) -> bool {
     late - early > LONG_SPAN
 }
 
+fn is_initial(text: &str) -> bool {
+    text.trim_end_matches('.').chars().count() == 1
+}
+
 /// The kind that two columns are compared as.
 pub fn common_kind([a, b]: [&Column; 2]) -> Kind {
     let is_typed = |column: &Column| !matches!(column.value_type, ValueType::Text | ValueType::Folded);
@@ -130,10 +134,15 @@ pub fn tests(columns: [&Column; 2], sides: Sides) -> (Vec<Test>, Shape) {
             };
             (tests, Shape::Order)
         }
+        Kind::Words
+            if columns.iter().filter(|column| share(&column.typed.sample(), is_initial) >= 0.5).count()
+                == 1 =>
+        {
+            spelt(&[Some(Like(Initial))])
+        }
         Kind::Words if !forgiving && !most(&|text| !text.is_ascii()) => spelt(&[]),
         Kind::Words if !most(&|text| text.contains(' ')) => {
-            let initials =
-                share(&sample, |text| text.trim_end_matches('.').chars().count() == 1) >= MANY_INITIALS;
+            let initials = share(&sample, is_initial) >= MANY_INITIALS;
             spelt(
                 &[Close, Alike, if initials { Initial } else { Faint }].map(|likeness| Some(Like(likeness))),
             )

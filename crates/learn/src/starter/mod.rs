@@ -5,7 +5,10 @@
 //! weights are learned. `write` and `score` print the result, and `findings` sums it up.
 
 mod align;
+mod clusters;
+mod coded;
 mod column;
+mod dates;
 mod dependencies;
 mod derived;
 mod extras;
@@ -25,7 +28,7 @@ mod write;
 use std::path::Path;
 
 use findings::Outcome;
-use laceplus_data::DataError;
+use laceplus_data::{DataError, Memory};
 use laceplus_model::{Budget, Failure, ReadOptions};
 use plan::Matching;
 use rayon::prelude::*;
@@ -93,6 +96,7 @@ impl Draft {
         let read: Vec<_> = budget.stage("profile", || origins.par_iter().map(read).collect());
         let mut tables = read.into_iter().collect::<Result<Vec<_>, _>>()?;
         naming::name_tables(&mut tables);
+        dates::harmonise(&mut tables);
         keys::find(&mut tables);
         tables.par_iter_mut().for_each(Table::shuffle);
         let matchings = plan::matchings(&tables, wanted, budget)?;
@@ -109,6 +113,18 @@ impl Draft {
     /// The specification.
     pub fn text(&self) -> String {
         write::specification(&self.tables, &self.matchings, &self.outcomes)
+    }
+
+    /// For one large table, a part of it that keeps duplicates together, and that the specification can be tried on.
+    pub fn sample(&self) -> Option<Memory> {
+        let ([table], [matching]) = (&self.tables[..], &self.matchings[..]) else { return None };
+        (!matching.trial.is_empty() && matching.is_guarded()).then(|| table.part(&matching.trial))
+    }
+
+    /// Takes the classes of objects in the [sample](Draft::sample). Says whether they show enough.
+    pub fn observe_sample(&mut self, groups: &[Vec<String>]) -> bool {
+        self.outcomes = Vec::from_iter(Outcome::estimate(&self.tables[0], groups));
+        !self.outcomes.is_empty()
     }
 
     /// Takes the classes of objects that the specification gives.

@@ -2,20 +2,23 @@
 
 use std::collections::BTreeSet;
 
-use laceplus_model::{Budget, Halt, UnionFind};
+use laceplus_model::{Budget, Halt, UnionFind, sets};
 use rayon::prelude::*;
 
+use super::clusters::Clusters;
 use super::column::{Column, Kind};
 use super::dependencies::{self, Dependency};
 use super::fields::{self, Maker};
-use super::related::{self, Clusters};
+
 use super::table::{Id, Table};
-use super::{Wanted, align, incidental, keys, score};
-use crate::evidence::{Compared, Field, Pair, Search, Sides};
-use crate::fit::{Model, convention, duplicates, links};
+use super::{Wanted, align, incidental, keys, related, score};
+use crate::evidence::{Compared, Field, NEAR, Pair, Sample, Search, Sides, Signal};
+use crate::fit::{ANCHORS, Model, convention, duplicates, links};
 
 /// The pairs that are shown to the user, and that denials are judged on, are among those of so many rows.
-const SAMPLE: usize = 2000;
+pub const SAMPLE: usize = 2000;
+/// Each has so many.
+const NEIGHBOURS: usize = 4;
 /// Without `on average`, one false match can join two groups, so the threshold rises a quarter of the way to the
 /// middle match, by this at most.
 const UNGUARDED: f64 = 1.0;
@@ -35,6 +38,8 @@ pub struct Matching {
     pub dependencies: Vec<Dependency>,
     /// Whether columns were left out as being about the record and not the thing.
     pub is_narrowed: bool,
+    /// For a large table, the rows that the rule can be tried on: the first, and those that might be grouped with them.
+    pub trial: Vec<u32>,
 }
 
 impl Matching {
@@ -55,13 +60,26 @@ impl Matching {
     }
 }
 
-/// Makes the fields ready to compare rows, and indexes the rows by them.
-fn prepare(fields: &mut [Field], sides: Sides) -> Search {
-    fields.par_iter_mut().for_each(|field| field.prepare(sides));
+fn signals(fields: &[Field], sides: Sides) -> Vec<Signal<'_>> {
     let primary = fields.iter().filter(|field| {
         (field.is_primary() || field.graded && matches!(sides, Sides::Two(..))) && field.novelty > 0.0
     });
-    Search::new(&Vec::from_iter(primary.map(Field::signal)), sides)
+    primary.map(Field::signal).collect()
+}
+
+/// Makes the fields ready to compare rows, and indexes the rows by them: all of them, or a sample of a large table.
+fn prepare(fields: &mut [Field], sides: Sides, needs_all: bool) -> Search {
+    let sample = if needs_all { None } else { Sample::new(&signals(fields, sides), sides, ANCHORS) };
+    fields.par_iter_mut().for_each(|field| {
+        sample.iter().for_each(|sample| field.cells.keep(sample));
+        field.prepare(sides);
+    });
+    Search::new(&signals(fields, sides), sides)
+}
+
+/// Whether other tables need to know all that a table's score merges.
+fn is_referred_to(tables: &[Table], t: usize) -> bool {
+    tables.iter().any(|other| other.refers_to(t))
 }
 
 /// A model for rows that may have any number of duplicates.
@@ -85,7 +103,7 @@ fn settle(
     model.take_if(|model| (0..fields.len()).all(|field| !model.weights.item(fields, field).can_agree()));
     let Some(model) = model else { return Vec::new() };
     model.threshold = ((model.threshold * 10.0).round() / 10.0).max(LEAST_THRESHOLD);
-    model.near_scores(fields, sides, search, rows)
+    model.near_scores(fields, sides, search, rows, NEIGHBOURS)
 }
 
 /// A score for the duplicates in a table, on some of its columns.
@@ -100,12 +118,12 @@ fn dedupe_on(
     let (sides, pairs) = (Sides::One(table.rows), Vec::from_iter(columns.iter().map(|column| [column; 2])));
     let maker = Maker { tables: [table; 2], sides, clusters };
     let mut fields = maker.attributes(&pairs);
-    fields.extend(related::fields(tables, t, &fields, clusters));
-    let is_referred_to = tables.iter().any(|other| other.refers_to(t));
+    fields.extend(related::fields(tables, [t, t], &fields, clusters));
+    let is_referred_to = is_referred_to(tables, t);
     if !is_referred_to && !columns.iter().any(|column| matches!(column.kind, Kind::Reference(_))) {
         fields.extend(maker.extras(&pairs));
     }
-    let search = prepare(&mut fields, sides);
+    let search = prepare(&mut fields, sides, is_referred_to);
     let model = general(&fields, sides, &search, budget)?;
     let (sample, dependencies) = Default::default();
     let mut matching = Matching {
@@ -116,12 +134,18 @@ fn dedupe_on(
         clean: [false; 2],
         dependencies,
         is_narrowed: false,
+        trial: Vec::new(),
     };
     let rows = if is_referred_to { table.rows } else { SAMPLE };
     matching.sample = settle(&mut matching.model, &matching.fields, sides, &search, rows);
     let middle = matching.sample.get(matching.matches().count() / 2).filter(|_| !matching.is_guarded());
     if let Some((model, &(_, score))) = matching.model.as_mut().zip(middle) {
         model.threshold += (((score - model.threshold) / 4.0).clamp(0.0, UNGUARDED) * 10.0).round() / 10.0;
+    }
+    if let Some(model) = matching.model.as_ref().filter(|_| sides.is_sampled(0) && !is_referred_to) {
+        let near = model.near_scores(&matching.fields, sides, &search, SAMPLE, NEAR);
+        let close = near.into_iter().filter(|&(_, score)| score >= model.threshold - score::FLOOR);
+        matching.trial = sets::sorted(close.flat_map(|(pair, _)| pair).chain(0..SAMPLE as u32));
     }
     Ok(matching)
 }
@@ -141,8 +165,8 @@ fn dedupe(tables: &[Table], t: usize, clusters: &mut Clusters, budget: &Budget) 
         let near = Compared::new(&matching.fields, matching.sample.iter().map(|&(pair, _)| pair).collect());
         matching.dependencies = dependencies::find(&matching.fields, model, &near);
     }
-    if tables.iter().any(|other| other.refers_to(t)) {
-        clusters.add(tables, t, &Vec::from_iter(matching.matches()));
+    if is_referred_to(tables, t) {
+        clusters.add(tables, [t, t], matching.matches());
     }
     Ok(matching)
 }
@@ -157,7 +181,7 @@ fn link(
 ) -> Result<Option<Matching>, Halt> {
     let own = both.map(|t| &tables[t]);
     let columns = own.map(fields::attributes);
-    let aligned = align::columns(own, [&columns[0], &columns[1]]);
+    let aligned = align::columns(own, [&columns[0], &columns[1]], clusters);
     if aligned.is_empty() || !asked && 3 * aligned.len() < columns[0].len().min(columns[1].len()) {
         return Ok(None);
     }
@@ -165,12 +189,15 @@ fn link(
     let sides = Sides::Two(own[0].rows, own[1].rows);
     let maker = Maker { tables: own, sides, clusters };
     let mut fields = maker.attributes(&pairs);
+    fields.extend(related::fields(tables, both, &fields, clusters));
     fields.extend(maker.extras(&pairs));
-    let search = prepare(&mut fields, sides);
+    let is_referred_to = both.iter().all(|&t| is_referred_to(tables, t));
+    let search = prepare(&mut fields, sides, is_referred_to);
     let general = general(&fields, sides, &search, budget)?;
     let (learned, clean) = links::learn(&fields, sides, &search, general.as_ref(), budget)?.unzip();
     let (mut model, clean) = (learned.or(general), clean.unwrap_or_default());
-    let mut sample = settle(&mut model, &fields, sides, &search, SAMPLE);
+    let mut sample =
+        settle(&mut model, &fields, sides, &search, if is_referred_to { own[0].rows } else { SAMPLE });
     // A row's lesser candidates would not be linked.
     let mut seen = BTreeSet::new();
     sample.retain(|&([row, _], _)| seen.insert(row));
@@ -182,6 +209,7 @@ fn link(
         clean,
         dependencies: Vec::new(),
         is_narrowed: false,
+        trial: Vec::new(),
     }))
 }
 
@@ -216,13 +244,19 @@ pub fn linkable(tables: &[Table]) -> Vec<[usize; 2]> {
 }
 
 pub fn matchings(tables: &[Table], wanted: &Wanted, budget: &Budget) -> Result<Vec<Matching>, Halt> {
-    let mut clusters = Clusters::default();
+    let mut clusters = Clusters::new(tables);
     let mut linked = Vec::new();
     if wanted.link || !wanted.dedupe {
-        for both in linkable(tables) {
-            linked
-                .extend(budget.stage("learn links", || link(tables, both, wanted.link, &clusters, budget))?);
+        let (mut pairs, order) = (linkable(tables), owners(tables));
+        pairs.sort_by_key(|both| both.map(|t| order.iter().position(|&other| other == t)).into_iter().max());
+        for both in pairs {
+            let found = budget.stage("learn links", || link(tables, both, wanted.link, &clusters, budget))?;
+            if let Some(found) = found.as_ref().filter(|_| both.iter().all(|&t| is_referred_to(tables, t))) {
+                clusters.add(tables, both, found.matches());
+            }
+            linked.extend(found);
         }
+        linked.sort_by_key(|link| link.tables);
     }
     let mut found = Vec::new();
     for t in owners(tables) {

@@ -10,7 +10,7 @@ use crate::fit::ItemWeights;
 
 /// In the average that guards against chains, no pair counts as more than this below the threshold. So a few pairs with
 /// little in common do not part a large group.
-const FLOOR: f64 = 3.0;
+pub const FLOOR: f64 = 3.0;
 
 /// With the digits that weights have, and no sign on zero.
 pub fn number(number: f64) -> String {

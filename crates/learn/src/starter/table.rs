@@ -74,11 +74,13 @@ impl Table {
             let quoted: Vec<String> = missing.iter().map(|text| quote_text(text)).collect();
             options.extend((!quoted.is_empty()).then(|| format!("missing = [{}]", quoted.join(", "))));
         }
-        let mut order: Vec<u32> = (0..sheet.rows as u32).collect();
-        let hash = |row: u32, seed, &place: &usize| {
-            xxh3_64_with_seed(sheet.columns[place].text(row as usize).as_bytes(), seed)
-        };
-        order.sort_by_cached_key(|&row| usable.iter().fold(0, |seed, place| hash(row, seed, place)));
+        let mut hashes = vec![0u64; sheet.rows];
+        for column in usable.iter().map(|&place| &sheet.columns[place]) {
+            for (row, hash) in hashes.iter_mut().enumerate() {
+                *hash = xxh3_64_with_seed(column.text(row).as_bytes(), *hash);
+            }
+        }
+        let order = order_by(hashes);
         let profile = |(own_place, &place)| Column::profile(&sheet, place, own_place, &missing, &order);
         let columns: Vec<_> = usable.par_iter().enumerate().map(profile).collect();
         let (path, stem, name) = match origin {
@@ -107,12 +109,11 @@ impl Table {
         let is_id = |column: &Column| matches!(column.kind, Kind::Reference(_) | Kind::RepeatedId);
         let mut hashes = vec![0u64; self.rows];
         for (_, column) in self.described().filter(|(_, column)| !is_id(column)) {
-            for (hash, text) in hashes.iter_mut().zip(column.plain.rows()) {
-                *hash = hash.wrapping_add(xxh3_64(text.unwrap_or_default().as_bytes()));
+            for (hash, own) in hashes.iter_mut().zip(column.plain.hashes()) {
+                *hash = hash.wrapping_add(own.map_or_else(|| xxh3_64(&[]), u64::from));
             }
         }
-        let mut order: Vec<u32> = (0..self.rows as u32).collect();
-        order.sort_by_key(|&row| hashes[row as usize]);
+        let order = order_by(hashes);
         for column in &mut self.columns {
             column.plain.reorder(&order);
             column.typed.reorder(&order);
@@ -131,6 +132,19 @@ impl Table {
         if let Id::Column(id) = self.id { quote_name(&self.columns[id].header) } else { self.free_name("id") }
     }
 
+    /// Some rows as a table of their own, whose objects are numbered from 1.
+    pub fn part(&self, rows: &[u32]) -> Memory {
+        let cells = |(number, &row): (usize, &u32)| {
+            let cell = |(place, column): (usize, &Column)| match self.id == Id::Column(place) {
+                true => (number + 1).to_string(),
+                false => column.plain.get(row as usize).unwrap_or_default().to_owned(),
+            };
+            self.columns.iter().enumerate().map(cell).collect()
+        };
+        let header = self.columns.iter().map(|column| column.header.clone()).collect();
+        Memory::Rows { header, rows: rows.iter().enumerate().map(cells).collect() }
+    }
+
     pub fn repeats_ids(&self) -> bool {
         matches!(self.id, Id::Column(id) if self.columns[id].plain.values.len() < self.rows)
     }
@@ -143,6 +157,13 @@ impl Table {
     pub fn described(&self) -> impl Iterator<Item = (usize, &Column)> {
         self.columns.iter().enumerate().filter(|&(place, _)| self.id != Id::Column(place))
     }
+}
+
+/// The rows by their hashes, and then by their numbers.
+fn order_by(hashes: Vec<u64>) -> Vec<u32> {
+    let mut keyed = Vec::from_iter(hashes.into_iter().zip(0u32..));
+    keyed.sort_unstable();
+    keyed.into_iter().map(|(_, row)| row).collect()
 }
 
 /// The reader's remedies include options, which are written for a `table` statement.
@@ -208,14 +229,18 @@ fn placeholders(sheet: &Sheet, place: usize) -> Vec<String> {
         filled.map(|(text, code)| (text.trim(), &counts[code as usize]))
     };
     // `Nat` and `Na` are names, so another case must also be common.
+    let markers = Vec::from_iter(MARKERS.split(' '));
     let is_marker = |&(text, &count): &(&str, &usize)| {
         let common = count >= 2 && count * 20 >= column.codes.len();
-        text.len() <= 7 && MARKERS.split(' ').any(|m| m == text || common && m.eq_ignore_ascii_case(text))
+        !text.ends_with(|c: char| c.is_ascii_digit())
+            && markers.iter().any(|&m| m == text || common && m.eq_ignore_ascii_case(text))
     };
     let (mut found, mut others): (Vec<_>, Vec<_>) = texts().partition(is_marker);
     // One long value that towers over a column of rare ones, such as 000-0000. Short ones, such as 0, could
     // be real in the file's other columns.
-    others.sort_by_key(|&(_, count)| std::cmp::Reverse(count));
+    if others.len() > 1 {
+        others.select_nth_unstable_by_key(1, |&(_, count)| std::cmp::Reverse(count));
+    }
     if let [top @ (text, most), (_, next), ..] = others[..]
         && others.len() >= 20
         && *most >= 20 * next
