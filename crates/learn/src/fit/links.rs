@@ -6,8 +6,9 @@
 use laceplus_model::{Budget, Halt};
 
 use super::candidates::Candidates;
+use super::control::Control;
 use super::regression::{self, Example};
-use super::{Basis, Model, Weights, control};
+use super::{Basis, Model, Weights};
 use crate::evidence::{Compared, Field, Search, Sides};
 
 const ROUNDS: usize = 3;
@@ -174,10 +175,21 @@ pub fn learn(
 
     let clean = clean(fields, &mutual, &links, &model, general);
     let mut model = match clean {
-        [true, true] => Some(model).filter(|model| !control::explains(fields, search, &mutual, model)),
+        [true, true] => Some(model),
         [false, false] => None,
         _ => fit(fields, &Candidates::new(fields, sides, search, clean), budget)?.map(|(model, _)| model),
     };
+    if let Some(own) = model.as_ref().map(|model| Control::new(fields, search, &mutual, model)) {
+        let is_better = |general: &&Model| {
+            matches!(general.basis, Basis::Learned { .. })
+                && Control::new(fields, search, &mutual, general).beats(&own)
+        };
+        if clean == [true; 2] && own.is_chance() {
+            model = None;
+        } else if let Some(general) = general.filter(is_better) {
+            model = Some(general.clone());
+        }
+    }
     if let Some(model) = model.as_mut().filter(|_| sides.is_large()) {
         model.threshold = model.threshold.max(least_threshold(fields, sides, &model.weights));
     }

@@ -23,6 +23,7 @@ use crate::evidence::{Compared, Field, Pair, Search, Sides};
 pub const ANCHORS: usize = 4000;
 
 /// A score, and the least value of it that makes a match.
+#[derive(Clone)]
 pub struct Model {
     pub weights: Weights,
     pub threshold: f64,

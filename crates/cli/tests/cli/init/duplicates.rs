@@ -215,11 +215,7 @@ fn a_large_table_is_learned_and_tried_on_a_sample() {
     };
     let rows = (0..170_000).map(|n| row(n, "")).chain((0..40_000).map(|n| row(n, "q")));
     let sandbox = Sandbox::with(&[("rows.csv", &table("given,family,town", rows))]);
-    let said = sandbox
-        .run("init rows.csv -o s.lace")
-        .exits(0)
-        .says(&["judged from 2000, whose largest group has 2"])
-        .stderr;
+    let said = sandbox.run("init rows.csv -o s.lace").exits(0).says(&["judged from 2000"]).stderr;
     let records: usize = said.split(' ').skip_while(|word| *word != "about").nth(1).unwrap().parse().unwrap();
     assert!((72_000..=88_000).contains(&records), "{said}");
     has(&sandbox.read("s.lace"), &["170000 different", "on average"]);

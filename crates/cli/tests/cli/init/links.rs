@@ -81,25 +81,24 @@ fn tables_that_both_have_duplicates_get_no_one_to_one() {
     assert!(groups.iter().filter(|group| group.len() == 4).count() >= 146, "{text}");
 }
 
+/// Two tables of residents, who live in so many homes.
+fn residents(homes: usize, rows: [std::ops::Range<usize>; 2]) -> Sandbox {
+    let row = |n: usize| {
+        let home = number(n + 70_000, homes);
+        let born = person(n, false).split(',').nth(2).unwrap().to_owned();
+        let (given, family, town) = (word(number(n, 200)), word(300 + home), word(20_000 + home % 150));
+        format!("{given},{family},{} {} road,{town},{born}", 1 + home % 90, word(9000 + home))
+    };
+    let [ours, theirs] = rows.map(|rows| table("given,family,street,town,born", rows.map(row)));
+    Sandbox::with(&[("shop.csv", &ours), ("depot.csv", &theirs)])
+}
+
 #[test]
 fn members_of_one_household_in_two_tables_are_not_linked() {
-    let row = |n: usize| {
-        let home = number(n + 70_000, 4000);
-        let born = person(n, false).split(',').nth(2).unwrap().to_owned();
-        format!(
-            "{},{},{} {} road,{},{born}",
-            word(number(n, 200)),
-            word(300 + home),
-            1 + home % 90,
-            word(9000 + home),
-            word(20_000 + home % 150)
-        )
-    };
-    let [ours, theirs] =
-        [0..600, 600..1200].map(|rows| table("given,family,street,town,born", rows.map(row)));
-    let (text, groups) =
-        started(&Sandbox::with(&[("shop.csv", &ours), ("depot.csv", &theirs)]), "shop.csv depot.csv");
+    let (text, groups) = started(&residents(4000, [0..600, 600..1200]), "shop.csv depot.csv");
     nearly(groups, &BTreeSet::new(), &text);
+    let (text, groups) = started(&residents(900, [0..800, 500..1300]), "shop.csv depot.csv");
+    nearly(groups, &pairs((500..800).map(|n| [format!("shop:{n}"), format!("depot:{}", n - 500)])), &text);
 }
 
 #[test]

@@ -74,5 +74,5 @@ fn nearly(groups: Vec<Vec<String>>, planted: &BTreeSet<BTreeSet<String>>, text: 
 }
 
 fn table(header: &str, rows: impl Iterator<Item = String>) -> String {
-    rows.enumerate().fold(format!("id,{header}\n"), |text, (id, row)| format!("{text}{id},{row}\n"))
+    rows.enumerate().fold(format!("id,{header}\n"), |text, (id, row)| text + &format!("{id},{row}\n"))
 }
