@@ -44,7 +44,19 @@ impl Explainer<'_> {
         Ok(Reasons { steps, blocked })
     }
 
-    /// The same for the merges of the nodes that are `shown`, and for some of those that are blocked. Each goes
+    /// What `keep` makes of each step of a solution, which it gets with one of the two nodes.
+    pub fn steps<M: Send>(
+        &self,
+        solution: &State,
+        keep: impl Fn(Node, Step) -> M + Sync,
+    ) -> Result<Vec<M>, Halt> {
+        let (forest, describer) = (self.forest(solution)?, Describer::new(self.db));
+        let links = forest.links().par_iter().enumerate();
+        let kept = links.map(|(at, link)| keep(link.pair.0, describer.step(&forest, link, at, true)));
+        Ok(self.budget.stage("steps", || kept.collect()))
+    }
+
+    /// The reasons for the merges of the nodes that are `shown`, and for some of those that are blocked. Each goes
     /// to the caller as soon as it is described, as a description takes far more room than what is kept of it.
     pub fn reasons_among<M: Send, B: Send>(
         &self,

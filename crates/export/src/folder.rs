@@ -5,13 +5,12 @@ use std::path::{Path, PathBuf};
 use std::sync::atomic::Ordering::Relaxed;
 
 use laceplus_data::{Staged, TableFormat, visible, write_columns, write_table};
-use laceplus_model::{Budget, Diagnostic, Failure, Halt};
+use laceplus_model::{Budget, Choice, Diagnostic, Failure, Halt};
 use laceplus_store::{Database, State};
 
 use crate::history::{self, CHANGES, Checked, MANIFEST, MEMBERS, Manifest, RETIRED};
-use crate::layout::Layout;
 use crate::names::Names;
-use crate::{Clusters, Part, Pick, Previous, Remarks, Table, Tables};
+use crate::{Clusters, Linked, Part, Plan, Previous, Remarks, Table};
 
 pub(crate) const SOLUTION: &str = "solution.json";
 
@@ -21,10 +20,14 @@ pub struct Options<'a> {
     pub format: TableFormat,
     /// Whether the files that are always CSV leave formulas as they are.
     pub raw: bool,
-    /// The rule of every column that has none of its own.
-    pub default: Option<Pick>,
-    /// The rules of some columns, each named as `Table.column`.
-    pub picks: Vec<(&'a str, Pick)>,
+    /// Rules, each for `Table.column`, `Table.a,b`, `Table` or all tables.
+    pub picks: Vec<(Option<&'a str>, Choice)>,
+    /// Whether to write `golden/`.
+    pub golden: bool,
+    /// Whether to write `sources/`.
+    pub sources: bool,
+    /// Whether there will be a table of the merges.
+    pub merges: bool,
     /// The run whose ids are kept.
     pub previous: Option<&'a Previous>,
     /// Whether lasting ids in the folder may be given up.
@@ -34,11 +37,8 @@ pub struct Options<'a> {
 /// A folder whose files appear only once it is committed.
 pub struct Folder<'a> {
     db: &'a Database,
-    format: TableFormat,
-    /// That of the files that are always CSV.
-    csv: TableFormat,
-    layouts: Vec<Layout>,
-    previous: Option<&'a Previous>,
+    options: &'a Options<'a>,
+    plan: Plan<'a>,
     directory: PathBuf,
     files: Files,
 }
@@ -54,12 +54,12 @@ impl<'a> Folder<'a> {
     /// Starts a folder that will overwrite none of `inputs`.
     pub fn new(
         db: &'a Database,
-        options: &Options<'a>,
+        options: &'a Options<'a>,
         directory: &Path,
         inputs: &[PathBuf],
     ) -> Result<Self, Failure> {
         let Options { format, raw, previous, .. } = *options;
-        let (layouts, staged) = (Layout::all(db, options)?, Staged::directory(directory, inputs)?);
+        let (plan, staged) = (Plan::new(db, options)?, Staged::directory(directory, inputs)?);
         if previous.is_none() && !options.fresh_ids && history::holds_history(directory) {
             let shown = directory.to_string_lossy();
             let shown = visible(&shown);
@@ -70,18 +70,20 @@ impl<'a> Folder<'a> {
         }
         let is_listed = previous.is_some() || !history::tells_members(db, format);
         let files = Files { staged, manifest: is_listed.then(|| Manifest::new(previous.is_some(), !raw)) };
-        let (csv, directory) = (TableFormat::Csv { raw }, directory.to_owned());
-        Ok(Folder { db, format, csv, layouts, previous, directory, files })
+        Ok(Folder { db, options, plan, directory: directory.to_owned(), files })
     }
 
     /// Tries to write each file with no rows, and leaves nothing behind.
     pub fn rehearse(mut self) -> Result<(), Failure> {
         let header = ["id".to_owned()];
-        for (_, path, format) in self.parts() {
+        for (part, path, format) in self.parts() {
+            self.plan.check(&part)?;
             self.files
                 .write(&path, |out| write_table(out, format, &header, 0, &|_, _| "".into()).map(drop))?;
         }
         let listed = self.files.manifest.is_some().then_some([MEMBERS.0, MANIFEST]);
+        let merges = self.options.merges.then(|| self.merges_path());
+        merges.iter().try_for_each(|path| self.files.write(path, |_| Ok(())))?;
         [SOLUTION]
             .iter()
             .chain(listed.iter().flatten())
@@ -93,17 +95,22 @@ impl<'a> Folder<'a> {
         &mut self,
         state: &State,
         clusters: &Clusters,
+        merges: Option<Table>,
         budget: &Budget,
     ) -> Result<Vec<Diagnostic>, Failure> {
         let (db, mut remarks) = (self.db, Remarks::default());
-        let tables = Tables { db, state, clusters, layouts: &self.layouts };
+        let tables = self.plan.of(state, clusters);
         for (part, path, format) in self.parts() {
             check_cancelled(budget)?;
-            tables.with(part, |table| self.files.write_table(&path, format, &table, &mut remarks))??;
+            tables.with(&part, |table| self.files.write_table(&path, format, &table, &mut remarks))??;
+        }
+        if let Some(table) = merges {
+            self.files.write_table(&self.merges_path(), self.options.format, &table, &mut remarks)?;
         }
         if self.files.manifest.is_some() {
+            let csv = self.csv();
             let write =
-                |table: Table| self.files.write_table(MEMBERS.0, self.csv, &table, &mut Remarks::default());
+                |table: Table| self.files.write_table(MEMBERS.0, csv, &table, &mut Remarks::default());
             history::members(db, clusters, write)?;
         }
         Ok(remarks.warnings().into_iter().chain(clusters.fed_back(db)).collect())
@@ -132,7 +139,7 @@ impl<'a> Folder<'a> {
     /// may stay that shows those of another day. A file that someone has changed since is theirs.
     fn stale(&self) -> Vec<String> {
         let mut stale =
-            self.previous.map_or(&[][..], |previous| previous.tables_in(&self.directory)).to_vec();
+            self.options.previous.map_or(&[][..], |previous| previous.tables_in(&self.directory)).to_vec();
         let old = Manifest::of(&self.directory);
         if old.is_some() || history::holds_history(&self.directory) {
             stale.extend([MANIFEST, MEMBERS.0].map(String::from));
@@ -140,7 +147,7 @@ impl<'a> Folder<'a> {
         if history::holds_history(&self.directory) {
             stale.extend([CHANGES.0, RETIRED.0].map(String::from));
         }
-        if let Some(old) = old.filter(|old| old.lasting || self.previous.is_some()) {
+        if let Some(old) = old.filter(|old| old.lasting || self.options.previous.is_some()) {
             let goes = |name: &&String| {
                 !self.files.staged.has(name) && old.is_unchanged(&self.directory, name).unwrap_or(false)
             };
@@ -149,18 +156,37 @@ impl<'a> Folder<'a> {
         stale
     }
 
+    /// The format of the files that are always CSV.
+    fn csv(&self) -> TableFormat {
+        TableFormat::Csv { raw: self.options.raw }
+    }
+
+    fn ending(&self) -> &'static str {
+        if matches!(self.options.format, TableFormat::Csv { .. }) { "csv" } else { "parquet" }
+    }
+
+    fn merges_path(&self) -> String {
+        format!("merges.{}", self.ending())
+    }
+
     /// Each table to write, with its path in the folder.
     fn parts(&self) -> Vec<(Part, String, TableFormat)> {
-        let ending = if matches!(self.format, TableFormat::Csv { .. }) { "csv" } else { "parquet" };
+        let (ending, &Options { format, golden, sources, .. }) = (self.ending(), self.options);
         let (mut names, mut parts) = (Names::default(), Vec::new());
         for (t, table) in self.db.spec.tables.iter().enumerate() {
             let file = format!("{}.{ending}", names.file(&table.name));
-            parts.push((Part::Clustered(t), format!("clustered/{file}"), self.format));
-            parts.push((Part::Merged(t), format!("merged/{file}"), self.format));
+            parts.push((Part::Clustered(t), format!("clustered/{file}"), format));
+            parts.push((Part::Merged(t), format!("merged/{file}"), format));
         }
-        if self.previous.is_some() {
-            parts.push((Part::Changes, CHANGES.0.to_owned(), self.csv));
-            parts.push((Part::Retired, RETIRED.0.to_owned(), self.csv));
+        let mut names = Names::default();
+        for linked in golden.then(|| Linked::all(self.db)).into_iter().flatten() {
+            let file = format!("{}.{ending}", names.file(&linked.name(self.db)));
+            parts.extend(sources.then(|| (Part::Sources(linked.clone()), format!("sources/{file}"), format)));
+            parts.push((Part::Golden(linked), format!("golden/{file}"), format));
+        }
+        if self.options.previous.is_some() {
+            parts.push((Part::Changes, CHANGES.0.to_owned(), self.csv()));
+            parts.push((Part::Retired, RETIRED.0.to_owned(), self.csv()));
         }
         parts
     }
@@ -171,9 +197,10 @@ impl Files {
         &mut self,
         path: &str,
         format: TableFormat,
-        Table { headers, rows, columns }: &Table,
+        Table { headers, rows, columns, warnings }: &Table,
         remarks: &mut Remarks,
     ) -> Result<(), Failure> {
+        remarks.repeat(warnings);
         self.write(path, |out| {
             remarks.add(path, headers, &write_columns(out, format, headers, *rows, columns)?);
             Ok(())

@@ -1,10 +1,8 @@
 //! The columns of the written tables.
 
-use laceplus_model::{Diagnostic, Formula, suggest};
+use laceplus_model::Formula;
 use laceplus_store::Database;
 
-use crate::Options;
-use crate::Pick;
 use crate::names::Names;
 
 /// A column of a clustered table.
@@ -31,7 +29,17 @@ pub enum Origin {
 pub struct Merged {
     pub header: String,
     pub origin: Origin,
-    pub pick: Option<Pick>,
+    /// Its name in the statement, which may be in another case.
+    name: Option<String>,
+    /// What it ranks rows by: an object by its id as the file spells it, if the file has it.
+    pub as_key: Option<Origin>,
+}
+
+impl Merged {
+    /// The names that it goes by.
+    pub fn names(&self) -> impl Iterator<Item = &str> {
+        [&self.header].into_iter().chain(&self.name).map(String::as_str)
+    }
 }
 
 /// The columns of one table's two files.
@@ -42,30 +50,27 @@ pub struct Layout {
 }
 
 impl Layout {
-    /// One for each table, or the error for a rule set for no column.
-    pub fn all(db: &Database, options: &Options) -> Result<Vec<Layout>, Diagnostic> {
-        let mut layouts: Vec<_> = (0..db.tables.len()).map(|t| Layout::new(db, t, options.default)).collect();
-        let mut known = Vec::new();
-        // A column goes by its header, and by its name in the statement, which may be in another case.
-        for (t, (layout, statement)) in layouts.iter().zip(&db.spec.tables).enumerate() {
-            for (c, column) in layout.merged.iter().enumerate() {
-                known.push((format!("{}.{}", statement.name, column.header), t, c));
-                if let Origin::Declared(declared) = column.origin {
-                    known.push((format!("{}.{}", statement.name, statement.columns[declared].name), t, c));
-                }
-            }
-        }
-        for (name, rule) in &options.picks {
-            let mut named = known.iter().filter(|known| known.0 == *name).peekable();
-            if named.peek().is_none() {
-                return Err(no_column(name, known.iter().map(|known| &known.0[..])));
-            }
-            named.for_each(|&(_, t, c)| layouts[t].merged[c].pick = Some(*rule));
-        }
-        Ok(layouts)
+    /// One for each table.
+    pub fn all(db: &Database) -> Vec<Layout> {
+        (0..db.tables.len()).map(|t| Layout::new(db, t)).collect()
     }
 
-    fn new(db: &Database, t: usize, pick: Option<Pick>) -> Layout {
+    /// The names of its merged columns.
+    pub fn names(&self) -> impl Iterator<Item = &str> {
+        self.merged.iter().flat_map(Merged::names)
+    }
+
+    /// The places of the merged columns that go by a name.
+    pub fn named(&self, name: &str) -> impl Iterator<Item = usize> {
+        (0..self.merged.len()).filter(move |&at| self.merged[at].names().any(|own| own == name))
+    }
+
+    /// The column of that name that can rank rows.
+    pub fn key(&self, name: &str) -> Option<Origin> {
+        self.named(name).find_map(|at| self.merged[at].as_key)
+    }
+
+    fn new(db: &Database, t: usize) -> Layout {
         let (table, statement) = (&db.tables[t], &db.spec.tables[t]);
         let mut names = Names::taken(table.sheet.columns.iter().map(|column| &column.header[..]));
         let mut layout = Layout { table: t, clustered: Vec::new(), merged: Vec::new() };
@@ -78,8 +83,10 @@ impl Layout {
             (reads_it && declared(Some(place)).next().is_none()).then_some(place)
         };
         let merged = |header, c: usize| {
-            let lists = statement.columns[c].formula.is_list() && !table.columns[c].holds_objects();
-            Merged { header, origin: Origin::Declared(c), pick: pick.or(lists.then_some(Pick::All)) }
+            let (column, origin) = (&table.columns[c], Origin::Declared(c));
+            let as_key =
+                if column.holds_objects() { column.source.map(Origin::Undeclared) } else { Some(origin) };
+            Merged { header, origin, name: Some(statement.columns[c].name.clone()), as_key }
         };
         let remakers: Vec<(usize, usize)> = declared(None).filter_map(|c| Some((c, remade(c)?))).collect();
         let mut appended = Vec::new();
@@ -101,7 +108,12 @@ impl Layout {
                 layout.merged.push(merged(column.header.clone(), c));
             } else if declared(Some(source)).next().is_none() {
                 let origin = Origin::Undeclared(source);
-                layout.merged.push(Merged { header: column.header.clone(), origin, pick });
+                layout.merged.push(Merged {
+                    header: column.header.clone(),
+                    origin,
+                    name: None,
+                    as_key: Some(origin),
+                });
             }
             // Several declared columns can read one column of the file.
             for (nth, c) in declared(Some(source)).enumerate() {
@@ -118,13 +130,4 @@ impl Layout {
         layout.merged.extend(appended);
         layout
     }
-}
-
-fn no_column<'a>(name: &str, known: impl Iterator<Item = &'a str> + Clone) -> Diagnostic {
-    let unqualified = || known.clone().find(|known| known.split_once('.').is_some_and(|part| part.1 == name));
-    let help = match unqualified().or_else(|| suggest(name, known.clone())) {
-        Some(near) => format!("did you mean `{near}`?"),
-        None => "write a table's name and one of its file's headers, as in `Author.name`".to_owned(),
-    };
-    Diagnostic::error("name", format!("there is no column `{name}` to pick a value for")).help(help)
 }

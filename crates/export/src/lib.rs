@@ -3,6 +3,7 @@
 
 mod clusters;
 mod folder;
+mod golden;
 mod history;
 mod labels;
 mod layout;
@@ -10,7 +11,7 @@ mod localize;
 mod merged;
 mod merges;
 mod names;
-mod pick;
+mod picks;
 mod remarks;
 mod single;
 mod sources;
@@ -18,10 +19,11 @@ mod tables;
 
 pub use clusters::Clusters;
 pub use folder::{Folder, Options};
+pub use golden::Linked;
 pub use history::{Change, History, Previous};
 pub use localize::localize;
 pub use merges::{Merges, merges_covering, merges_of};
-pub use pick::Pick;
+pub use picks::check_picks;
 pub use remarks::Remarks;
 pub use single::{Added, with_table};
-pub use tables::{Part, Table, Tables};
+pub use tables::{Part, Plan, Table, Tables};

@@ -16,10 +16,15 @@ impl Names {
         Names(names.into_iter().map(loose).collect())
     }
 
+    /// Takes a name, and says whether it was free.
+    pub fn take(&mut self, name: &str) -> bool {
+        self.0.insert(loose(name))
+    }
+
     /// Takes `wanted`, or else the first free one of `wanted_2`, `wanted_3`, ….
     pub fn fresh(&mut self, wanted: &str) -> String {
         let (mut name, mut suffix) = (wanted.to_owned(), 1);
-        while !self.0.insert(loose(&name)) {
+        while !self.take(&name) {
             suffix += 1;
             name = format!("{wanted}_{suffix}");
         }
@@ -41,7 +46,8 @@ impl Names {
     }
 }
 
-fn loose(name: &str) -> String {
+/// What is left of a name without its case, its accents and the kind of its spacing.
+pub fn loose(name: &str) -> String {
     let folded = canonical(&name.to_uppercase(), ValueType::Folded);
     folded.split_whitespace().collect::<Vec<_>>().join(" ")
 }

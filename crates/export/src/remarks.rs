@@ -13,6 +13,8 @@ pub struct Remarks {
     escaped: (usize, Vec<String>),
     /// The columns that lost their types.
     untyped: Vec<String>,
+    /// What the tables had to say themselves.
+    own: Vec<Diagnostic>,
 }
 
 impl Remarks {
@@ -27,7 +29,16 @@ impl Remarks {
         self.untyped.extend(written.untyped.iter().copied().map(name));
     }
 
-    /// At most one of each kind.
+    /// Takes note of a table's own warnings, unless another table had the same.
+    pub fn repeat(&mut self, warnings: &[Diagnostic]) {
+        for warning in warnings {
+            if self.own.iter().all(|known| known.message != warning.message) {
+                self.own.push(warning.clone());
+            }
+        }
+    }
+
+    /// Those, and at most one of each other kind.
     pub fn warnings(self) -> Vec<Diagnostic> {
         let (cells, columns) = self.escaped;
         let escaped = (cells > 0).then(|| {
@@ -43,7 +54,7 @@ impl Remarks {
             Diagnostic::warning("written-as-text", message)
                 .help("look for cells of different types, and for cells that the declared type reads only in part or not at all")
         });
-        escaped.into_iter().chain(untyped).collect()
+        self.own.into_iter().chain(escaped).chain(untyped).collect()
     }
 }
 

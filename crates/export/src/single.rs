@@ -3,8 +3,8 @@
 use laceplus_model::Failure;
 use laceplus_store::{Column, Database, State};
 
-use crate::layout::{Field, Layout};
-use crate::{Clusters, Options, Part, Table, Tables};
+use crate::layout::Field;
+use crate::{Clusters, Options, Part, Plan, Table};
 
 /// The columns of a clustered table that its input lacks.
 #[derive(Default)]
@@ -24,15 +24,15 @@ pub fn with_table<T>(
     part: Part,
     take: impl FnOnce(Table, Added) -> Result<T, Failure>,
 ) -> Result<T, Failure> {
-    let (layouts, mut added) = (Layout::all(db, options)?, Added::default());
+    let (plan, mut added) = (Plan::new(db, options)?, Added::default());
     if let Part::Clustered(t) = part {
         let first = db.tables[t].columns.iter().position(Column::holds_objects);
-        for (place, &(_, field)) in layouts[t].clustered.iter().enumerate() {
+        for (place, &(_, field)) in plan.layouts[t].clustered.iter().enumerate() {
             added.places.extend((!matches!(field, Field::Source(_))).then_some(place));
             if matches!(field, Field::Cluster(c) if Some(c) == first) {
                 added.cluster = Some(place);
             }
         }
     }
-    Tables { db, state, clusters, layouts: &layouts }.with(part, |table| take(table, added))?
+    plan.of(state, clusters).with(&part, |table| take(table, added))?
 }

@@ -4,7 +4,7 @@ use std::collections::BTreeMap;
 use std::path::PathBuf;
 
 use laceplus_data::{Keep, Memory};
-use laceplus_model::{Formula, Head, Spec, Table};
+use laceplus_model::{Formula, Head, Picking, Spec, Table};
 
 /// Where the rows come from. By default that is the files that the specification names, beside it.
 #[derive(Clone, Debug, Default)]
@@ -111,16 +111,20 @@ impl Data {
         Data { types, ..self }
     }
 
-    /// The columns to store. A `= row` object is known from one run to the next by all its cells.
+    /// The columns to store. A `= row` object is known from one run to the next by all its cells, and a
+    /// `pick` statement may name any column.
     pub(crate) fn keep(&self, spec: &Spec) -> Keep {
         let is_numbered = |table: &Table| table.columns.iter().any(|column| column.formula == Formula::Row);
         let mut heads = spec.rules.iter().flat_map(|rule| &rule.clauses).map(|clause| clause.head);
         let hashes_objects =
             (self.previous.is_some() || self.lasting_names) && spec.tables.iter().any(is_numbered);
         let hashes_cells = self.lasting_names && heads.any(|head| matches!(head, Head::Cells(..)));
+        let is_undeclared = |pick: &Picking| {
+            pick.names().any(|name| spec.tables[pick.table].columns.iter().all(|column| column.name != *name))
+        };
         match () {
             () if self.types => Keep::Typed,
-            () if hashes_objects || hashes_cells => Keep::All,
+            () if hashes_objects || hashes_cells || spec.picks.iter().any(is_undeclared) => Keep::All,
             () => self.keep,
         }
     }

@@ -2,13 +2,11 @@
 
 use std::io::Write;
 use std::path::Path;
-use std::str::FromStr;
 
 use laceplus_data::{Keep, TableFormat, write_table};
-use laceplus_export::{self as export, Folder, Options, Remarks};
-use laceplus_model::suggest;
+use laceplus_export::{Folder, Options, Remarks, Table};
 
-use crate::{Diagnostic, Error, Problem, Solution, SolutionFile};
+use crate::{Choice, Diagnostic, Error, Pick, Problem, Solution, SolutionFile};
 
 /// The kind of file that tables are written as.
 #[derive(Clone, Copy, Debug, Default, PartialEq, Eq)]
@@ -24,67 +22,17 @@ pub enum ExportFormat {
     TypedParquet,
 }
 
-/// How a merged row gets one column's value from its cells and those merged with them. Missing cells
-/// never count.
-#[derive(Clone, Copy, Debug, PartialEq, Eq)]
-#[non_exhaustive]
-pub enum Pick {
-    /// The value in the most cells. A tie goes to the longest.
-    MostFrequent,
-    /// The value with the most characters. A tie goes to the first in code point order.
-    Longest,
-    /// The value in the earliest row. Only this rule depends on the order of the rows.
-    First,
-    /// Every value. Two or more are written as a sorted JSON list of strings.
-    All,
-}
-
-impl Pick {
-    /// Every rule.
-    pub const ALL: &'static [Pick] = &[Pick::MostFrequent, Pick::Longest, Pick::First, Pick::All];
-
-    /// Its name on the command line, such as `most-frequent`.
-    pub fn name(self) -> &'static str {
-        match self {
-            Pick::MostFrequent => "most-frequent",
-            Pick::Longest => "longest",
-            Pick::First => "first",
-            Pick::All => "all",
-        }
-    }
-
-    fn inner(self) -> export::Pick {
-        match self {
-            Pick::MostFrequent => export::Pick::MostFrequent,
-            Pick::Longest => export::Pick::Longest,
-            Pick::First => export::Pick::First,
-            Pick::All => export::Pick::All,
-        }
-    }
-}
-
-impl FromStr for Pick {
-    type Err = Error;
-
-    fn from_str(name: &str) -> Result<Pick, Error> {
-        Pick::ALL.iter().copied().find(|rule| rule.name() == name).ok_or_else(|| {
-            let help = match suggest(name, Pick::ALL.iter().map(|rule| rule.name())) {
-                Some(near) => format!("did you mean `{near}`?"),
-                None => "the rules are `most-frequent`, `longest`, `first` and `all`".to_owned(),
-            };
-            Error::input("name", format!("there is no rule `{name}` to pick a value by")).help(help)
-        })
-    }
-}
-
 /// How [`Solution::write`] writes tables.
 #[derive(Clone, Debug, Default)]
 pub struct Export {
     format: ExportFormat,
     raw: bool,
     fresh_ids: bool,
-    default: Option<Pick>,
-    picks: Vec<(String, Pick)>,
+    golden: bool,
+    sources: bool,
+    merges: bool,
+    /// Each with its columns, or with none for all.
+    picks: Vec<(Option<String>, Choice)>,
 }
 
 impl Export {
@@ -115,15 +63,49 @@ impl Export {
 
     /// Sets the rule of one column, named as `Table.column`. The specification need not declare it.
     #[must_use]
-    pub fn pick(mut self, column: impl Into<String>, rule: Pick) -> Export {
-        self.picks.push((column.into(), rule));
-        self
+    pub fn pick(self, column: impl Into<String>, rule: Pick) -> Export {
+        self.choose(column, rule)
     }
 
     /// Sets the rule of every column that has none of its own.
     #[must_use]
     pub fn default_pick(self, rule: Pick) -> Export {
-        Export { default: Some(rule), ..self }
+        self.default_choice(rule)
+    }
+
+    /// Sets any rule: for `Table.column`, for `Table.a,b`, which are then taken from one row, or for each column of
+    /// `Table` that has none of its own. It overrides a `pick` statement for the same.
+    #[must_use]
+    pub fn choose(mut self, columns: impl Into<String>, rule: impl Into<Choice>) -> Export {
+        self.picks.push((Some(columns.into()), rule.into()));
+        self
+    }
+
+    /// Sets any rule for every column that has no other. One that names a column skips the tables that lack it.
+    #[must_use]
+    pub fn default_choice(mut self, rule: impl Into<Choice>) -> Export {
+        self.picks.push((None, rule.into()));
+        self
+    }
+
+    /// Whether to write `golden/`: one merged table over all the sources that rules link. A specification with
+    /// `pick` statements always has it.
+    #[must_use]
+    pub fn golden(self, golden: bool) -> Export {
+        Export { golden, ..self }
+    }
+
+    /// Whether to write that and `sources/`, which has the row that each golden value came from.
+    #[must_use]
+    pub fn sources(self, sources: bool) -> Export {
+        Export { sources, ..self }
+    }
+
+    /// Whether to write the table `merges`, which has each merge with its rule and its score, and whether it is
+    /// certain. That last takes a search, which gets half of the run's remaining time.
+    #[must_use]
+    pub fn merges(self, merges: bool) -> Export {
+        Export { merges, ..self }
     }
 
     /// Any table, such as a query's answers, as the bytes of a file in this format. Each row needs a cell
@@ -175,15 +157,25 @@ impl Export {
             raw: self.raw,
             previous: problem.previous.as_ref(),
             fresh_ids: self.fresh_ids,
-            default: self.default.map(Pick::inner),
-            picks: self.picks.iter().map(|(column, rule)| (&column[..], rule.inner())).collect(),
+            picks: self
+                .picks
+                .iter()
+                .map(|(columns, rule)| (columns.as_deref(), rule.clone().inner()))
+                .collect(),
+            golden: self.golden || self.sources || !problem.db.spec.picks.is_empty(),
+            sources: self.sources,
+            merges: self.merges,
         }
     }
 
-    fn folder<'p>(&'p self, problem: &'p Problem, directory: &Path) -> Result<Folder<'p>, Error> {
+    fn folder<'p>(
+        &self,
+        problem: &'p Problem,
+        options: &'p Options,
+        directory: &Path,
+    ) -> Result<Folder<'p>, Error> {
         problem.require(if self.format == ExportFormat::TypedParquet { Keep::Typed } else { Keep::All })?;
-        Folder::new(&problem.db, &self.options(problem), directory, problem.files())
-            .map_err(Error::from_failure)
+        Folder::new(&problem.db, options, directory, problem.files()).map_err(Error::from_failure)
     }
 }
 
@@ -210,7 +202,10 @@ impl Problem {
     /// Gives the error that [`Solution::write`] would give for these arguments, as far as that is
     /// known before solving. It leaves nothing behind.
     pub fn check_export(&self, directory: impl AsRef<Path>, export: &Export) -> Result<(), Error> {
-        export.folder(self, directory.as_ref())?.rehearse().map_err(Error::from_failure)
+        export
+            .folder(self, &export.options(self), directory.as_ref())?
+            .rehearse()
+            .map_err(Error::from_failure)
     }
 }
 
@@ -220,6 +215,7 @@ impl Solution<'_> {
     /// - `clustered/TABLE.csv`: each input table, with a cluster id beside each object column;
     /// - `merged/TABLE.csv`: the same with one row an entity, and links without duplicates;
     /// - `solution.json`: a [`SolutionFile`];
+    /// - on request, [`golden/`](Export::golden), [`sources/`](Export::sources) and [`merges.csv`](Export::merges);
     /// - after [`Data::previous`](crate::Data::previous), `changes.csv`, `retired.csv` and `history/`.
     ///
     /// Of the run's limits only the cancel flag stops it, so that the best solution found in the
@@ -234,12 +230,16 @@ impl Solution<'_> {
         directory: impl AsRef<Path>,
         export: &Export,
     ) -> Result<Vec<Diagnostic>, Error> {
-        let (mut folder, budget) = (export.folder(self.problem, directory.as_ref())?, &self.run.budget);
-        let clusters = self.clusters();
-        let warnings = self
-            .run
-            .install(|| budget.stage("write", || folder.write_tables(&self.state, clusters, budget)))
-            .map_err(Error::from_failure)?;
+        let (options, budget) = (export.options(self.problem), &self.run.budget);
+        let (mut folder, clusters) =
+            (export.folder(self.problem, &options, directory.as_ref())?, self.clusters());
+        let mut write = |merges: Option<Table>| {
+            self.run.install(|| {
+                budget.stage("write", || folder.write_tables(&self.state, clusters, merges, budget))
+            })
+        };
+        let written = if export.merges { self.with_merges(|table| write(Some(table)))? } else { write(None) };
+        let warnings = written.map_err(Error::from_failure)?;
 
         let mut file = SolutionFile::new(self.problem.fingerprint(&self.run), vec![self.merges()]);
         file.incomplete = self.cut_off;

@@ -183,7 +183,7 @@ impl Solution<'_> {
         self.problem.require(if needs_types { Keep::Typed } else { Keep::All }).map(|()| t)
     }
 
-    fn lend<T: Send>(
+    pub(crate) fn lend<T: Send>(
         &self,
         part: Part,
         export: &Export,
@@ -195,10 +195,11 @@ impl Solution<'_> {
     }
 }
 
-fn made(name: &str, columns: &Table) -> Result<(Frame, Vec<Diagnostic>), Failure> {
+pub(crate) fn made(name: &str, columns: &Table) -> Result<(Frame, Vec<Diagnostic>), Failure> {
     let (table, written) =
         ArrowTable::of(&columns.headers, columns.rows, &columns.columns).map_err(failure)?;
     let mut remarks = Remarks::default();
+    remarks.repeat(&columns.warnings);
     remarks.add(name, &columns.headers, &written);
     Ok((Frame(table), Diagnostic::all(remarks.warnings(), "", "")))
 }

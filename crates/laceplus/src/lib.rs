@@ -45,8 +45,10 @@ mod frame;
 mod learn;
 mod localize;
 mod lookup;
+mod made;
 mod outlook;
 mod output;
+mod pick;
 mod problem;
 mod report;
 mod run;
@@ -55,6 +57,8 @@ mod solution_file;
 mod specification;
 mod starter;
 mod statistics;
+#[cfg(feature = "parquet")]
+mod tables;
 mod truth;
 mod verify;
 
@@ -65,7 +69,7 @@ pub use decide::{Decided, Mode};
 pub use error::{Diagnostic, Error, ErrorKind, Limit};
 pub use evaluate::Evaluation;
 pub use explain::{Conflict, Explanation};
-pub use export::{Export, ExportFormat, Pick};
+pub use export::{Export, ExportFormat};
 #[cfg(feature = "parquet")]
 pub use frame::{ClusteredTable, Frame, MergedTable};
 pub use laceplus_export::Merges;
@@ -73,6 +77,7 @@ pub use laceplus_learn::scoring::{EntityScore, Mistakes, RuleScore, Score, Tally
 pub use learn::{Comparison, Decision, Learner, Question, Refit, ScoreFit};
 pub use lookup::{Lookup, NewRecords};
 pub use output::{OutputFile, abandon_writes, visible};
+pub use pick::{Choice, Pick};
 pub use problem::Problem;
 pub use run::{Run, Stage};
 pub use solution::{Count, Gap, Prefer, Solution, Solutions};

@@ -4,7 +4,7 @@ use std::ops::Range;
 use std::path::{Path, PathBuf};
 
 use laceplus_data::{Inputs, Keep, Sheet, files_at, load};
-use laceplus_export::{Previous, merges_of};
+use laceplus_export::{Previous, check_picks, merges_of};
 use laceplus_model::Relation;
 use laceplus_reason::{Cache, Reasoner};
 use laceplus_store::{Database, Item, Position};
@@ -79,6 +79,7 @@ impl Problem {
         }
         let (mut db, warnings) = loaded.map_err(|faults| Error::refusal(Diagnostic::about(spec, faults)))?;
         db.tolerate = data.tolerate;
+        check_picks(&db).map_err(|fault| Error::refusal(Diagnostic::about(spec, vec![fault])))?;
         let files = inputs
             .files(&present)
             .into_iter()

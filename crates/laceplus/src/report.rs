@@ -1,7 +1,5 @@
 //! A solution as one HTML page.
 
-use std::time::Instant;
-
 use laceplus_learn::scoring::Key;
 use laceplus_report::Report;
 use serde_json::json;
@@ -58,11 +56,6 @@ impl Solution<'_> {
 
     /// The questions, found within a part of what the limits leave.
     fn questions(&self) -> Result<Vec<Question>, Error> {
-        let (mut run, now) = (self.run.clone(), Instant::now());
-        let budget = &mut run.budget;
-        budget.deadline = budget.deadline.map(|deadline| now + deadline.saturating_duration_since(now) / 2);
-        budget.memory = budget.memory.map(|limit| limit - limit / 4);
-        budget.renew();
-        Learner::from_solution(self, &run).questions(QUESTIONS)
+        Learner::from_solution(self, &self.run.with_room_left()).questions(QUESTIONS)
     }
 }

@@ -113,6 +113,16 @@ impl Run {
         self.budget.stages().into_iter().map(stage).collect()
     }
 
+    /// For work that may be cut short: a part of what the limits leave, so that what follows has room too.
+    pub(crate) fn with_room_left(&self) -> Run {
+        let (mut run, now) = (self.clone(), Instant::now());
+        let budget = &mut run.budget;
+        budget.deadline = budget.deadline.map(|deadline| now + deadline.saturating_duration_since(now) / 2);
+        budget.memory = budget.memory.map(|limit| limit - limit / 4);
+        budget.renew();
+        run
+    }
+
     /// A limit that a clone reached under other settings does not bind this run.
     fn renewed(mut self) -> Run {
         self.budget.renew();

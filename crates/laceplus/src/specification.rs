@@ -81,6 +81,11 @@ impl Specification {
         self.spec.entities.iter().map(String::as_str).collect()
     }
 
+    /// Whether it has `pick` statements, and so always writes golden records.
+    pub fn has_picks(&self) -> bool {
+        !self.spec.picks.is_empty()
+    }
+
     /// The names of the queries.
     pub fn queries(&self) -> Vec<&str> {
         self.spec.queries.iter().map(|query| query.name.as_str()).collect()

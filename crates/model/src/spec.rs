@@ -3,7 +3,8 @@
 use std::ops::Range;
 
 use crate::{
-    Average, Cleaner, Definition, Filter, Formula, Order, ReadOptions, Score, ScoreTest, ValueType, WordList,
+    Average, Cleaner, Definition, Filter, Formula, Order, Picking, ReadOptions, Score, ScoreTest, ValueType,
+    WordList,
 };
 
 /// A range of bytes in [`Spec::text`].
@@ -36,6 +37,8 @@ pub struct Spec {
     pub queries: Vec<Query>,
     /// The files of `decisions from "…";` statements.
     pub decisions: Vec<Source>,
+    /// The `pick` statements.
+    pub picks: Vec<Picking>,
 }
 
 impl Spec {

@@ -2,6 +2,7 @@
 //! types. Tables cross as Arrow streams, and small results as JSON.
 
 mod call;
+mod daily;
 mod error;
 mod frame;
 mod learner;
@@ -31,6 +32,10 @@ fn _laceplus(module: &Bound<'_, PyModule>) -> PyResult<()> {
     module.add_function(wrap_pyfunction!(call::panic_on_purpose, module)?)?;
     module.add_function(wrap_pyfunction!(call::wind_down, module)?)?;
     module.add_function(wrap_pyfunction!(command, module)?)?;
+    module.add_function(wrap_pyfunction!(daily::cluster, module)?)?;
+    module.add_function(wrap_pyfunction!(daily::golden, module)?)?;
+    module.add_function(wrap_pyfunction!(daily::history, module)?)?;
+    module.add_function(wrap_pyfunction!(daily::merge_table, module)?)?;
     module.add_function(wrap_pyfunction!(specification::draft, module)?)?;
     module.add_function(wrap_pyfunction!(specification::save, module)?)
 }

@@ -42,6 +42,7 @@ struct Inputs<'py> {
     directory: PathBuf,
     decisions: Vec<Source<'py>>,
     tolerate: bool,
+    previous: Option<PathBuf>,
 }
 
 /// Merges to verify.
@@ -71,6 +72,7 @@ impl Problem {
     #[new]
     fn new(py: Python<'_>, specification: &Specification, inputs: Inputs, call: Call) -> PyResult<Problem> {
         let mut data = Data::new().directory(inputs.directory).tolerate(inputs.tolerate).types(true);
+        data = inputs.previous.into_iter().fold(data, Data::previous);
         data = inputs.frames.iter().fold(data, |data, (name, frame)| data.frame(name, frame.0.clone()));
         data = inputs.decisions.into_iter().fold(data, |data, source| match source {
             Source::File(path) => data.decisions(path),

@@ -3,7 +3,7 @@
 use std::path::PathBuf;
 use std::sync::{Arc, Mutex};
 
-use laceplus::{Diagnostic, Error, Export, ExportFormat, SolutionFile};
+use laceplus::{Choice, Diagnostic, Error, Export, ExportFormat, SolutionFile};
 use pyo3::prelude::*;
 use serde_json::json;
 
@@ -56,15 +56,19 @@ impl Solutions {
 /// How tables are written.
 #[derive(FromPyObject)]
 #[pyo3(from_item_all)]
-struct Options {
+pub struct Options {
     format: String,
     raw: bool,
+    golden: bool,
+    sources: bool,
+    merges: bool,
+    fresh_ids: bool,
     /// Each rule with its column, or with none for all others.
     picks: Vec<(Option<String>, String)>,
 }
 
 impl Options {
-    fn export(self, py: Python<'_>) -> PyResult<Export> {
+    pub fn export(self, py: Python<'_>) -> PyResult<Export> {
         let format = match &self.format[..] {
             "csv" => ExportFormat::Csv,
             "parquet" => ExportFormat::Parquet,
@@ -77,11 +81,13 @@ impl Options {
         };
         let pick = |export: Export, (column, rule): (Option<String>, String)| {
             Ok(match column {
-                Some(column) => export.pick(column, rule.parse()?),
-                None => export.default_pick(rule.parse()?),
+                Some(column) => export.choose(column, rule.parse::<Choice>()?),
+                None => export.default_choice(rule.parse::<Choice>()?),
             })
         };
-        let export = self.picks.into_iter().try_fold(Export::new().format(format).raw(self.raw), pick);
+        let export = Export::new().format(format).raw(self.raw).fresh_ids(self.fresh_ids);
+        let export = export.golden(self.golden).sources(self.sources).merges(self.merges);
+        let export = self.picks.into_iter().try_fold(export, pick);
         export.map_err(|cause| error::raised(py, &cause))
     }
 }
@@ -90,7 +96,7 @@ impl Options {
 pub struct Solution(Arc<Tied<laceplus::Solution<'static>>>);
 
 impl Solution {
-    fn task<T: Send + 'static>(
+    pub fn task<T: Send + 'static>(
         &self,
         py: Python<'_>,
         call: &Call,

@@ -18,6 +18,7 @@ pub(crate) struct File {
     pub similarities: Vec<Similarity>,
     pub scores: Vec<Score>,
     pub decisions: Vec<Source>,
+    pub picks: Vec<Pick>,
     pub statements: Vec<Statement>,
     /// Names that a statement with a syntax error may declare. Their uses are not reported as unknown.
     pub doubtful: HashSet<String>,
@@ -161,6 +162,13 @@ pub(crate) struct Call {
 pub(crate) struct Argument {
     pub column: Option<Token>,
     pub value: Expression,
+}
+
+pub(crate) struct Pick {
+    pub table: Token,
+    pub columns: Vec<Token>,
+    pub rule: Formula,
+    pub span: Span,
 }
 
 /// A rule, a denial or a query.

@@ -1,6 +1,6 @@
 //! The built-in names, in tables that both the checker and the printer read.
 
-use laceplus_model::{Cleaner, DateOrder, DateStyle, FilterSign, Format, Joint, Measure, ValueType};
+use laceplus_model::{Cleaner, DateOrder, DateStyle, FilterSign, Format, Joint, Measure, Pick, ValueType};
 
 pub(crate) type Words<T> = [(&'static str, T)];
 
@@ -63,6 +63,20 @@ pub(crate) const FILTER_SIGNS: &Words<FilterSign> = &[
     (">", FilterSign::Greater),
     (">=", FilterSign::AtLeast),
 ];
+
+/// The rules of `pick` that name no column.
+pub(crate) const PICKS: &Words<Pick> = &[
+    ("most_frequent", Pick::MostFrequent),
+    ("longest", Pick::Longest),
+    ("first", Pick::First),
+    ("all", Pick::All),
+    ("least", Pick::Least),
+    ("greatest", Pick::Greatest),
+];
+
+pub(crate) const LATEST: &str = "latest";
+pub(crate) const EARLIEST: &str = "earliest";
+pub(crate) const PREFER: &str = "prefer";
 
 pub(crate) const TYPES: &Words<ValueType> = &[
     ("text", ValueType::Text),

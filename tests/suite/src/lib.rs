@@ -11,6 +11,7 @@ mod evaluate;
 mod evaluator;
 mod explain;
 mod export;
+mod golden;
 mod large;
 mod larger;
 mod loading;

@@ -3,7 +3,7 @@
 use std::path::PathBuf;
 
 use clap::{Args, ValueEnum};
-use laceplus::{Data, Export, ExportFormat, Pick, Problem, Solution, visible};
+use laceplus::{Choice, Data, Export, ExportFormat, Problem, Solution, visible};
 
 use crate::failure::Failure;
 use crate::output;
@@ -31,10 +31,22 @@ pub struct Out {
     #[arg(long, requires = "out", help_heading = "Tables")]
     raw: bool,
 
-    /// Choose merged values by most-frequent, longest, first or all, in one column or in every other
-    /// (may be repeated)
+    /// Choose merged values by most-frequent, longest, first, all, least, greatest, latest:COLUMN, earliest:COLUMN
+    /// or prefer:COLUMN=a,b, in TABLE.COLUMN, in TABLE.A,B from one row, or in every other column (may be repeated)
     #[arg(long, value_name = "[TABLE.COLUMN=]RULE", requires = "out", help_heading = "Tables")]
     pick: Vec<String>,
+
+    /// Also write golden/: one merged table over all the sources that rules link
+    #[arg(long, requires = "out", help_heading = "Tables")]
+    golden: bool,
+
+    /// Also write golden/ and sources/, which has the row that each golden value came from
+    #[arg(long, requires = "out", help_heading = "Tables")]
+    sources: bool,
+
+    /// Also write each merge with its rule and its score, and whether it is certain
+    #[arg(long, requires = "out", help_heading = "Tables")]
+    merges: bool,
 }
 
 #[derive(Clone, Copy, Default, PartialEq, ValueEnum)]
@@ -59,15 +71,16 @@ impl Out {
             Kind::Parquet => ExportFormat::Parquet,
             Kind::TypedParquet => ExportFormat::TypedParquet,
         };
-        let add = |export: Export, pick: &String| match (pick.rsplit_once('='), pick.parse::<Pick>()) {
-            (Some((column, rule)), _) => Ok(export.pick(column.trim(), rule.trim().parse()?)),
-            (None, Err(_)) if pick.contains('.') => Err(Failure::Usage(
+        let add = |export: Export, pick: &String| match (parts(pick), pick.parse::<Choice>()) {
+            (Some((columns, rule)), _) => Ok(export.choose(columns.trim(), rule.trim().parse::<Choice>()?)),
+            (None, Err(_)) if pick.contains('.') && !has_column(pick) => Err(Failure::Usage(
                 format!("`--pick {pick}` names no rule"),
-                Some(format!("write `--pick {pick}=longest`, or use most-frequent, first or all")),
+                Some(format!("write `--pick {pick}=longest`, or use another rule that `--help` lists")),
             )),
-            (None, rule) => Ok(export.default_pick(rule?)),
+            (None, rule) => Ok(export.default_choice(rule?)),
         };
-        self.pick.iter().try_fold(Export::new().format(format).raw(self.raw).fresh_ids(self.fresh_ids), add)
+        let export = Export::new().format(format).raw(self.raw).fresh_ids(self.fresh_ids);
+        self.pick.iter().try_fold(export.golden(self.golden).sources(self.sources).merges(self.merges), add)
     }
 
     /// Refuses what could not be written, before the search.
@@ -75,14 +88,39 @@ impl Out {
         Ok(self.out.iter().try_for_each(|directory| problem.check_export(directory, export))?)
     }
 
-    pub fn write(&self, solution: &Solution, export: &Export, cut_off: bool) -> Result<(), Failure> {
+    pub fn write(
+        &self,
+        solution: &Solution,
+        export: &Export,
+        has_picks: bool,
+        cut_off: bool,
+    ) -> Result<(), Failure> {
         let Some(directory) = &self.out else { return Ok(()) };
         // The limit has ended the search already, and the watchdog must not take away what it found.
         let _held = cut_off.then(output::hold);
         output::diagnose(&solution.write_with_warnings(directory, export)?);
         let shown = directory.to_string_lossy();
-        let history = if self.previous.is_some() { ", changes.csv, retired.csv, history/" } else { "" };
-        output::note(&format!("Wrote clustered/, merged/{history} and solution.json in {}", visible(&shown)));
+        let mut written = vec!["clustered/", "merged/"];
+        written.extend((self.golden || self.sources || has_picks).then_some("golden/"));
+        written.extend(self.sources.then_some("sources/"));
+        written.extend(self.merges.then_some(if self.out_format == Kind::Csv {
+            "merges.csv"
+        } else {
+            "merges.parquet"
+        }));
+        written.extend(self.previous.iter().flat_map(|_| ["changes.csv", "retired.csv", "history/"]));
+        output::note(&format!("Wrote {} and solution.json in {}", written.join(", "), visible(&shown)));
         Ok(())
     }
+}
+
+/// Whether a rule goes on with a column's name.
+fn has_column(rule: &str) -> bool {
+    rule.split_once(':').is_some_and(|(name, _)| ["latest", "earliest", "prefer"].contains(&name.trim()))
+}
+
+/// The columns of a `--pick` that names some, and its rule. Both can have a `=` in them.
+fn parts(pick: &str) -> Option<(&str, &str)> {
+    let mut splits = pick.match_indices('=').map(|(at, _)| (&pick[..at], &pick[at + 1..]));
+    splits.find(|(_, rule)| has_column(rule)).or(pick.rsplit_once('=')).filter(|_| !has_column(pick))
 }

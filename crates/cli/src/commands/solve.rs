@@ -67,7 +67,12 @@ impl Solve {
                 return no_solution::report(session, self.format, json!({ "solutions": [] }));
             };
             // The files come first, so that a closed pipe does not cost them.
-            self.out.write(&first, &export, solutions.unproved().is_some())?;
+            self.out.write(
+                &first,
+                &export,
+                session.specification.has_picks(),
+                solutions.unproved().is_some(),
+            )?;
             // Freeing a million names would only delay the exit.
             self.print(session, 1, &std::mem::ManuallyDrop::new(first.merges()))?;
 

@@ -39,6 +39,14 @@ fn answers_on_some_houses_set_the_others_right() {
 }
 
 #[test]
+fn picks_are_kept() {
+    let (sandbox, pick) = (answered(), "pick Person = latest(id);\n");
+    sandbox.write("s.lace", format!("{HOUSES}\n{pick}"));
+    sandbox.run("learn s.lace --decisions d.csv -o new/s.lace").exits(0);
+    assert!(sandbox.read("new/s.lace").ends_with(pick));
+}
+
+#[test]
 fn a_hard_rule_on_a_changed_score_is_pointed_out() {
     let sandbox = answered();
     let hard = "hard sure: Person(id: x) as s, Person(id: y) as t, alike(s, t) >= 50 => x = y;";

@@ -10,6 +10,7 @@ mod eval;
 mod explain;
 mod faults;
 mod freeze;
+mod golden;
 mod init;
 #[cfg(unix)]
 mod interview;

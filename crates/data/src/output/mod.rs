@@ -22,6 +22,10 @@ pub enum Output<'a> {
     Text(Box<dyn Fn(usize) -> &'a str + Send + Sync + 'a>),
     /// The numbers of a sheet's rows.
     Numbers(&'a Sheet),
+    /// A whole number for each row.
+    Counts(Vec<u32>),
+    /// A finite number for each row that has one.
+    Reals(Vec<Option<f64>>),
     /// Each row of a source that has one cell a row.
     Whole(Source<'a>),
     /// Values that were chosen from some sources.
@@ -58,7 +62,7 @@ pub fn set<'a>(values: &[&'a str]) -> Cow<'a, str> {
 
 impl<'a> Picked<'a> {
     /// The values in a row.
-    pub(crate) fn members(&self, row: usize) -> Vec<Cow<'a, str>> {
+    pub fn members(&self, row: usize) -> Vec<Cow<'a, str>> {
         match self.texts.get(row as u32) {
             "" => Vec::new(),
             list if self.sets && list.starts_with("[\"") => serde_json::from_str(list).unwrap_or_default(),
@@ -72,6 +76,8 @@ impl<'a> Output<'a> {
         match self {
             Output::Text(text) => text(row).into(),
             Output::Numbers(sheet) => sheet.number(row).to_string().into(),
+            Output::Counts(counts) => counts[row].to_string().into(),
+            Output::Reals(reals) => reals[row].map(|real| real.to_string()).unwrap_or_default().into(),
             Output::Whole(source) => source.code(row).map_or("", |code| source.spellings().get(code)).into(),
             Output::Picked(picked) => picked.texts.get(row as u32).into(),
         }

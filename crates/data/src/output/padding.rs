@@ -16,7 +16,7 @@ impl<'a> Padding<'a> {
         let sources = match output {
             Output::Whole(source) => std::slice::from_ref(source),
             Output::Picked(picked) => &picked.sources,
-            Output::Text(_) | Output::Numbers(_) => &[],
+            Output::Text(_) | Output::Numbers(_) | Output::Counts(_) | Output::Reals(_) => &[],
         };
         let stored = |source: &Source<'a>| {
             let source = *source;

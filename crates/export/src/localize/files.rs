@@ -9,7 +9,7 @@ use laceplus_data::{Staged, TableFormat, write_table};
 use laceplus_model::sets::sorted;
 use laceplus_model::{
     Diagnostic, Failure, Filter, FilterTerm, Formula, Function, Node, ReadOptions, Relation, Row, Source,
-    Spec, Table, Value, WordList,
+    Spec, Table, Value, ValueType, WordList,
 };
 use laceplus_store::{Database, Item};
 use serde::Serializer;
@@ -17,10 +17,16 @@ use serde::Serializer;
 use crate::names::Names;
 
 /// Writes the tables, the word lists, the listed similarities and the decisions, and makes `spec` read those files.
-pub fn write(db: &Database, spec: &mut Spec, staged: &mut Staged) -> Result<(), Failure> {
+/// Each table keeps its `undeclared` columns, under those headers.
+pub fn write(
+    db: &Database,
+    spec: &mut Spec,
+    undeclared: &[Vec<(usize, String)>],
+    staged: &mut Staged,
+) -> Result<(), Failure> {
     let mut files = Files { staged, names: Names::default() };
-    for (statement, table) in spec.tables.iter_mut().zip(&db.tables) {
-        files.table(db, statement, table)?;
+    for ((statement, table), undeclared) in spec.tables.iter_mut().zip(&db.tables).zip(undeclared) {
+        files.table(db, statement, table, undeclared)?;
     }
     let mut copies = BTreeMap::new();
     for list in spec.compared_word_lists().filter(|list| list.path().is_some()) {
@@ -62,8 +68,15 @@ impl Files<'_> {
         db: &Database,
         statement: &mut Table,
         table: &laceplus_store::Table,
+        undeclared: &[(usize, String)],
     ) -> Result<(), Failure> {
         let mut headers: Vec<String> = statement.columns.iter().map(|column| column.name.clone()).collect();
+        let mut others = Vec::new();
+        for (place, header) in undeclared {
+            let values = table.sheet.values(*place, ValueType::Text, &statement.source.options.missing)?;
+            others.push((values.canonical, &table.sheet.columns[*place].codes));
+            headers.push(header.clone());
+        }
         let mut names = Names::taken(headers.iter().map(String::as_str));
         // Without its number, a row of missing cells would be skipped, and later rows renumbered.
         headers.insert(0, names.fresh("row"));
@@ -80,7 +93,10 @@ impl Files<'_> {
             let Some(c) = place.checked_sub(1) else { return (line + 1).to_string().into() };
             let Some(row) = table.sheet.numbered(line + 1).map(Row::at) else { return "".into() };
             match table.columns.get(c) {
-                None => "yes".into(),
+                None => match others.get(c - table.columns.len()) {
+                    Some((values, codes)) => values.get(codes[row.index()]).into(),
+                    None => "yes".into(),
+                },
                 Some(column) if column.data[row].is_none() => "".into(),
                 Some(column) if column.holds_objects() => db.name(column.node(row)).into(),
                 Some(column) if statement.columns[c].formula.is_list() => {

@@ -5,6 +5,7 @@
 //! ordinary value, not even an equal one, and enter no similarity's corpus.
 
 mod files;
+mod picks;
 mod rewrite;
 
 use std::path::{Path, PathBuf};
@@ -43,10 +44,12 @@ pub fn localize(db: &Database, directory: &Path, inputs: &[PathBuf]) -> Result<P
         return Err(error.help("localize without --statistics").into());
     }
     refuse_lookalikes(&db.spec)?;
-    refuse_misread_cells(db)?;
-    let mut spec = rewrite::spec(db);
+    let picks = picks::Picks::new(db);
+    let ordered = sorted(rewrite::ordered_columns(&db.spec).into_iter().chain(picks.ordered));
+    refuse_misread_cells(db, &ordered)?;
+    let mut spec = Spec { picks: picks.statements, ..rewrite::spec(db, &ordered) };
     let mut staged = Staged::directory(directory, inputs)?;
-    files::write(db, &mut spec, &mut staged)?;
+    files::write(db, &mut spec, &picks.undeclared, &mut staged)?;
 
     let text = format!("{HEADER}{}", laceplus_syntax::print(&spec));
     // Short forms are written out and rules are added, so the text can outgrow a limit.
@@ -79,8 +82,8 @@ fn refuse_lookalikes(spec: &Spec) -> Result<(), Failure> {
 }
 
 /// A cell that its column's type cannot read stays text, and must do so under the type that is written out.
-fn refuse_misread_cells(db: &Database) -> Result<(), Failure> {
-    for TableColumn { table, column } in rewrite::ordered_columns(&db.spec) {
+fn refuse_misread_cells(db: &Database, ordered: &[TableColumn]) -> Result<(), Failure> {
+    for &TableColumn { table, column } in ordered {
         let (cells, declared) = (&db.tables[table].columns[column], &db.spec.tables[table].columns[column]);
         let mut texts = sorted(cells.all_own()).into_iter().map(|value| db.values.get(value));
         if let Some(text) = texts.find(|text| canonical(text, rewrite::canonical_type(cells.kind)) != *text) {

@@ -7,14 +7,14 @@ use laceplus_model::{
 };
 use laceplus_store::{Column, Content, Database, TableColumn};
 
-/// The rules Γ_V ∪ Γ_{Obj⇝Val} ∪ Γ_global, over tables of plain text, but for the columns that `<`
-/// compares. It still names the original files.
-pub fn spec(db: &Database) -> Spec {
+/// The rules Γ_V ∪ Γ_{Obj⇝Val} ∪ Γ_global, over tables of plain text, but for the columns that are
+/// `ordered`. It still names the original files.
+pub fn spec(db: &Database, ordered: &[TableColumn]) -> Spec {
     let mut spec = Spec { entities: Vec::new(), ..db.spec.clone() };
     for column in spec.tables.iter_mut().flat_map(|table| &mut table.columns) {
         column.kind = ColumnKind::Value(ValueType::Text);
     }
-    for TableColumn { table, column } in ordered_columns(&db.spec) {
+    for &TableColumn { table, column } in ordered {
         spec.tables[table].columns[column].kind =
             ColumnKind::Value(canonical_type(db.tables[table].columns[column].kind));
     }

@@ -15,8 +15,12 @@ __all__ = [
     "Solution",
     "Solutions",
     "Specification",
+    "cluster",
     "command",
     "draft",
+    "golden",
+    "history",
+    "merge_table",
     "panic_on_purpose",
     "save",
     "wind_down",
@@ -118,6 +122,12 @@ class Learner:
     def save_to(self, path: _Path, call: _Call) -> None: ...
     def refit(self, known: _Known, call: _Call) -> tuple[str, str]: ...
 
+def cluster(solution: Solution, object: str, call: _Call) -> str: ...
+def golden(
+    solution: Solution, entity: str, sources: bool, options: _Options, call: _Call
+) -> Frame: ...
+def history(solution: Solution, retired: bool, call: _Call) -> Frame: ...
+def merge_table(solution: Solution, call: _Call) -> Frame: ...
 def command(arguments: Sequence[str]) -> NoReturn: ...
 def draft(
     files: Sequence[_Path],

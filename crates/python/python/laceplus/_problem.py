@@ -40,6 +40,7 @@ class Problem:
         directory: Path | None = None,
         decisions: Any = None,
         tolerate: bool = False,
+        previous: Path | None = None,
         **settings: Unpack[Settings],
     ) -> None:
         """Read the data.
@@ -47,7 +48,8 @@ class Problem:
         `tables` has frames for some tables and listed similarities, by name. The others come from
         their files, which are beside the specification or in `directory`. `decisions` is a frame
         or a file with the columns `left`, `right` and `decision`, or a list of several. `tolerate`
-        exempts the violations of denials that hold before any merge.
+        exempts the violations of denials that hold before any merge. `previous` is a folder that
+        an earlier run wrote, whose cluster ids are kept.
         """
         self.spec, self._settings, self._has_warned = specification(spec), settings, False
         if tables is not None and not isinstance(tables, Mapping):
@@ -63,6 +65,7 @@ class Problem:
             "directory": self._directory,
             "decisions": _decisions(decisions),
             "tolerate": bool(tolerate),
+            "previous": previous,
         }
         self._native = _laceplus.Problem(self.spec._native, inputs, self._call({}))
 

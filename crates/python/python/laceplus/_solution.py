@@ -7,6 +7,7 @@ from collections.abc import Mapping
 from typing import TYPE_CHECKING, Any, Literal
 
 from . import _html, _laceplus
+from ._daily import Daily, Pick, options
 from ._evaluation import Evaluation, known
 from ._kinds import is_path
 from ._kinds.table import column
@@ -19,13 +20,11 @@ if TYPE_CHECKING:
 
     from ._problem import Problem
 
-Pick = str | Mapping[str, str] | None
-
 # A notebook shows so many groups, and so many members of each.
 _GROUPS, _MEMBERS = 10, 8
 
 
-class Solution:
+class Solution(Daily):
     """One solution of a problem."""
 
     problem: Problem
@@ -58,14 +57,15 @@ class Solution:
         return given.widened([(place, column(native, place)) for place in added])
 
     def _clustered(self, table: str) -> tuple[_laceplus.Frame, list[int], int | None]:
-        return self._native.clustered(table, _options(), self.problem._call(UNLIMITED))
+        return self._native.clustered(table, options(), self.problem._call(UNLIMITED))
 
     def merged(self, table: str, *, pick: Pick = None) -> Any:
         """A table with one row for each entity, and with cluster ids in place of all ids.
 
-        `pick` says how a row gets its values: "most-frequent", "longest", "first" or "all". It is
-        one rule, or a dict of rules by column, where "*" stands for all other columns. A column
-        that can hold sets of values has lists.
+        `pick` says how a row gets its values: "most-frequent", "longest", "first", "all",
+        "least", "greatest", "latest:COLUMN", "earliest:COLUMN" or "prefer:COLUMN=a,b". It is one
+        rule, or a dict of rules by column, where "*" stands for all other columns and "a,b" for
+        two that come from one row. A column that can hold sets of values has lists.
         """
         if isinstance(pick, Mapping):
             is_whole = tuple(f"{name}." for name in self.problem.spec.tables)
@@ -73,7 +73,7 @@ class Solution:
                 name if name == "*" or str(name).startswith(is_whole) else f"{table}.{name}": rule
                 for name, rule in pick.items()
             }
-        native = self._native.merged(table, _options(pick), self.problem._call(UNLIMITED))
+        native = self._native.merged(table, options(pick), self.problem._call(UNLIMITED))
         given = self.problem._tables.get(table)
         return given.typed(native) if given else self.problem._maker(native)
 
@@ -84,14 +84,20 @@ class Solution:
         format: Literal["csv", "parquet", "typed-parquet"] = "csv",
         pick: Pick = None,
         raw: bool = False,
+        golden: bool = False,
+        sources: bool = False,
+        merges: bool = False,
+        fresh_ids: bool = False,
     ) -> None:
         """Write every table, clustered and merged, and `solution.json`, whole or not at all.
 
         `pick` names its columns as "Table.column". With `raw`, cells that a spreadsheet would run
-        as formulas are not escaped.
+        as formulas are not escaped. `golden`, `sources` and `merges` add those tables. A folder
+        with lasting ids needs a problem with `previous`, or else `fresh_ids`, which gives them up.
         """
-        options = _options(pick) | {"format": format, "raw": bool(raw)}
-        self._native.write(directory, options, self.problem._call(UNLIMITED))
+        added = {"golden": golden, "sources": sources, "merges": merges}
+        chosen = options(pick, format=format, raw=raw, fresh_ids=fresh_ids, **added)
+        self._native.write(directory, chosen, self.problem._call(UNLIMITED))
 
     def save(self, path: Path) -> None:
         """Write the solution file alone, which `Problem.verify` reads."""
@@ -188,9 +194,3 @@ class Solutions:
     def count(self) -> int:
         """Their exact number. This never lists the combinations of independent components."""
         return math.prod(self._native.count())
-
-
-def _options(pick: Pick = None) -> dict[str, Any]:
-    rules = {"*": pick} if isinstance(pick, str) else pick or {}
-    picks = [(None if name == "*" else name, rule) for name, rule in rules.items()]
-    return {"format": "csv", "raw": False, "picks": picks}

@@ -12,6 +12,7 @@ mod head;
 mod literals;
 mod measures;
 mod options;
+mod picks;
 mod reach;
 mod related;
 mod score_tests;
@@ -48,6 +49,7 @@ pub(crate) fn file(file: &File, findings: &mut Findings) -> (Spec, Vec<Token>) {
     checker.scores();
     checker.spec.decisions = file.decisions.iter().map(|source| checker.source(source)).collect();
     checker.statements();
+    checker.picks();
     // Which entities can meet is known only when every rule is.
     if checker.findings.errors() == 0 {
         reach::warn_of_idle_statements(&checker.spec, checker.findings);

@@ -3,6 +3,7 @@
 mod body;
 mod definition;
 mod formula;
+mod pick;
 mod score;
 mod table;
 
@@ -33,6 +34,7 @@ pub fn print(spec: &Spec) -> String {
         rules(spec, &names),
         denials(spec, &names),
         queries(spec, &names),
+        spec.picks.iter().map(|declared| pick::statement(declared, spec)).collect(),
     ];
     let filled = sections.iter().filter(|statements| !statements.is_empty());
     filled.map(|statements| statements.join(";\n") + ";\n").collect::<Vec<_>>().join("\n")

@@ -10,7 +10,7 @@ use super::scan::lexemes;
 use crate::findings::{Findings, error};
 use crate::tree::{
     Argument, Call, Column, ColumnType, Condition, Expression, File, Filter, Form, Formula, Literal, Part,
-    Relation, RowTest, Setting, Side, Similarity, Source, Statement, Table, Test, Token,
+    Pick, Relation, RowTest, Setting, Side, Similarity, Source, Statement, Table, Test, Token,
 };
 
 pub(super) type Pair<'a> = pest::iterators::Pair<'a, Rule>;
@@ -62,6 +62,14 @@ impl Builder<'_> {
             Rule::entities => file.entities.extend(self.tokens(children.take(Rule::names)?)),
             Rule::decisions => file.decisions.push(self.source(children.take(Rule::source)?)?),
             Rule::score => file.scores.push(self.score(children, span)?),
+            Rule::pick => {
+                let (table, rule) = (self.name(&mut children)?, self.formula(children.take(Rule::formula)?)?);
+                let columns = match children.take(Rule::names) {
+                    Some(names) => self.tokens(names),
+                    None => Vec::from_iter(self.name(&mut children)),
+                };
+                file.picks.push(Pick { table, columns, rule, span });
+            }
             Rule::table => {
                 children.take(Rule::kw_table)?;
                 let name = self.name(&mut children)?;

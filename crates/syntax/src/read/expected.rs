@@ -8,8 +8,8 @@ use super::scan::{Kind, Lexeme, lexemes};
 use crate::findings::error;
 use crate::names::{list, suggest_or};
 
-pub(super) const STATEMENT_WORDS: [&str; 9] =
-    ["entity", "table", "similarity", "score", "hard", "soft", "deny", "query", "decisions"];
+pub(super) const STATEMENT_WORDS: [&str; 10] =
+    ["entity", "table", "similarity", "score", "hard", "soft", "deny", "query", "decisions", "pick"];
 
 /// The furthest place that pest reached, and the rules that it tried there.
 pub(super) struct Stuck {
@@ -116,6 +116,7 @@ impl Stuck {
             "," if self.could_end() && matches!(keyword, "hard" | "soft") => {
                 "a rule merges one pair; write a rule for each"
             }
+            "-" if keyword == "pick" && before == "most" => "write `most_frequent`",
             "==" => "write `=`",
             "," if keyword == "similarity" && before.ends_with(|last: char| last.is_ascii_digit()) => {
                 "write a number with a decimal point, and join tests with `and` or `or`"
@@ -189,6 +190,9 @@ fn example(keyword: &str) -> &'static str {
             "a score looks like `score same(Person): born: 6 if a = b else -3, name: 4 * jaro(a, b) - 2;`"
         }
         "decisions" => "decisions are read with `decisions from \"decisions.csv\";`",
+        "pick" => {
+            "a pick looks like `pick Author.name = longest;` or `pick Author(street, zip) = latest(updated);`"
+        }
         "deny" => "a denial looks like `deny two_names: Author(x, m), Author(x, n), m != n;`",
         "query" => "a query looks like `query names(x, n): Author(x, n);`",
         _ => "a rule looks like `soft same_name: Author(x, n), Author(y, n) => x = y;`",

@@ -122,7 +122,7 @@ impl Reader<'_> {
             for lexeme in lexemes(self.text, line_start..line_start + line.len()) {
                 let (at, written) = (lexeme.span.start, &self.text[lexeme.span.clone()]);
                 if at == start {
-                    declares = !["hard", "soft", "deny", "query"].contains(&written);
+                    declares = !["hard", "soft", "deny", "query", "pick"].contains(&written);
                 } else if at == line_start && STATEMENT_WORDS.contains(&written) {
                     let named = self.text[lexeme.span.end..].starts_with(' ');
                     if named && (at >= fault || self.is_statement(at)) {

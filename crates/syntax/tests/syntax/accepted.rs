@@ -10,6 +10,11 @@ use crate::{SCHEMA, checked, codes, manual_examples};
 
 /// Statements after the schema, and how they are printed.
 pub const EXPANSIONS: &[(&str, &str)] = &[
+    ("pick A(u) = most_frequent;", "pick A.u = most_frequent;"),
+    ("pick A(u, `e-mail`) = latest(`last seen`);", "pick A(u, `e-mail`) = latest(`last seen`);"),
+    (r#"pick B = prefer(table, "B", 7);"#, r#"pick B = prefer(table, "B", "7");"#),
+    ("pick A.pick = earliest(earliest);", "pick A.pick = earliest(earliest);"),
+    ("deny pick: A(u: pick, v: pick);", "deny pick: A(u: pick, v: pick);"),
     ("deny d: A(x, _m, _), present(x);", "deny d: A(id: x), present(x);"),
     ("deny d: A(_, m, n), m = n;", "deny d: A(u: m, v: m);"),
     ("deny d: A(_, m, m), m = \" e\u{301} \", present(m);", "deny d: A(u: \"é\", v: \"é\");"),

@@ -12,6 +12,13 @@ pub const FAULTS: &[(&str, &str)] = &[
     ("table T(``) from \"t\";", "syntax"),
     (r#"table T(a) from "C:\new\data.csv";"#, "escape"),
     ("deny d: A(_, m, _), m;", "syntax"),
+    // Picks
+    ("pick A.u = most-frequent;", "syntax"),
+    ("pick Z.u = longest;", "unknown-table"),
+    ("pick A.u = lognest; pick A.v = latest; pick A = first(u);", "pick pick pick"),
+    (r#"pick A.u = prefer(v); pick A.v = prefer(u, crm); pick A = latest("u");"#, "pick pick pick"),
+    ("pick A(u, v) = all;", "pick"),
+    ("pick A(u, v) = first; pick A.v = all; pick A = all; pick A = first;", "duplicate duplicate"),
     // Declarations
     ("entity p;", "duplicate"),
     ("entity `a:b`;", "entity-name"),

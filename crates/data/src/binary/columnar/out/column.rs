@@ -3,7 +3,7 @@
 use std::ops::Range;
 use std::sync::Arc;
 
-use arrow_array::{ArrayRef, Int64Array, ListArray, StringArray};
+use arrow_array::{ArrayRef, Float64Array, Int64Array, ListArray, StringArray};
 use arrow_buffer::OffsetBuffer;
 use arrow_schema::{ArrowError, DataType, Field};
 use foldhash::{HashMap, HashMapExt};
@@ -37,6 +37,16 @@ impl<'a> Column<'a> {
                 Box::new(move |rows| {
                     Ok(Arc::new(rows.map(|row| sheet.number(row) as i64).collect::<Int64Array>()))
                 }),
+            ),
+            Output::Counts(counts) => own(
+                DataType::Int64,
+                Box::new(move |rows| {
+                    Ok(Arc::new(rows.map(|row| i64::from(counts[row])).collect::<Int64Array>()))
+                }),
+            ),
+            Output::Reals(reals) => own(
+                DataType::Float64,
+                Box::new(move |rows| Ok(Arc::new(reals[rows].iter().collect::<Float64Array>()))),
             ),
             Output::Whole(source) => {
                 let cells = Cells::new(vec![source]);
