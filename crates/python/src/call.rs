@@ -129,6 +129,16 @@ impl Call {
         outcome.map_err(|panic| error::bug(py, &*panic))?.map_err(|cause| error::raised(py, &cause))
     }
 
+    /// Does some work without the GIL on the calling thread. It must be brief, and must use no pool.
+    pub fn run_here<T: Send>(
+        &self,
+        py: Python<'_>,
+        work: impl FnOnce(&Run) -> Result<T, Error> + Send,
+    ) -> PyResult<T> {
+        let outcome = py.detach(|| catch_unwind(AssertUnwindSafe(|| work(&self.run))));
+        outcome.map_err(|panic| error::bug(py, &*panic))?.map_err(|cause| error::raised(py, &cause))
+    }
+
     fn wait<T: Send>(&self, py: Python<'_>, result: &mut Receiver<T>, shown: &mut String) -> PyResult<T> {
         let started = Instant::now();
         loop {

@@ -6,6 +6,7 @@ mod daily;
 mod error;
 mod frame;
 mod learner;
+mod lookup;
 mod problem;
 mod solution;
 mod specification;
@@ -25,6 +26,7 @@ fn _laceplus(module: &Bound<'_, PyModule>) -> PyResult<()> {
     module.add("VERSION", env!("CARGO_PKG_VERSION"))?;
     module.add_class::<frame::Frame>()?;
     module.add_class::<learner::Learner>()?;
+    module.add_class::<lookup::Lookup>()?;
     module.add_class::<problem::Problem>()?;
     module.add_class::<solution::Solution>()?;
     module.add_class::<solution::Solutions>()?;

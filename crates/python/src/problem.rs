@@ -41,6 +41,8 @@ struct Inputs<'py> {
     frames: Vec<(String, PyRef<'py, Frame>)>,
     directory: PathBuf,
     decisions: Vec<Source<'py>>,
+    skip_gone: bool,
+    statistics: Option<PathBuf>,
     tolerate: bool,
     previous: Option<PathBuf>,
 }
@@ -73,6 +75,7 @@ impl Problem {
     fn new(py: Python<'_>, specification: &Specification, inputs: Inputs, call: Call) -> PyResult<Problem> {
         let mut data = Data::new().directory(inputs.directory).tolerate(inputs.tolerate).types(true);
         data = inputs.previous.into_iter().fold(data, Data::previous);
+        data = inputs.statistics.into_iter().fold(data.skip_gone(inputs.skip_gone), Data::statistics);
         data = inputs.frames.iter().fold(data, |data, (name, frame)| data.frame(name, frame.0.clone()));
         data = inputs.decisions.into_iter().fold(data, |data, source| match source {
             Source::File(path) => data.decisions(path),
@@ -196,6 +199,15 @@ impl Problem {
 
     fn localize(&self, py: Python<'_>, directory: PathBuf, call: Call) -> PyResult<PathBuf> {
         self.task(py, &call, |problem, _| problem.localize(directory))
+    }
+
+    /// The text of a file of statistics.
+    fn statistics(&self, py: Python<'_>, call: Call) -> PyResult<String> {
+        self.task(py, &call, |problem, _| Ok(problem.statistics().to_json()))
+    }
+
+    fn lasting_name(&self, py: Python<'_>, name: &str) -> PyResult<String> {
+        py.detach(|| self.0.lasting_name(name)).map_err(|cause| error::raised(py, &cause))
     }
 
     /// For each name, the columns and values of each of its records, as JSON.

@@ -10,6 +10,7 @@ use serde_json::json;
 use crate::call::{Call, lock};
 use crate::error;
 use crate::frame::Frame;
+use crate::lookup::Lookup;
 use crate::problem::{Groups, groups};
 use crate::tied::Tied;
 use crate::truth::{self, Known};
@@ -147,6 +148,11 @@ impl Solution {
         self.task(py, &call, move |solution, warnings| {
             solution.write_with_warnings(directory, &export).map(|found| warnings.extend(found))
         })
+    }
+
+    fn lookup(&self, py: Python<'_>, call: Call) -> PyResult<Lookup> {
+        let tied = self.0.clone();
+        call.run(py, move |run| Ok(Lookup(tied.sibling(tied.value.with_run(run).lookup()?).into())))
     }
 
     /// The text of a solution file.

@@ -29,6 +29,7 @@ from ._errors import (
 from ._evaluation import Evaluation, Score
 from ._frame import Frame
 from ._learner import Learner
+from ._lookup import Lookup
 from ._problem import Problem
 from ._results import Check, Conflict, Explanation, Merges, Report, Verdict
 from ._settings import Settings
@@ -51,6 +52,7 @@ __all__ = [
     "LaceWarning",
     "Learner",
     "LimitError",
+    "Lookup",
     "Merges",
     "Problem",
     "Report",

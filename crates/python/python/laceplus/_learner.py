@@ -64,7 +64,8 @@ class Learner:
         if word not in _SAME:
             raise InputError(f'the decision {decision!r} is not "accept", "reject" or "unsure"')
         self._native.answer(a, b, _SAME[word], self._problem._call(UNLIMITED))
-        self._answers.append({"left": a, "right": b, "decision": word})
+        left, right = map(self._problem.lasting_name, (a, b))
+        self._answers.append({"left": left, "right": right, "decision": word})
 
     def undo(self) -> tuple[str, str] | None:
         """Take back the last answer, and give its pair."""

@@ -39,6 +39,8 @@ class Problem:
         *,
         directory: Path | None = None,
         decisions: Any = None,
+        skip_gone: bool = False,
+        statistics: Path | None = None,
         tolerate: bool = False,
         previous: Path | None = None,
         **settings: Unpack[Settings],
@@ -49,7 +51,8 @@ class Problem:
         their files, which are beside the specification or in `directory`. `decisions` is a frame
         or a file with the columns `left`, `right` and `decision`, or a list of several. `tolerate`
         exempts the violations of denials that hold before any merge. `previous` is a folder that
-        an earlier run wrote, whose cluster ids are kept.
+        an earlier run wrote, whose cluster ids are kept. `skip_gone` skips, with a warning, the
+        decisions whose record is gone. `statistics` is a file that `freeze` wrote.
         """
         self.spec, self._settings, self._has_warned = specification(spec), settings, False
         if tables is not None and not isinstance(tables, Mapping):
@@ -64,6 +67,8 @@ class Problem:
             "frames": [(name, table.native) for name, table in self._tables.items()],
             "directory": self._directory,
             "decisions": _decisions(decisions),
+            "skip_gone": bool(skip_gone),
+            "statistics": statistics,
             "tolerate": bool(tolerate),
             "previous": previous,
         }
@@ -208,6 +213,18 @@ class Problem:
         """
         learner = self.learner(**settings)
         return learner.learn(truth, truth_clusters=truth_clusters, **settings) if learner else None
+
+    def freeze(self, path: Path) -> None:
+        """Save the rows' TF-IDF weights, frequencies, day orders and decimal marks.
+
+        Given as `statistics`, they keep new rows from changing the scores of old pairs.
+        """
+        call = self._call(UNLIMITED)
+        _laceplus.save(path, self._native.statistics(call), self._native.files(), call)
+
+    def lasting_name(self, name: str) -> str:
+        """A name for a cell or a `= row` object that does not move when rows do, for decisions."""
+        return self._native.lasting_name(name)
 
     def __repr__(self) -> str:
         return f"<laceplus.Problem of {', '.join(self.spec.tables) or 'no table'}>"

@@ -11,6 +11,7 @@ from ._daily import Daily, Pick, options
 from ._evaluation import Evaluation, known
 from ._kinds import is_path
 from ._kinds.table import column
+from ._lookup import Lookup
 from ._results import Explanation, Merges, Report
 from ._settings import UNLIMITED, Settings, whole
 from ._specification import Path
@@ -104,6 +105,10 @@ class Solution(Daily):
         call = self.problem._call(UNLIMITED)
         text = self._native.file(self._is_cut_off, call)
         _laceplus.save(path, text, self.problem._native.files(), call)
+
+    def lookup(self, **settings: Unpack[Settings]) -> Lookup:
+        """Index it for looking up new records. That takes a while, so keep the result."""
+        return Lookup(self.problem, self._native.lookup(self.problem._call(settings)))
 
     def explain(self, a: str, b: str, **settings: Unpack[Settings]) -> Explanation:
         """Why it merges two objects or two cells, or why it does not."""
