@@ -84,6 +84,11 @@ impl<'a> Climb<'a, '_> {
         self.state.map_or_else(|| self.column.own(row), |state| self.column.values(row, state))
     }
 
+    /// Reads the cells of some rows in a loop whose cache misses overlap.
+    fn fetch(&self, rows: &[(Row, i64)]) {
+        std::hint::black_box(rows.iter().fold(0, |all, &(row, _)| all ^ self.column.data[row].get()));
+    }
+
     fn count(&self, value: Value) -> f64 {
         self.family.slot(value).map_or(0, |slot| self.postings.count(slot)) as f64
     }
@@ -201,6 +206,7 @@ impl<'r> Overlay<'_, 'r> {
         let hides_weight = |climb: &Climb| climb.unlisted < climb.cap();
         climbs.sort_by_key(|climb| climb.unlisted);
         for climb in climbs.iter().filter(|climb| hides_weight(climb)) {
+            climb.fetch(&found);
             found.retain_mut(|(row, excess)| {
                 let values = climb.values(*row);
                 *excess += climb.glanced(*row, values) - climb.gained(values);
@@ -210,6 +216,7 @@ impl<'r> Overlay<'_, 'r> {
         climbs.sort_by_key(|climb| Reverse(climb.unlisted - db.scores[test.score].least(climb.item)));
         for climb in &climbs {
             let mut weights = HashMap::new();
+            climb.fetch(&found);
             found.retain_mut(|(row, excess)| {
                 let values = climb.values(*row);
                 let before =
