@@ -25,6 +25,7 @@ from parts import (
     customers,
     daily,
     dense,
+    lookup,
     similarity,
     splink,
     tables,
@@ -46,11 +47,12 @@ PARTS: dict[str, tuple[Callable[[Session], Section], list[str]]] = {
     "accuracy": (accuracy.run, []),
     "customers": (customers.run, []),
     "daily": (daily.run, []),
+    "lookup": (lookup.run, []),
     "huge": (customers.huge, []),
     "contested": (contested.run, ["transactions", "abt-buy"]),
 }
 # The parts that take long, and run only when they are named.
-LONG = ["accuracy", "customers", "daily", "huge", "contested"]
+LONG = ["accuracy", "customers", "daily", "lookup", "huge", "contested"]
 
 
 def listed(text: str) -> list[str]:
@@ -132,9 +134,10 @@ def parse() -> argparse.Namespace:
     return arguments
 
 
-def build() -> Path:
+def build(with_module: bool) -> Path:
     """Build the release binary. Cargo says where it is, as the target folder can be moved."""
     command = ["cargo", "build", "--release", "-p", "laceplus-cli"]
+    command += ["-p", "laceplus-python"] if with_module else []
     command.append("--message-format=json-render-diagnostics")
     done = subprocess.run(command, cwd=ROOT, stdout=subprocess.PIPE, check=True)
     programs = (json.loads(line).get("executable") for line in done.stdout.splitlines())
@@ -152,7 +155,7 @@ def machine() -> str:
 def benchmark(arguments: argparse.Namespace, scratch: Path) -> bool:
     """Run the parts, printing each as it ends, and say whether all results were right."""
     session = Session(
-        binary=(arguments.binary or build()).resolve(),
+        binary=(arguments.binary or build("lookup" in arguments.only)).resolve(),
         data=arguments.data.resolve(),
         scratch=scratch,
         repeat=arguments.repeat,
