@@ -25,6 +25,7 @@ from parts import (
     customers,
     daily,
     dense,
+    frames,
     lookup,
     similarity,
     splink,
@@ -47,12 +48,13 @@ PARTS: dict[str, tuple[Callable[[Session], Section], list[str]]] = {
     "accuracy": (accuracy.run, []),
     "customers": (customers.run, []),
     "daily": (daily.run, []),
+    "frames": (frames.run, []),
     "lookup": (lookup.run, []),
     "huge": (customers.huge, []),
     "contested": (contested.run, ["transactions", "abt-buy"]),
 }
 # The parts that take long, and run only when they are named.
-LONG = ["accuracy", "customers", "daily", "lookup", "huge", "contested"]
+LONG = ["accuracy", "customers", "daily", "frames", "lookup", "huge", "contested"]
 
 
 def listed(text: str) -> list[str]:
@@ -93,7 +95,7 @@ def parse() -> argparse.Namespace:
         type=seeds,
         default=[1, 5],
         metavar="SEED,...",
-        help="for customers, daily and huge, the seeds of the generated files (default: 1,5)",
+        help="for the parts on customers, the seeds of their files (default: 1,5)",
     )
     option("--binary", type=Path, metavar="PATH", help="measure this, and build nothing")
     option(
@@ -154,8 +156,9 @@ def machine() -> str:
 
 def benchmark(arguments: argparse.Namespace, scratch: Path) -> bool:
     """Run the parts, printing each as it ends, and say whether all results were right."""
+    needs_module = not {"frames", "lookup"}.isdisjoint(arguments.only)
     session = Session(
-        binary=(arguments.binary or build("lookup" in arguments.only)).resolve(),
+        binary=(arguments.binary or build(needs_module)).resolve(),
         data=arguments.data.resolve(),
         scratch=scratch,
         repeat=arguments.repeat,

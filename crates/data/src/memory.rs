@@ -24,7 +24,8 @@ pub enum Memory {
 impl Memory {
     /// Reads all its columns. Messages call it `name`.
     pub fn read(&self, name: &str, options: &ReadOptions) -> Result<Sheet, Vec<DataError>> {
-        self.sheet(&Request { origin: name, ..Request::new(options, &[], Keep::All) })
+        // As with a file about which nothing is known, no column has to be fit to hold values.
+        self.sheet(&Request { origin: name, may_lack_header: true, ..Request::new(options, &[], Keep::All) })
     }
 
     pub(crate) fn sheet(&self, request: &Request<'_>) -> Result<Sheet, Vec<DataError>> {

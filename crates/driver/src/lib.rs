@@ -14,6 +14,7 @@ use std::ops::Not;
 
 pub use decode::{answer, node, number};
 pub use space::Space;
+pub use worker::wait_until_idle;
 
 /// A ground term.
 #[derive(Clone, Debug, PartialEq, Eq, PartialOrd, Ord)]

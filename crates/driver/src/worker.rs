@@ -20,6 +20,8 @@ pub const POLL: Duration = Duration::from_millis(10);
 /// Clingo recurses along its dependency graphs. Only the pages that it touches are ever resident.
 const STACK: usize = 256 << 20;
 
+static FIRST: OnceLock<Queue> = OnceLock::new();
+
 pub fn next_id() -> u64 {
     static NEXT: AtomicU64 = AtomicU64::new(0);
     NEXT.fetch_add(1, Relaxed)
@@ -27,12 +29,20 @@ pub fn next_id() -> u64 {
 
 /// Queues a job. If the thread is gone the job is dropped, which its caller sees.
 pub fn send(job: Job) {
-    static FIRST: OnceLock<Queue> = OnceLock::new();
     let mut queue = FIRST.get_or_init(Queue::start);
     while queue.process != std::process::id() {
         queue = queue.forked.get_or_init(|| Queue::start().into());
     }
     _ = queue.jobs.send(job);
+}
+
+/// Waits for the jobs that are queued to end, and says whether they did in time.
+pub fn wait_until_idle(patience: Duration) -> bool {
+    let mut queues = std::iter::successors(FIRST.get(), |queue| queue.forked.get().map(Box::as_ref));
+    let Some(queue) = queues.find(|queue| queue.process == std::process::id()) else { return true };
+    let (reply, ended) = channel();
+    _ = queue.jobs.send(Box::new(move |_| _ = reply.send(())));
+    ended.recv_timeout(patience) != Err(RecvTimeoutError::Timeout)
 }
 
 /// A fork copies no thread, so each process has a queue of its own. No lock guards them, as a fork could copy it held.

@@ -79,7 +79,7 @@ pub use lookup::{Lookup, NewRecords};
 pub use output::{OutputFile, abandon_writes, visible};
 pub use pick::{Choice, Pick};
 pub use problem::Problem;
-pub use run::{Run, Stage};
+pub use run::{Run, Stage, wait_for_clingo};
 pub use solution::{Count, Gap, Prefer, Solution, Solutions};
 pub use solution_file::{Fingerprint, SolutionFile};
 pub use specification::Specification;

@@ -143,3 +143,11 @@ impl Run {
         self.install(work).map_err(Error::from_halt)
     }
 }
+
+/// Waits for clingo to end the work that it has, and says whether it did within this time.
+///
+/// Call it before the process exits, if a limit or a flag has just stopped a task: clingo may still be winding down, and
+/// crashes if its globals are destroyed under it.
+pub fn wait_for_clingo(patience: Duration) -> bool {
+    laceplus_driver::wait_until_idle(patience)
+}

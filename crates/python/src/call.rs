@@ -4,9 +4,9 @@
 //! global pool is never started. A call that must stop sets its flag and walks away.
 
 use std::panic::{AssertUnwindSafe, catch_unwind};
-use std::sync::atomic::{AtomicBool, AtomicUsize, Ordering::SeqCst};
+use std::sync::atomic::{AtomicBool, Ordering::SeqCst};
 use std::sync::mpsc::{Receiver, RecvTimeoutError, channel};
-use std::sync::{Arc, Mutex, MutexGuard, PoisonError};
+use std::sync::{Arc, Mutex, MutexGuard, PoisonError, Weak};
 use std::time::{Duration, Instant};
 
 use laceplus::{Diagnostic, Error, Limit, Run};
@@ -26,8 +26,11 @@ const QUIET: Duration = Duration::from_millis(500);
 /// That of a main thread, on which the command parses.
 const STACK: usize = 8 << 20;
 
-/// How many calls have work under way.
-static WORKING: AtomicUsize = AtomicUsize::new(0);
+/// How long the process waits for clingo as it ends.
+const LAST_WAIT: Duration = Duration::from_secs(10);
+
+/// The flags of the calls whose work may be under way. Only a thread that has the GIL locks it, so no fork copies it held.
+static FLAGS: Mutex<Vec<Weak<AtomicBool>>> = Mutex::new(Vec::new());
 
 /// What `laceplus._settings` has checked.
 #[derive(FromPyObject)]
@@ -61,6 +64,10 @@ impl FromPyObject<'_, '_> for Call {
     fn extract(settings: Borrowed<'_, '_, PyAny>) -> PyResult<Call> {
         let settings: Settings = settings.extract()?;
         let (cancel, status) = (Arc::<AtomicBool>::default(), Arc::<Mutex<[String; 2]>>::default());
+        let mut flags = lock(&FLAGS);
+        flags.retain(|flag| flag.strong_count() > 0);
+        flags.push(Arc::downgrade(&cancel));
+        drop(flags);
         let note = |at: usize| {
             let status = status.clone();
             move |words: &str| words.clone_into(&mut lock(&status)[at])
@@ -109,11 +116,9 @@ impl Call {
         let pool = ThreadPoolBuilder::new().num_threads(self.threads).stack_size(STACK).build();
         let pool = pool.map_err(|cause| error::internal(py, format!("cannot start a thread: {cause}")))?;
         let ((reply, mut result), run) = (channel(), self.run.clone());
-        WORKING.fetch_add(1, SeqCst);
         pool.spawn(move || {
             let mut warnings = Vec::new();
             let outcome = catch_unwind(AssertUnwindSafe(|| work(&run, &mut warnings)));
-            WORKING.fetch_sub(1, SeqCst);
             _ = reply.send((outcome, warnings));
         });
         let mut shown = String::new();
@@ -181,12 +186,16 @@ fn resident() -> u64 {
     memory_stats::memory_stats().map_or(0, |used| used.physical_mem as u64)
 }
 
-/// Removes the unfinished files of work that is still under way, as the interpreter ends.
-#[pyfunction]
-pub fn wind_down(py: Python<'_>) {
-    if WORKING.load(SeqCst) > 0 {
-        py.detach(laceplus::abandon_writes);
+/// Stops the work of daemon threads and of interrupted calls, once the interpreter has ended and before the process does.
+#[expect(unsafe_code, reason = "the hooks of `atexit` run while Python's threads still do")]
+pub fn wind_down_at_exit(_: Python<'_>) {
+    extern "C" fn wind_down() {
+        lock(&FLAGS).iter().filter_map(Weak::upgrade).for_each(|flag| flag.store(true, SeqCst));
+        laceplus::abandon_writes();
+        laceplus::wait_for_clingo(LAST_WAIT);
     }
+    // SAFETY: this thread has the GIL, and the function calls nothing of Python's.
+    unsafe { pyo3::ffi::Py_AtExit(Some(wind_down)) };
 }
 
 /// For the tests, as no input is known to cause a panic.

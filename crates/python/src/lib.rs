@@ -23,6 +23,7 @@ fn command(py: Python<'_>, arguments: Vec<std::ffi::OsString>) {
 
 #[pymodule]
 fn _laceplus(module: &Bound<'_, PyModule>) -> PyResult<()> {
+    call::wind_down_at_exit(module.py());
     module.add("VERSION", env!("CARGO_PKG_VERSION"))?;
     module.add_class::<frame::Frame>()?;
     module.add_class::<learner::Learner>()?;
@@ -32,7 +33,6 @@ fn _laceplus(module: &Bound<'_, PyModule>) -> PyResult<()> {
     module.add_class::<solution::Solutions>()?;
     module.add_class::<specification::Specification>()?;
     module.add_function(wrap_pyfunction!(call::panic_on_purpose, module)?)?;
-    module.add_function(wrap_pyfunction!(call::wind_down, module)?)?;
     module.add_function(wrap_pyfunction!(command, module)?)?;
     module.add_function(wrap_pyfunction!(daily::cluster, module)?)?;
     module.add_function(wrap_pyfunction!(daily::golden, module)?)?;

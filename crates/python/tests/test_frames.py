@@ -38,7 +38,7 @@ KINDS: dict[str, Callable[[Any], Any]] = {
     "table": lambda table: table,
     "batch": lambda table: pa.record_batch(table.to_pydict(), schema=table.schema),
     "reader": lambda table: table.to_reader(),
-    "duckdb": lambda table: duckdb.connect().from_arrow(table),
+    "duckdb": duckdb.from_arrow,
     "stream": Stream,
     "frame": laceplus.Frame,
     "columns": lambda table: table.to_pydict(),
@@ -291,6 +291,17 @@ def test_column_labels_of_any_type(labels: Any) -> None:
     assert groups(result["cluster"]) == [[0, 2]]
     assert list(result.columns[:2]) == list(labels)
     assert result.iloc[:, :2].to_numpy().tolist() == frame.to_numpy().tolist()
+
+
+@pytest.mark.parametrize("empty", [pd.DataFrame(), pl.DataFrame(), pa.table({}), {}])
+def test_a_frame_without_columns_gets_one(empty: Any) -> None:
+    assert cells(laceplus.dedupe(empty)) == {"cluster": []}
+
+
+def test_a_column_unfit_for_values_is_left_out() -> None:
+    frame = {"scan": ["x" * 2_000_000] * 2, " name ": ["Acme Ltd", "ACME LTD"]}
+    result = laceplus.dedupe(frame)
+    assert groups(result.pop("cluster")) == [[0, 1]] and result == frame
 
 
 def test_the_types_of_polars_alone() -> None:

@@ -52,6 +52,19 @@ def test_ctrl_c_leaves_a_module_that_works() -> None:
     assert printed.split() == ["interrupted", "2", "interrupted", "2", "700"]
 
 
+def test_the_interpreter_ends_well_while_clingo_works() -> None:
+    script(f"""
+        import threading
+        import laceplus
+
+        problem = laceplus.Problem(laceplus.Specification({SAME_NAME.text!r}), {CROWD})
+        grounds = threading.Event()
+        settings = {ENDLESS} | {{"progress": lambda line: "clingo" in line and grounds.set()}}
+        threading.Thread(target=problem.solve, kwargs=settings, daemon=True).start()
+        grounds.wait()
+    """)
+
+
 @pytest.mark.parametrize("limit", [{"time_limit": 0.3}, {"memory_limit": "20M"}])
 def test_a_limit_stops_clingo(limit: Any) -> None:
     with pytest.raises(laceplus.LimitError) as caught:

@@ -215,7 +215,7 @@ def test_the_stubs_fit_the_module(tmp_path: Path) -> None:
         "[mypy]\nno_site_packages = true\nignore_missing_imports = true\nignore_errors = true"
     )
     (tmp_path / "mypy.ini").write_text(f"{settings}\nmypy_path = {ROOT}/crates/python/python")
-    line = ["-m", "mypy.stubtest", "laceplus._laceplus", "--mypy-config-file", "mypy.ini"]
+    line = ["-m", "mypy.stubtest", "laceplus", "--mypy-config-file", "mypy.ini"]
     subprocess.run([sys.executable, *line], cwd=tmp_path, check=True)
 
 

@@ -14,8 +14,6 @@
 [['firm:1', 'firm:2']]
 """
 
-import atexit
-
 from . import _laceplus
 from ._errors import (
     Diagnostic,
@@ -71,5 +69,3 @@ __all__ = [
 # Tracebacks and pickles name these by their public home.
 for _name in __all__:
     globals()[_name].__module__ = __name__
-
-atexit.register(_laceplus.wind_down)

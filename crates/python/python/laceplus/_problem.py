@@ -20,8 +20,6 @@ from ._specification import Path, Specification, specification
 if TYPE_CHECKING:
     from typing_extensions import Unpack
 
-Mode = Literal["possible", "certain"]
-
 
 class Problem:
     """A specification with its data, ready for any task. What one task learns, the next reuses.
@@ -118,7 +116,9 @@ class Problem:
         """The merges that all rules make, ignoring the denials. No solution has others."""
         return Merges(*self._native.bound(True, self._call(settings)))
 
-    def merges(self, mode: Mode, **settings: Unpack[Settings]) -> Merges | None:
+    def merges(
+        self, mode: Literal["possible", "certain"], **settings: Unpack[Settings]
+    ) -> Merges | None:
         """The merges of some solution ("possible"), or of every maximal one ("certain")."""
         found = self._native.merges(_is_certain(mode), self._call(settings))
         if found is None:
@@ -127,11 +127,15 @@ class Problem:
         _raise_if_cut(found[2], holding, Merges(*found[1]))
         return holding
 
-    def is_merged(self, mode: Mode, a: str, b: str, **settings: Unpack[Settings]) -> bool | None:
+    def is_merged(
+        self, mode: Literal["possible", "certain"], a: str, b: str, **settings: Unpack[Settings]
+    ) -> bool | None:
         """Whether merging two objects or two cells is "possible", or "certain"."""
         return self._native.is_merged(_is_certain(mode), a, b, self._call(settings))
 
-    def answers(self, query: str, mode: Mode, **settings: Unpack[Settings]) -> Any:
+    def answers(
+        self, query: str, mode: Literal["possible", "certain"], **settings: Unpack[Settings]
+    ) -> Any:
         """A frame with the "possible" or "certain" answers to a query, as text.
 
         A query without brackets gives True or False.

@@ -40,7 +40,7 @@ def init(
     given: Any = [tables] if is_path(tables) else tables
     files: list[Path] = []
     frames = []
-    if isinstance(given, Mapping):
+    if isinstance(given, Mapping) and all(isinstance(name, str) for name in given):
         frames = [(name, take(it, f"the table {name!r}").native) for name, it in given.items()]
     elif isinstance(given, list | tuple) and all(map(is_path, given)):
         files = list(given)
@@ -143,6 +143,8 @@ def _resolve(
     dedupe: bool = True,
 ) -> tuple[list[Any], Specification]:
     """Each frame with its clusters, and the rules."""
+    if not all(isinstance(name, str) for name in (column, *given)):
+        raise TypeError(f"the names of a column and of a table must be str: {[column, *given]}")
     taken = [header for table in given.values() for header in table.native.names()]
     header = tables.fresh(column, taken)
     if header != column:
@@ -181,7 +183,7 @@ def _resolve(
 
 
 def _without(native: _laceplus.Frame, column: str) -> Frame:
-    """The clusters of an earlier run are no evidence."""
-    is_earlier = re.compile(re.escape(column) + r"(_\d+)?").fullmatch
-    kept = [(place, name) for place, name in enumerate(native.names()) if not is_earlier(name)]
-    return Frame._of(native.select(kept or [(0, "")]))
+    """An earlier run's clusters are no evidence, nor is a pandas index that became a column."""
+    is_left_out = re.compile(re.escape(column) + r"(_\d+)?|__index_level_\d+__").fullmatch
+    kept = [(place, name) for place, name in enumerate(native.names()) if not is_left_out(name)]
+    return Frame._of(native.select(kept) if kept else tables.of_lists({"": [None] * native.rows()}))

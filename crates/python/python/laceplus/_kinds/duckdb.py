@@ -2,8 +2,11 @@
 
 from __future__ import annotations
 
+import contextlib
 from collections.abc import Sequence
 from typing import Any
+
+import duckdb
 
 from .._frame import Frame
 from .._laceplus import Frame as Native
@@ -25,8 +28,10 @@ class Relation(Table):
     def typed(self, native: Native) -> Any:
         # Arrow has no word for some types, such as UUID and ENUM.
         scan, columns = self._scan(native), []
-        for name, own in zip(native.names(), map(str, scan.types), strict=True):
-            quoted, wanted = '"' + name.replace('"', '""') + '"', self.types.get(name, own)
+        for name, label, own in zip(
+            native.names(), scan.columns, map(str, scan.types), strict=True
+        ):
+            quoted, wanted = '"' + label.replace('"', '""') + '"', self.types.get(name, own)
             back = f"try_cast(try_cast({quoted} as {wanted}) as {own})"
             check = f"count(*) filter (where {back} is distinct from {quoted})"
             fits = wanted not in (own, "BIT") and scan.aggregate(check).fetchall() == [(0,)]
@@ -41,5 +46,9 @@ class Relation(Table):
 
     def _scan(self, native: Native) -> Any:
         # DuckDB finds this variable by its name.
-        laceplus_rows = Frame._of(native)  # noqa: F841
+        laceplus_rows = Frame._of(native)
+        if int(duckdb.__version__.split(".")[0]) < 2:
+            # It may scan a bare stream only once.
+            with contextlib.suppress(ImportError):
+                laceplus_rows = laceplus_rows.to_arrow()
         return self.relation.query("laceplus_input", "select * from laceplus_rows")

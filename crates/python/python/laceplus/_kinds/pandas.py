@@ -4,7 +4,6 @@ from __future__ import annotations
 
 import contextlib
 import importlib
-import warnings
 from collections.abc import Sequence
 from typing import Any
 
@@ -25,7 +24,7 @@ class Pandas(Table):
     def __init__(self, frame: Any, *, pairs: bool) -> None:
         if isinstance(frame, pd.Series):
             frame = frame.to_frame("value" if frame.name is None else frame.name)
-        self.frame = frame.copy(deep=False)
+        self.frame = frame.copy(deep=_COPY_DEEP)
         columns = [(_name(label), series) for label, series in self.frame.items()]
         levels = [
             (_name(label), pd.Series(frame.index.get_level_values(level)))
@@ -58,10 +57,11 @@ class Pandas(Table):
         for place, new in added:
             (name,), levels = new.names(), frame.columns.nlevels
             label = name if levels == 1 else (name, *[""] * (levels - 1))
-            with warnings.catch_warnings():
-                # The frame is as fragmented or unsorted as it was given.
-                warnings.simplefilter("ignore", pd.errors.PerformanceWarning)
-                frame.insert(min(place, frame.shape[1]), label, _series(new).array)
+            # This spares a search for the label, which warns among unsorted tuples.
+            unchecked = frame.flags.allows_duplicate_labels
+            frame.insert(
+                min(place, frame.shape[1]), label, _series(new).array, allow_duplicates=unchecked
+            )
         return frame
 
 
@@ -131,12 +131,14 @@ def _series(native: Native) -> Any:
 
 def _cast(series: Any, dtype: Any) -> Any:
     """The column in another type, if no cell changes."""
-    errors = (ValueError, TypeError, OverflowError, NotImplementedError)
-    with contextlib.suppress(*errors), warnings.catch_warnings():
-        warnings.simplefilter("ignore")
+    with contextlib.suppress(ValueError, TypeError, OverflowError, NotImplementedError):
+        filled = series.dropna()
+        if isinstance(dtype, pd.CategoricalDtype):
+            return series.astype(dtype) if filled.isin(dtype.categories).all() else series
+        # Cluster ids stand where ids of any type stood.
+        if len(filled) and isinstance(filled.iloc[0], str) and dtype.kind not in "OU":
+            return series
         cast = series.astype(dtype)
-        if cast.isna().equals(series.isna()) and cast.astype(series.dtype).dropna().equals(
-            series.dropna()
-        ):
+        if cast.isna().equals(series.isna()) and cast.astype(series.dtype).dropna().equals(filled):
             return cast
     return series

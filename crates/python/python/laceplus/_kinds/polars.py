@@ -34,7 +34,8 @@ class Polars(Table):
         return _make_lazy if self.is_lazy else Polars.make
 
     def typed(self, native: Native) -> Any:
-        frame, types = Polars.make(native), self.frame.schema
+        frame = Polars.make(native)
+        types = dict(zip(self.native.names(), self.frame.dtypes, strict=True))
         for series in frame.get_columns():
             if types.get(series.name, series.dtype) not in (series.dtype, pl.Object):
                 with contextlib.suppress(pl.exceptions.PolarsError):

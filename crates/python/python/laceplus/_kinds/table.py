@@ -18,7 +18,8 @@ class Table:
 
     def __init__(self, native: Native, names: Iterable[str] | None = None) -> None:
         self.given = native
-        self.native = named(native, distinct(native.names() if names is None else list(names)))
+        headers = [name.strip() for name in (native.names() if names is None else names)]
+        self.native = named(native, distinct(headers))
         """Its columns, under the names that a specification knows them by."""
 
     @classmethod
