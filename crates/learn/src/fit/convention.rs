@@ -25,7 +25,9 @@ pub fn for_one_column(fields: &[Field]) -> Option<Model> {
     let spelt = fields.iter().enumerate().filter(|(_, field)| {
         field.role == Role::Attribute && field.novelty > 0.0 && field.shape == Shape::Spelling
     });
-    let (index, main) = spelt.max_by(|a, b| bits(a.1).total_cmp(&bits(b.1)))?;
+    let (_, best) = spelt.clone().max_by(|a, b| bits(a.1).total_cmp(&bits(b.1)))?;
+    // A name comes before its parts, which among a few rows may tell as much.
+    let (index, main) = { spelt }.find(|(_, field)| field.operands[0].sources == best.operands[0].sources)?;
     let others = fields.iter().filter(|field| {
         field.is_primary()
             && (field.novelty > 0.0 || field.role == Role::Related)

@@ -101,10 +101,11 @@ fn references(tables: &[Table], of_ids: bool) -> Vec<(usize, usize, usize)> {
     found
 }
 
-pub fn find(tables: &mut [Table]) {
+/// Two tables that are to be linked each keep their own ids, though both may count from 1.
+pub fn find(tables: &mut [Table], link: bool) {
     tables.iter_mut().for_each(|table| table.id = id_of(table));
     // Borrowed ids go first, so that nothing refers to a table that has none of its own.
-    for (t, ..) in references(tables, true) {
+    for (t, ..) in if link && tables.len() == 2 { Vec::new() } else { references(tables, true) } {
         tables[t].id = Id::Absent;
     }
     for (t, place, target) in references(tables, false) {

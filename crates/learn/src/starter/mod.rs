@@ -97,7 +97,7 @@ impl Draft {
         let mut tables = read.into_iter().collect::<Result<Vec<_>, _>>()?;
         naming::name_tables(&mut tables);
         dates::harmonise(&mut tables);
-        keys::find(&mut tables);
+        keys::find(&mut tables, wanted.link);
         tables.par_iter_mut().for_each(Table::shuffle);
         let matchings = plan::matchings(&tables, wanted, budget)?;
         if wanted.link && !matchings.iter().any(Matching::is_link) {

@@ -220,3 +220,10 @@ fn a_large_table_is_learned_and_tried_on_a_sample() {
     assert!((72_000..=88_000).contains(&records), "{said}");
     has(&sandbox.read("s.lace"), &["170000 different", "on average"]);
 }
+
+#[test]
+fn a_few_names_are_compared_whole() {
+    let rows = "name\nAcme Trading Ltd\nACME Trading Ltd.\nBorealis Foods\n";
+    let (text, groups) = started(&Sandbox::with(&[("rows.csv", rows)]), "rows.csv");
+    assert_eq!(groups, [["row:1", "row:2"]], "{text}");
+}

@@ -185,3 +185,12 @@ fn a_link_compares_foreign_keys_as_their_own_tables_are_linked() {
     groups.retain(|group| group[0].starts_with("order:"));
     nearly(groups, &pairs((100..400).map(|n| [format!("sale:a-{n}"), format!("order:b-{n}")])), &text);
 }
+
+#[test]
+fn tables_that_are_to_be_linked_keep_their_ids_though_those_overlap() {
+    let theirs = table("vorname,nachname,geboren,ort,art", (100..400).map(|n| person(n, true)));
+    let [ours, theirs] = [people((0..300).map(|n| (n, false))), theirs].map(|file| format!("member_{file}"));
+    let (text, groups) =
+        started(&Sandbox::with(&[("shop.csv", &ours), ("depot.csv", &theirs)]), "shop.csv depot.csv --link");
+    nearly(groups, &pairs((100..300).map(|n| [format!("shop:{n}"), format!("depot:{}", n - 100)])), &text);
+}
