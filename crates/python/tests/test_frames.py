@@ -259,7 +259,21 @@ for series, expected in columns:
 """
 
 
-@pytest.mark.parametrize("first", ["", "import sys; sys.modules['pyarrow'] = None"])
+# Pandas 2 takes a None in sys.modules for the module, so the import itself must fail.
+WITHOUT_PYARROW = """
+import sys
+
+class Absent:
+    @staticmethod
+    def find_spec(name, path, target=None):
+        if name == "pyarrow":
+            raise ModuleNotFoundError(name=name)
+
+sys.meta_path.insert(0, Absent)
+"""
+
+
+@pytest.mark.parametrize("first", ["", WITHOUT_PYARROW], ids=["with", "without"])
 def test_pandas_cells_with_and_without_pyarrow(first: str) -> None:
     script(first + PANDAS_CELLS)
 
